@@ -1,0 +1,1 @@
+"""The paper's theorems by quadrature. Shares no formula with `fdrepro.montecarlo`."""

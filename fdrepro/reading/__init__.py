@@ -1,0 +1,1 @@
+"""Turns what people type into numbers, ranges and trees. Knows nothing of the model."""

@@ -1,0 +1,97 @@
+"""Lists and ranges of numbers. Every range includes its end if a step lands there."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+
+from fdrepro.errors import InputError, quoted
+from fdrepro.reading.numbers import convert, read_count, read_finite, split_quantity
+
+MAX_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class Span:
+    """The values of a range, and whether they are spaced by ratios."""
+
+    values: tuple[float, ...]
+    log: bool = False
+
+
+def stepped(start: object, step: object, stop: object, unit: str) -> Span:
+    """From `start` towards `stop`. A positive step may also descend."""
+    (first, first_unit), (size, step_unit), (last, last_unit) = map(split_quantity, (start, step, stop))
+    if first_unit == step_unit == last_unit or not (first_unit or step_unit):
+        # One unit for the whole range: step in it, so that 1:1:4 W is even in watts.
+        return Span(tuple(convert(value, last_unit, unit) for value in _steps(first, size, last)))
+    if unit.startswith("dB"):
+        if step_unit.lower() not in ("", "db", unit.lower()):
+            raise InputError(f"give the step in dB, or both ends in {step_unit} too")
+    elif unit == "linear" and step_unit:
+        raise InputError(f"give both ends in {step_unit} too")
+    else:
+        size = convert(size, step_unit, unit)
+    return Span(_steps(convert(first, first_unit, unit), size, convert(last, last_unit, unit)))
+
+
+def _steps(first: float, step: float, last: float) -> tuple[float, ...]:
+    if not all(map(math.isfinite, (first, step, last))):
+        raise InputError("a range needs finite ends and a finite step, not an infinity")
+    if step == 0:
+        raise InputError("the step is zero")
+    if step < 0 and last > first:
+        raise InputError(f"a step of {step:g} leads away from {last:g}")
+    intervals = abs((last - first) / step) + 1e-9
+    if intervals >= MAX_POINTS:
+        raise InputError(f"the range has more than the limit of {MAX_POINTS:,} points")
+    # Decimal steps give 0.3 where binary ones give 0.30000000000000004.
+    origin, stride = Decimal(repr(first)), Decimal(repr(math.copysign(step, last - first)))
+    values = [float(origin + index * stride) for index in range(int(intervals) + 1)]
+    if len(values) > 1 and abs(values[-1] - last) <= 2e-9 * abs(step):
+        values[-1] = last
+    return tuple(values)
+
+
+def spaced(start: object, stop: object, points: object, log: bool, unit: str) -> Span:
+    """A number of points from `start` to `stop`, even in value or, with `log`, in ratio."""
+    first, last = read_finite(start, unit), read_finite(stop, unit)
+    try:
+        intervals = read_count(points, 2, MAX_POINTS) - 1
+    except InputError as error:
+        raise InputError(f"the number of points: {error}") from None
+    if log and min(first, last) <= 0:
+        raise InputError("log spacing needs positive ends (a value in dB is logarithmic already)")
+    shares = (index / intervals for index in range(1, intervals))
+    inner = (first ** (1 - s) * last**s if log else first * (1 - s) + last * s for s in shares)
+    return Span((first, *(float(f"{value:.12g}") for value in inner), last), log)
+
+
+def read_range(text: str, unit: str) -> Span:
+    """START:STEP:STOP, START:STOP in steps of one, or lin: or log:START:STOP:POINTS."""
+    match [part.strip() for part in text.split(":")]:
+        case [spacing, start, stop, points] if spacing.lower() in ("lin", "log"):
+            return spaced(start, stop, points, spacing.lower() == "log", unit)
+        case [start, step, stop] if start.lower() not in ("lin", "log"):
+            return stepped(start, step, stop, unit)
+        case [start, stop]:
+            return stepped(start, 1, stop, unit)
+    raise InputError(
+        f"{quoted(text)} is not a range; write START:STEP:STOP, lin:START:STOP:POINTS "
+        "or log:START:STOP:POINTS"
+    )
+
+
+def refuse_decimal_commas(text: str) -> None:
+    """Refuse `2,5, 3,5` and `2,5:0,5:4`, whose tight commas may be decimal or may separate."""
+    if re.search(r"[0-9],[0-9]", text) and re.search(r"[0-9],[ \t]|[:;]", text):
+        raise InputError(
+            f"the commas in {quoted(text)} are ambiguous; use decimal points, "
+            "and a space after every comma that separates"
+        )
+
+
+def split_list(text: str) -> list[str]:
+    """The items of `a,b,c` or `[a, b, c]`."""
+    refuse_decimal_commas(text)
+    return [item.strip() for item in text.strip().removeprefix("[").removesuffix("]").split(",")]
