@@ -1,0 +1,117 @@
+"""The paper's linear precoders and receiver, on complex matrices. Leading axes are batches.
+
+A downlink `channel` G is U x N_t, an `si_channel` G_bb is N_r x N_t, an uplink `channel` H is N_r x U.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fdrepro.arrays import Array
+from fdrepro.errors import InputError
+
+__all__ = [
+    "conjugate_precoder",
+    "extended_zf_precoder",
+    "rayleigh_channel",
+    "rician_channel",
+    "zf_precoder",
+    "zf_receiver",
+    "zf_sin_precoder",
+]
+
+
+def rayleigh_channel(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """Independent CN(0, 1) entries."""
+    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * math.sqrt(0.5)
+
+
+def rician_channel(
+    rng: np.random.Generator, shape: tuple[int, ...], rician_k: float, attenuation: float = 1.0
+) -> Array:
+    """Assumption 3: independent CN(mu, nu^2) entries of mean power `attenuation` (Omega, linear)."""
+    if not (0 <= rician_k < math.inf and 0 <= attenuation < math.inf):
+        raise InputError("rician_k and attenuation are linear: finite and not negative")
+    scatter = math.sqrt(attenuation / (1 + rician_k))
+    return scatter * (math.sqrt(rician_k) + rayleigh_channel(rng, shape))
+
+
+def conjugate_precoder(channel: ArrayLike) -> Array:
+    """Conjugate beamforming: the unit columns of G^H, N_t x U. It nulls nothing."""
+    return _unit_columns(_adjoint(_matrix(channel, "channel")))
+
+
+def zf_precoder(channel: ArrayLike) -> Array:
+    """Plain zero forcing: the unit columns of G's pseudo-inverse, N_t x U. It nulls the other users."""
+    return _unit_columns(_right_inverse(_matrix(channel, "channel"), "N_t >= U"))
+
+
+def zf_sin_precoder(channel: ArrayLike, si_channel: ArrayLike) -> Array:
+    """Proposition 1: zero forcing within the null space of G_bb, N_t x U. It nulls users and SI."""
+    users, si = _downlink_matrices(channel, si_channel)
+    basis, _ = _full_rank_qr(si, "N_t >= N_r + U")
+    projected = users
+    for _ in range(2):  # the second pass removes the rounding of the first
+        projected = projected - (projected @ basis) @ _adjoint(basis)
+    if np.any(np.linalg.norm(projected, axis=-1) <= 1e-13 * np.linalg.norm(users, axis=-1)):
+        raise InputError("a user's channel lies in the span of si_channel, so nulling SI silences that user")
+    return zf_precoder(projected)
+
+
+def extended_zf_precoder(channel: ArrayLike, si_channel: ArrayLike) -> Array:
+    """The extended ZF after Proposition 1: zero forcing on [G; G_bb], N_t x (U + N_r).
+
+    The last N_r columns carry all-zero streams. The first U equal `zf_sin_precoder`'s.
+    """
+    users, si = _downlink_matrices(channel, si_channel)
+    batch = np.broadcast_shapes(users.shape[:-2], si.shape[:-2])
+    rows = [np.broadcast_to(matrix, batch + matrix.shape[-2:]) for matrix in (users, si)]
+    return zf_precoder(np.concatenate(rows, axis=-2))
+
+
+def zf_receiver(channel: ArrayLike) -> Array:
+    """Proposition 2: the unit rows of H's pseudo-inverse, U x N_r."""
+    return _adjoint(_unit_columns(_right_inverse(_adjoint(_matrix(channel, "channel")), "N_r >= U")))
+
+
+def _matrix(values: ArrayLike, name: str) -> Array:
+    matrix = np.asarray(values, dtype=complex)
+    if matrix.ndim < 2 or matrix.size == 0 or not np.isfinite(matrix).all():
+        raise InputError(f"{name} must be a matrix, or a stack of matrices, of finite numbers")
+    return matrix
+
+
+def _downlink_matrices(channel: ArrayLike, si_channel: ArrayLike) -> tuple[Array, Array]:
+    users, si = _matrix(channel, "channel"), _matrix(si_channel, "si_channel")
+    if users.shape[-1] != si.shape[-1]:
+        raise InputError(f"channel and si_channel need N_t columns each, not {users.shape} and {si.shape}")
+    if users.shape[-1] < users.shape[-2] + si.shape[-2]:
+        raise InputError(f"nulling SI needs N_t >= N_r + U, but the shapes are {users.shape} and {si.shape}")
+    return users, si
+
+
+def _adjoint(matrix: Array) -> Array:
+    return matrix.conj().swapaxes(-1, -2)
+
+
+def _unit_columns(matrix: Array) -> Array:
+    norms = np.linalg.norm(matrix, axis=-2, keepdims=True)
+    if not norms.all():
+        raise InputError("a user's channel is zero, so it gives no direction")
+    return np.asarray(matrix / norms)
+
+
+def _full_rank_qr(wide: Array, rule: str) -> tuple[Array, Array]:
+    if wide.shape[-2] > wide.shape[-1]:
+        raise InputError(f"zero forcing needs {rule}: {wide.shape[-1]} antennas serve {wide.shape[-2]} users")
+    q, r = np.linalg.qr(_adjoint(wide))
+    if np.any(abs(np.diagonal(r, axis1=-2, axis2=-1)) <= 1e-13 * np.linalg.norm(wide, axis=-1)):
+        raise InputError("the channels are linearly dependent; zero forcing needs full rank")
+    return q, r
+
+
+def _right_inverse(wide: Array, rule: str) -> Array:
+    """By QR: the normal equations would square the condition number."""
+    q, r = _full_rank_qr(wide, rule)
+    return np.asarray(q @ _adjoint(np.linalg.inv(r)))

@@ -1,0 +1,1 @@
+"""The checker: draws points, fading and powers, and forms SINRs. Shares no formula with `fdrepro.analytic`."""
