@@ -24,7 +24,7 @@ __all__ = [
 
 def rayleigh_channel(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """Independent CN(0, 1) entries."""
-    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * math.sqrt(0.5)
+    return np.asarray(rng.standard_normal((*shape, 2)).view(complex)[..., 0] * math.sqrt(0.5))
 
 
 def rician_channel(

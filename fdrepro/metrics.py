@@ -1,10 +1,13 @@
 """The metrics. Each is a ratio of two weighted sums of link rates, which gives all one error formula."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from fdrepro.errors import RunError, choose
 from fdrepro.scenario import Scenario, half_duplex_twin
+
+Rates: TypeAlias = Callable[[Scenario], Sequence[float]]  # downlink and uplink
 
 
 @dataclass(frozen=True)
@@ -21,21 +24,29 @@ class Metric:
             return scenario.replace(duplex="full"), half_duplex_twin(scenario)
         return (half_duplex_twin(scenario) if scenario.duplex == "half" else scenario,)
 
-    def weights(self, scenario: Scenario) -> tuple[list[int], list[int]]:
-        """Of numerator and denominator, on 1 followed by the downlink and uplink of each of `scenarios`."""
+    def weights(self, scenario: Scenario, size: int) -> tuple[list[int], list[int]]:
+        """Of numerator and denominator, on `size` terms: 1, then each scenario's downlink and uplink.
+
+        With five terms, the scenarios are those of a gain.
+        """
         links = [self.downlink, self.uplink]
         if self.is_gain:
             return [0, *(2 * link for link in links), 0, 0], [0, 0, 0, *links]
-        slots = 2 if self.over_two_slots and scenario.duplex == "full" else 1
-        return [0, *(slots * link for link in links)], [1, 0, 0]
+        full, other = scenario.duplex == "full", [0] * (size - 3)
+        own = [link * (2 if self.over_two_slots and full else 1) for link in links]
+        return [0, *(own + other if full else other + own)], [1, 0, 0, *other]
 
-    def value(self, scenario: Scenario, rates: Sequence[Sequence[float]]) -> float:
-        """From the (downlink, uplink) of each of `scenarios`."""
-        terms = [1.0, *(rate for pair in rates for rate in pair)]
-        above, below = (sum(w * t for w, t in zip(row, terms, strict=True)) for row in self.weights(scenario))
+    def value(self, scenario: Scenario, terms: Sequence[float]) -> tuple[float, float]:
+        """The metric and its denominator."""
+        rows = self.weights(scenario, len(terms))
+        above, below = (sum(w * t for w, t in zip(row, terms, strict=True)) for row in rows)
         if below == 0:
             raise RunError("the half-duplex rate is zero, so a gain has no value")
-        return above / below
+        return above / below, below
+
+    def compute(self, scenario: Scenario, rates: Rates) -> float:
+        terms = [1.0, *(rate for needed in self.scenarios(scenario) for rate in rates(needed))]
+        return self.value(scenario, terms)[0]
 
 
 METRICS = {

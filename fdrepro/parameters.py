@@ -67,7 +67,11 @@ class Parameter:
         return "" if self.choices else "{:g} to {:g}".format(*self.verified)
 
     @property
+    def unit_text(self) -> str:
+        return {"1/km2": "km$^{-2}$", "linear": ""}.get(self.unit, self.unit)
+
+    @property
     def axis_label(self) -> str:
-        unit = {"1/km2": "km$^{-2}$", "linear": ""}.get(self.unit, self.unit)
+        unit = self.unit_text
         name = self.meaning[0].upper() + self.meaning[1:]
         return " ".join(filter(None, [name, self.tex and f"${self.tex}$", unit and f"({unit})"]))

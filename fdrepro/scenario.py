@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Any
 
 from fdrepro.errors import ImpossibleScenario, InputError, quoted
@@ -105,6 +106,11 @@ PARAMETERS: dict[str, Parameter] = {key.name: key.metadata["parameter"] for key 
 DEFAULTS: dict[str, Any] = {key.name: key.default for key in fields(Scenario)}
 
 
+def require_scenario(scenario: object) -> None:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"a Scenario is needed, not {type(scenario).__name__}")
+
+
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
@@ -145,7 +151,14 @@ def half_duplex_twin(scenario: Scenario) -> Scenario:
     """The same network in half duplex. Keys that it ignores are reset, so equal twins are computed once."""
     ignored = {key: DEFAULTS[key] for key in ("precoder", "si_attenuation_db", "rician_k", "si_limit_db")}
     control = "fixed" if scenario.power_control == "fixed" else "fractional"
-    return scenario.replace(duplex="half", power_control=control, **ignored)
+    keys = scenario.as_dict() | ignored | {"duplex": "half", "power_control": control}
+    return _twin(tuple(keys.values()))
+
+
+@lru_cache(maxsize=64)
+def _twin(values: tuple[Value, ...]) -> Scenario:
+    """Neighbours along a sweep often share one."""
+    return Scenario(**dict(zip(PARAMETERS, values, strict=True)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,19 +176,19 @@ class LinkBudget:
     @classmethod
     def of(cls, scenario: Scenario) -> "LinkBudget":
         noise_dbm_hz = scenario.noise_density_dbm_hz + scenario.noise_figure_db
-        noise = _watts(noise_dbm_hz) * scenario.bandwidth_mhz * 1e6
+        noise = watts(noise_dbm_hz) * scenario.bandwidth_mhz * 1e6
         attenuation = 10 ** (scenario.si_attenuation_db / 10) if scenario.duplex == "full" else 0.0
         limited = scenario.power_control == "sia" and attenuation > 0
         return cls(
             density=scenario.bs_density_per_km2 * 1e-6,
-            stream_power=_watts(scenario.bs_power_dbm) / scenario.users,
-            max_power=_watts(scenario.mt_max_power_dbm),
-            p0=math.inf if scenario.power_control == "fixed" else _watts(scenario.p0_dbm),
+            stream_power=watts(scenario.bs_power_dbm) / scenario.users,
+            max_power=watts(scenario.mt_max_power_dbm),
+            p0=math.inf if scenario.power_control == "fixed" else watts(scenario.p0_dbm),
             noise=noise,
             si_attenuation=attenuation,
             si_limit=noise * 10 ** (scenario.si_limit_db / 10) if limited else math.inf,
         )
 
 
-def _watts(dbm: float) -> float:
+def watts(dbm: float) -> float:
     return 10 ** (dbm / 10 - 3)

@@ -1,7 +1,8 @@
-"""How a simulation is run."""
+"""How a run samples, and where it writes."""
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 from fdrepro.errors import InputError, located
 from fdrepro.reading.numbers import read_count, read_finite
@@ -10,6 +11,8 @@ from fdrepro.scenario import Scenario
 DEFAULT_TRIALS = 10_000
 DEFAULT_SEED = 0
 MAX_TRIALS = 100_000_000
+OUTPUT_FOLDER = Path("outputs")
+CUSTOM_FOLDER = OUTPUT_FOLDER / "custom"
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,9 @@ class OwnPower(Model):
     def _distances(self) -> Panels:
         """A rule in log t with edges where the cap and the SI limit set in."""
         law = self.law
-        kinks = [(edge - math.log(law.scale)) / law.slope for edge in (math.log(law.max_power), *law.si_edges)]
+        kinks = [
+            (edge - math.log(law.scale)) / law.slope for edge in (math.log(law.max_power), *law.si_edges)
+        ]
         breaks = [*LOG_AREA_EDGES, *(kink for kink in kinks if kink <= kinks[0])]
         return Panels(LOG_AREA_EDGES[0], LOG_AREA_EDGES[-1], breaks, PANEL_WIDTH * self.delta)
 

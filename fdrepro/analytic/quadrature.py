@@ -107,7 +107,7 @@ class AlignedGrid(Grid):
         return cls(cls.rows(delta, log_largest_gain), log_area, np.full_like(log_area, STEP * delta), delta)
 
     def of_scaled_z(self, function: Callable[[Array], Array]) -> Array:
-        """Calls `function` once an antidiagonal, and only where the rest of the integrand is not negligible."""
+        """Calls `function` once an antidiagonal, and only where the integrand is not negligible."""
         rows, columns = len(self.x), len(self.log_area)
         first = math.log(self.x[0, 0]) + self.log_area[0] / self.delta
         signal_starts = int(-math.log(TAIL) / STEP)

@@ -9,7 +9,10 @@ from fdrepro.analytic import transforms
 from fdrepro.analytic.models import MODELS, Model
 from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, InputError, RunError
-from fdrepro.scenario import PARAMETERS, Scenario
+from fdrepro.scenario import PARAMETERS, Scenario, require_scenario
+
+RELATIVE_ERROR = 1e-6
+ABSOLUTE_ERROR = 1e-9  # bit/s/Hz
 
 
 @dataclass(frozen=True)
@@ -31,8 +34,7 @@ def analyse(scenario: Scenario) -> Analysis:
 
 
 def require_analytic(scenario: Scenario) -> None:
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"a Scenario is needed, not {type(scenario).__name__}")
+    require_scenario(scenario)
     if scenario.model not in MODELS:
         raise InputError(f"model: {scenario.model} has no analytic form; it can only be simulated")
 

@@ -1,1 +1,1 @@
-"""The checker: draws points, fading and powers, and forms SINRs. Shares no formula with `fdrepro.analytic`."""
+"""Draws points, fading and powers, and forms SINRs. Shares no formula with `fdrepro.analytic`."""

@@ -8,13 +8,13 @@ from operator import add
 
 import numpy as np
 
-from fdrepro.errors import InputError, RunError
+from fdrepro.errors import RunError
 from fdrepro.montecarlo.draws import Draws
 from fdrepro.montecarlo.estimates import Moments
 from fdrepro.montecarlo.network import NetworkDraws
 from fdrepro.montecarlo.poisson import PoissonDraws
 from fdrepro.montecarlo.sampling import Plan
-from fdrepro.scenario import Scenario
+from fdrepro.scenario import Scenario, require_scenario
 from fdrepro.settings import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 
 _MOST_BLOCKS = 32
@@ -38,8 +38,7 @@ def simulate(
     radius_km: float | None = None,
 ) -> Simulation:
     """Estimate both links by Monte Carlo, over the whole plane or a disc of `radius_km`."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"a Scenario is needed, not {type(scenario).__name__}")
+    require_scenario(scenario)
     sampling = Sampling.read(trials, seed, radius_km)
     sampling.check(scenario)
     moments = joint_moments((scenario,), sampling)
@@ -49,7 +48,9 @@ def simulate(
 
 def joint_moments(scenarios: tuple[Scenario, ...], sampling: Sampling) -> Moments:
     """Of the rates of scenarios of one model, on common draws."""
-    return reduce(add, (run_block([scenarios], sampling, block)[0] for block in blocks(scenarios[0], sampling)))
+    return reduce(
+        add, (run_block([scenarios], sampling, block)[0] for block in blocks(scenarios[0], sampling))
+    )
 
 
 def plan(scenario: Scenario, sampling: Sampling) -> Plan:
@@ -62,6 +63,16 @@ def blocks(scenario: Scenario, sampling: Sampling) -> list[range]:
     chunks = plan(scenario, sampling).chunks
     size = math.ceil(chunks / _MOST_BLOCKS)
     return [range(start, min(start + size, chunks)) for start in range(0, chunks, size)]
+
+
+def guess_seconds(scenarios: Sequence[Scenario], sampling: Sampling) -> float:
+    """Roughly, for scenarios of one model: each new field of interferers costs far more than its reuse."""
+    fields = {(s.users, s.path_loss_exponent) for s in scenarios}
+    if scenarios[0].model == "network":
+        per_trial = 5e-5 + sum(2e-5 * users for users, _ in fields) + 5e-6 * len(scenarios)
+    else:
+        per_trial = 3e-6 * len(fields) + 1.5e-7 * len(scenarios)
+    return per_trial * sampling.trials
 
 
 def run_block(bundles: Sequence[tuple[Scenario, ...]], sampling: Sampling, block: range) -> list[Moments]:

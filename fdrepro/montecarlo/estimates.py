@@ -10,7 +10,7 @@ from fdrepro.arrays import Array, weighted_sum
 from fdrepro.errors import RunError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Estimate:
     value: float
     stderr: float
@@ -42,9 +42,9 @@ class Moments:
         return [self.groups, *self.sums.tolist(), *self.products.ravel().tolist()]
 
     @classmethod
-    def from_flat(cls, numbers: Sequence[float]) -> "Moments":
+    def from_flat(cls, numbers: Array) -> "Moments":
         size = math.isqrt(len(numbers))
-        return cls(int(numbers[0]), np.array(numbers[1 : size + 1]), np.reshape(numbers[size + 1 :], (size, -1)))
+        return cls(int(numbers[0]), numbers[1 : size + 1], numbers[size + 1 :].reshape(size, size))
 
     def stderr_along(self, gradient: Array) -> float:
         """Of a function of `sums` that their common scale does not change, by the delta method."""

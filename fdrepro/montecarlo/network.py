@@ -126,7 +126,7 @@ class NetworkDraws(Draws):
             site.received(at_bs, site.layout.stations[:, None], beams[int(at_bs)], 1, beta)
             for site, beams in zip(self.sites, self._beam_gains(dimensions, users), strict=True)
         ]
-        return np.concatenate(near) + users * self._beyond_horizon(beta)
+        return np.asarray(np.concatenate(near) + users * self._beyond_horizon(beta))
 
     @drawn_once
     def _terminals(self, control: PowerControl, users: int, beta: float, at_bs: bool) -> Array:
@@ -141,7 +141,7 @@ class NetworkDraws(Draws):
             # The receive filter nulls the whole cell; a terminal hears all its cell-mates.
             near.append(site.received(at_bs, positions, marks, users if at_bs else 1, beta))
             watts, count = watts + powers.sum(), count + powers.size
-        return np.concatenate(near) + users * watts / count * self._beyond_horizon(beta)
+        return np.asarray(np.concatenate(near) + users * watts / count * self._beyond_horizon(beta))
 
     def _beyond_horizon(self, beta: float) -> float:
         """Campbell's mean of the path losses of one transmitter a cell, outside the horizon."""

@@ -88,7 +88,9 @@ class PoissonDraws(Draws):
         return self.serving.values < self.sampling.disc_area(scenario)
 
     def bs_si_gain(self, scenario: Scenario) -> Tilted:
-        return self._bs_si_gain(scenario.tx_antennas * scenario.rx_antennas == 1, scenario.users, scenario.rician_k)
+        return self._bs_si_gain(
+            scenario.tx_antennas * scenario.rx_antennas == 1, scenario.users, scenario.rician_k
+        )
 
     @drawn_once
     def _bs_si_gain(self, single_antennas: bool, users: int, k: float) -> Tilted:

@@ -28,7 +28,12 @@ class PowerControl:
         budget = LinkBudget.of(scenario)
         if scenario.power_control == "fixed":
             return cls(budget.max_power)
-        terms = budget.max_power, budget.p0, scenario.compensation * scenario.path_loss_exponent, budget.density
+        terms = (
+            budget.max_power,
+            budget.p0,
+            scenario.compensation * scenario.path_loss_exponent,
+            budget.density,
+        )
         if budget.si_limit == math.inf:
             return cls(*terms)
         return cls(*terms, budget.si_limit / budget.si_attenuation, scenario.rician_k)

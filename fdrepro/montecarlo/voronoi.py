@@ -47,7 +47,9 @@ class Layout:
         pick, reach, across = rng.random((3, len(self.stations), users))
         target = covered[bounds[:-1]] + pick * np.diff(covered[bounds], axis=0)
         triangle = np.clip(np.searchsorted(covered, target) - 1, bounds[:-1], bounds[1:] - 1)
-        return np.asarray(np.sqrt(reach) * (self.first[triangle] * across + self.second[triangle] * (1 - across)))
+        return np.asarray(
+            np.sqrt(reach) * (self.first[triangle] * across + self.second[triangle] * (1 - across))
+        )
 
     def areas_between(self, receivers: Array, transmitters: Array) -> Array:
         """pi d^2 for each pair, the short way round the torus."""
@@ -66,7 +68,7 @@ class Layout:
 
 
 def uniform_points(rng: np.random.Generator, count: int, side: float) -> Array:
-    return side * rng.random((count, 2)).view(complex)[:, 0]
+    return np.asarray(side * rng.random((count, 2)).view(complex)[:, 0])
 
 
 def _fans(stations: Array, side: float, margin: float) -> tuple[Array, Array, Array]:

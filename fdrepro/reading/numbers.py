@@ -51,6 +51,7 @@ _CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
     "dBm/Hz": {"dBm/Hz": float, "dBW/Hz": lambda number: number + 30, "W/Hz": _watts(30), "mW/Hz": _watts(0)},
     "MHz": {"Hz": _times(1e-6), "kHz": _times(1e-3), "MHz": float, "GHz": _times(1e3)},
     "1/km2": {"/km2": float, "km-2": float, "/m2": _times(1e6), "m-2": _times(1e6)},
+    "ratio": {},
     "km": {"km": float, "m": _times(1e-3)},
     "linear": {"dB": lambda number: 10 ** (min(number, 3000) / 10)},
 }

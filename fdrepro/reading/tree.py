@@ -6,14 +6,14 @@ two equal keys, and expands aliases without limit.
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
 
 import yaml
 
-from fdrepro.errors import InputError, located, quoted
+from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.reading.ranges import refuse_decimal_commas
 
 MAX_BYTES = 1_000_000
@@ -52,12 +52,19 @@ class Node:
         return cls(place, text=str(data))
 
     def refuse(self, cause: str) -> NoReturn:
-        raise InputError(f"{self.place}: {cause}")
+        raise InputError(f"{self.place}: {cause}" if self.place else cause)
 
     def scalar(self, what: str) -> str:
         if self.text is None:
             self.refuse(f"{what} must be a single value, not a list or a mapping")
+        if re.search("[\ud800-\udfff]", self.text):
+            self.refuse(f"{what} holds a character that no text file can: {self.text!a}")
         return self.text
+
+    def choice(self, choices: Iterable[str], what: str) -> str:
+        written = self.scalar(what)
+        with located(self.place):
+            return choose(written, choices, what)
 
     def listed(self) -> list["Node"]:
         """The items of a list; anything else counts as a list of one."""
