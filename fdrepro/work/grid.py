@@ -1,0 +1,45 @@
+"""Evaluates the points of a sweep, some of which may be impossible."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from fdrepro.arrays import Array
+from fdrepro.errors import ImpossibleScenario
+from fdrepro.parameters import Value
+from fdrepro.scenario import Scenario
+from fdrepro.settings import Sampling
+from fdrepro.work.evaluation import Cell, Request, evaluate
+from fdrepro.work.tasks import Work
+
+
+@dataclass(frozen=True, slots=True)
+class GridPoint:
+    keys: Mapping[str, Value]
+    metrics: tuple[str, ...]
+    simulated: bool
+
+
+def evaluate_grid(
+    points: Iterable[GridPoint], sampling: Sampling | None, what: str
+) -> Work[list[dict[str, Cell]]]:
+    """Impossible points get empty cells and one warning. If all are impossible, it refuses."""
+    requests, blanks, first_cause = [], {}, ""
+    for index, point in enumerate(points):
+        try:
+            requests.append(Request.of(Scenario(**point.keys), point.metrics, point.simulated))
+        except ImpossibleScenario as refusal:
+            blanks[index], first_cause = point.metrics, first_cause or str(refusal)
+    count = len(requests) + len(blanks)
+    if not requests:
+        raise ImpossibleScenario(f"every point of {what} is impossible: {first_cause}")
+    work = evaluate(requests, sampling)
+    if blanks:
+        message = f"{len(blanks)} of the {count} points of {what} are impossible and left blank"
+        warnings.warn(f"{message}; the first: {first_cause}", stacklevel=3)
+
+    def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
+        answers = iter(work.finish(results))
+        return [dict.fromkeys(blanks[i], Cell()) if i in blanks else next(answers) for i in range(count)]
+
+    return Work(work.tasks, finish)

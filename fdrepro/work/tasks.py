@@ -1,0 +1,44 @@
+"""Units of work. How work splits never depends on who runs it, so neither do the results."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fdrepro.arrays import Array
+
+Outcome = TypeVar("Outcome")
+
+
+@dataclass(frozen=True)
+class Task:
+    """A module-level function, and arguments whose `repr` says all that its numbers depend on."""
+
+    function: Callable[..., ArrayLike]
+    arguments: tuple[object, ...]
+    seconds: float  # a rough guess, for the progress bar and the choice of workers
+
+    def run(self) -> Array:
+        return np.asarray(self.function(*self.arguments), float)
+
+
+@dataclass(frozen=True)
+class Work(Generic[Outcome]):
+    """Tasks, and what to make of their results, which come in the same order."""
+
+    tasks: Sequence[Task]
+    finish: Callable[[Sequence[Array]], Outcome]
+
+    def run(self) -> Outcome:
+        return self.finish([task.run() for task in self.tasks])
+
+
+def together(works: Sequence[Work[Outcome]]) -> Work[list[Outcome]]:
+    def finish(results: Sequence[Array]) -> list[Outcome]:
+        remaining = iter(results)
+        return [work.finish(list(islice(remaining, len(work.tasks)))) for work in works]
+
+    return Work([task for work in works for task in work.tasks], finish)
