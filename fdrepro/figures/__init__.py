@@ -1,0 +1,1 @@
+"""Figures as data: file, specification, table, and from the table CSV and plot."""

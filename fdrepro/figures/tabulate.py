@@ -1,0 +1,50 @@
+"""From a figure's specification to the work that fills its table."""
+
+from collections.abc import Sequence
+
+from fdrepro.arrays import Array
+from fdrepro.errors import located
+from fdrepro.figures.other_results import other_result
+from fdrepro.figures.spec import Figure
+from fdrepro.figures.table import Row, Table
+from fdrepro.scenario import ANALYTIC_MODELS, DEFAULTS
+from fdrepro.settings import Sampling
+from fdrepro.work.grid import GridPoint, evaluate_grid
+from fdrepro.work.tasks import Work
+
+
+def tabulate(figure: Figure, sampling: Sampling | None) -> Work[Table]:
+    """Refuses or warns now, before any work."""
+    with located(figure.place):
+        return _from_theorems(figure, sampling) if figure.is_from_theorems else other_result(figure, sampling)
+
+
+def _from_theorems(figure: Figure, sampling: Sampling | None) -> Work[Table]:
+    swept = [axis.key for axis in figure.axes]
+    metrics = {curve.label: figure.metrics_of(curve) for curve in figure.curves}
+    slots = [
+        (model, curve, point, is_marker)
+        for curve in figure.curves
+        for model in [str(curve.keys.get("model", figure.keys.get("model", DEFAULTS["model"])))]
+        for point, is_marker in figure.points()
+        if metrics[curve.label] and (is_marker or model in ANALYTIC_MODELS)
+    ]
+    points = (
+        GridPoint(
+            {**figure.keys, **curve.keys, **dict(zip(swept, point, strict=True))},
+            metrics[curve.label],
+            is_marker,
+        )
+        for _, curve, point, is_marker in slots
+    )
+    work = evaluate_grid(points, sampling, f"figure {figure.name}")
+
+    def finish(results: Sequence[Array]) -> Table:
+        rows = [
+            Row(model, curve.label, point, metric, cell)
+            for (model, curve, point, _), cells in zip(slots, work.finish(results), strict=True)
+            for metric, cell in cells.items()
+        ]
+        return Table(figure, rows)
+
+    return Work(work.tasks, finish)

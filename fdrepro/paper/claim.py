@@ -1,0 +1,66 @@
+"""What a claim is, and the rule that turns its numbers into a verdict."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from fdrepro.metrics import METRICS, Rates
+from fdrepro.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Model:
+    """A model's downlink and uplink, by whichever engine."""
+
+    name: str
+    rates: Rates
+
+    def metric(self, name: str, scenario: Scenario, **keys: object) -> float:
+        return METRICS[name].compute(scenario.replace(model=self.name, **keys), self.rates)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`compute` gives None for a crossing that does not exist."""
+
+    name: str
+    template: str  # how the table prints it
+    compute: Callable[[Model], float | None]
+
+    def text(self, value: float | None, stderr: float | None = None) -> str:
+        if value is None:
+            return "never"
+        spec, _, unit = self.template.partition("|")
+        number = format(value, spec.replace("+", "+z") if "+" in spec else f"z{spec}")
+        return number + ("" if stderr is None else f" +/- {stderr:{spec.lstrip('+')}}") + unit
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`checks` takes the quantities' values, with NaN for one that has none, and is `rule` in code."""
+
+    name: str
+    where: str
+    says: str
+    rule: str
+    quantities: Sequence[Quantity]
+    checks: Callable[[Sequence[float]], Sequence[bool]]
+    concerns_figures: bool = False
+
+
+def verdict(checks: Sequence[bool]) -> str:
+    return "holds" if all(checks) else "holds in part" if any(checks) else "fails"
+
+
+def near(stated: Sequence[float], margins: Sequence[float]) -> Callable[[Sequence[float]], list[bool]]:
+    return lambda values: [abs(v - s) <= m for v, s, m in zip(values, stated, margins, strict=False)]
+
+
+def percent(ratio: float) -> float:
+    return 100 * (ratio - 1)
+
+
+RULE = (
+    "Under one model a claim holds if all its checks pass, fails if none does, and else holds in part. "
+    "The overall verdict applies the same rule to the checks under paper and consistent together."
+)
+PERCENT, RATIO, DECIBELS, POINTS = "+.1f| %", ".1f|x", ".1f| dB", "+.1f| points"

@@ -1,0 +1,1 @@
+"""Guards the figure data and the claims against change."""

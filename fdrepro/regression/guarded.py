@@ -1,0 +1,46 @@
+"""What the baseline guards: every built-in figure under both analytic models, and the claims."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from fdrepro.arrays import Array
+from fdrepro.figures.files import builtin_figures
+from fdrepro.figures.runs import Run, figure_run
+from fdrepro.figures.table import csv_rows, value_texts
+from fdrepro.paper.claims import assess
+from fdrepro.regression.differences import Rows
+from fdrepro.scenario import ANALYTIC_MODELS
+from fdrepro.settings import Sampling
+from fdrepro.work.evaluation import VALUE_NAMES, Cell
+from fdrepro.work.tasks import Work
+
+
+def guarded() -> dict[str, Callable[[], Work[Rows]]]:
+    """By the name of its baseline file."""
+    runs = [
+        figure_run(figure, model, Sampling())
+        for model in ANALYTIC_MODELS
+        for figure in builtin_figures().values()
+        if figure.is_from_theorems or model == "paper"
+    ]
+    return {**{run.stem: partial(_figure_rows, run) for run in runs}, "claims": _claim_rows}
+
+
+def _figure_rows(run: Run) -> Work[Rows]:
+    work = run.work()
+    return Work(work.tasks, lambda results: list(csv_rows(work.finish(results))))
+
+
+def _claim_rows() -> Work[Rows]:
+    work = assess()
+
+    def finish(results: Sequence[Array]) -> Rows:
+        rows = [
+            [model, assessment.claim.name, finding.verdict, quantity.name, *value_texts(Cell(value))]
+            for assessment in work.finish(results)
+            for model, finding in assessment.findings.items()
+            for quantity, value in zip(assessment.claim.quantities, finding.values, strict=True)
+        ]
+        return [["model", "claim", "verdict", "quantity", *VALUE_NAMES], *rows]
+
+    return Work(work.tasks, finish)
