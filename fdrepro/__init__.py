@@ -1,1 +1,54 @@
+"""Reproduces "Massive MIMO-Enabled Full-Duplex Cellular Networks" (arXiv:1611.03854).
 
+The names in `__all__` are the stable interface. They load on first use, so the command line starts fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from fdrepro.errors import AccuracyWarning, InputError, RunError
+from fdrepro.scenario import Scenario
+from fdrepro.version import __version__
+
+__all__ = [
+    "AccuracyWarning",
+    "InputError",
+    "RunError",
+    "Scenario",
+    "__version__",
+    "analyse",
+    "beamformers",
+    "closed_forms",
+    "optimise_antennas",
+    "optimise_powers",
+    "simulate",
+    "solve",
+    "sweep",
+]
+
+if TYPE_CHECKING:
+    from fdrepro import beamformers, closed_forms
+    from fdrepro.analytic.theorems import analyse
+    from fdrepro.montecarlo.engine import simulate
+    from fdrepro.studies.crossings import solve
+    from fdrepro.studies.optima import optimise_antennas, optimise_powers
+    from fdrepro.studies.sweeps import sweep
+else:
+    _HOMES = {
+        "analyse": "analytic.theorems",
+        "simulate": "montecarlo.engine",
+        "solve": "studies.crossings",
+        "optimise_antennas": "studies.optima",
+        "optimise_powers": "studies.optima",
+        "sweep": "studies.sweeps",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name in _HOMES:
+            return getattr(import_module(f"fdrepro.{_HOMES[name]}"), name)
+        if name in __all__:
+            return import_module(f"fdrepro.{name}")
+        raise AttributeError(f"module 'fdrepro' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,48 @@
+"""`fdrepro list` and `fdrepro params`."""
+
+from typing import Any
+
+import click
+
+from fdrepro.cli.figures import figures_of
+from fdrepro.cli.options import Options, shared
+from fdrepro.cli.printing import echo_table
+from fdrepro.metrics import METRICS
+from fdrepro.scenario import DEFAULTS, PARAMETERS
+
+
+@click.command("list")
+@shared("config")
+def list_figures(**flags: Any) -> None:
+    """List the figures."""
+    rows = [
+        [f.name, f.title, ", ".join(a.key for a in f.axes)] for f in figures_of(Options(**flags)).values()
+    ]
+    echo_table(["figure", "shows", "sweeps"], rows)
+
+
+@click.command()
+def params() -> None:
+    """List the scenario keys and the metrics."""
+    rows = [
+        [
+            key,
+            p.symbol,
+            p.unit,
+            f"{DEFAULTS[key]:{'' if p.choices else '.7g'}}",
+            p.range,
+            p.verified_range,
+            p.meaning,
+        ]
+        for key, p in PARAMETERS.items()
+    ]
+    echo_table(["key", "symbol", "unit", "default", "range", "verified", "meaning"], rows)
+    click.echo()
+    for key, parameter in PARAMETERS.items():
+        if parameter.minus_infinity:
+            click.echo(f"{key} = -inf means {parameter.minus_infinity}.")
+    click.echo(
+        "users is at most either antenna count.\n"
+        "zf-sin in full duplex needs tx_antennas >= rx_antennas + users."
+    )
+    click.echo(f"Metrics: {', '.join(METRICS)}.")

@@ -1,0 +1,54 @@
+"""`fdrepro check`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fdrepro.cli.options import WORKERS, Options, shared
+from fdrepro.cli.printing import echo_table
+from fdrepro.errors import choose
+
+_MOST_SHOWN = 40
+
+
+@click.command()
+@click.argument("names", nargs=-1, metavar="[NAME]...")
+@click.option("--update", is_flag=True, help="Rewrite the baseline from what is computed now.")
+@click.option(
+    "--baseline", "folder", type=click.Path(path_type=Path), metavar="DIR", help="Default: the package's own."
+)
+@shared(*WORKERS)
+def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: Any) -> None:
+    """Recompute the figure data and the claims, and compare with the baseline.
+
+    \b
+    Examples:
+      fdrepro check
+      fdrepro check fig2 fig2-consistent claims
+    """
+    from fdrepro.cli.working import completed, runner_of
+    from fdrepro.figures.output import require_writable
+    from fdrepro.regression import baseline
+    from fdrepro.regression.guarded import guarded
+    from fdrepro.work.tasks import together
+
+    folder, runner, makers = folder or baseline.FOLDER, runner_of(Options(**flags)), guarded()
+    chosen = list(dict.fromkeys(choose(name, makers, "baseline") for name in names)) or list(makers)
+    if update:
+        require_writable(folder)
+    with completed(together([makers[name]() for name in chosen]), runner) as results:
+        now = dict(zip(chosen, results, strict=True))
+    if update:
+        baseline.update(folder, now, whole=not names)
+        click.echo(f"Wrote {len(now)} files to {folder}")
+        return
+    found = baseline.compare(folder, now, whole=not names)
+    if found:
+        rows = [[name, d.where, d.what, d.baseline, d.now] for name, d in found[:_MOST_SHOWN]]
+        echo_table(["file", "where", "difference", "baseline", "now"], rows)
+        files = ", ".join(dict.fromkeys(name for name, _ in found))
+        raise click.ClickException(
+            f"{len(found)} differences from the baseline, in {files}; --update accepts them"
+        )
+    click.echo(f"The baseline holds: {sum(len(rows) - 1 for rows in now.values())} rows in {len(now)} files.")

@@ -1,0 +1,123 @@
+"""The options that several commands share, read into one object."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from fdrepro.errors import InputError, choose, located, quoted
+from fdrepro.parameters import Value
+from fdrepro.reading.numbers import read_count
+from fdrepro.scenario import Scenario, read_keys
+from fdrepro.settings import CUSTOM_FOLDER, DEFAULT_SEED, DEFAULT_TRIALS, OUTPUT_FOLDER, Sampling
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+_PATH = click.Path(path_type=Path, readable=False)
+
+_OPTIONS = {
+    "set": click.option(
+        "--set",
+        "assignments",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Change a key; repeatable. See `fdrepro params`.",
+    ),
+    "model": click.option("--model", metavar="NAME", help="paper (the default), consistent or network."),
+    "config": click.option(
+        "--config", type=_PATH, metavar="FILE", help="A figure file to use instead of the built-in one."
+    ),
+    "out": click.option(
+        "--out",
+        type=_PATH,
+        metavar="DIR",
+        help=f"Default: {OUTPUT_FOLDER}, or {CUSTOM_FOLDER.as_posix()} "
+        "where a changed run would replace a built-in figure.",
+    ),
+    "format": click.option(
+        "--format", "format_list", default="pdf", metavar="LIST", help="Of pdf (the default), png, svg."
+    ),
+    "trials": click.option(
+        "--trials", default=str(DEFAULT_TRIALS), metavar="N", help=f"Default: {DEFAULT_TRIALS}."
+    ),
+    "seed": click.option("--seed", default=str(DEFAULT_SEED), metavar="N", help=f"Default: {DEFAULT_SEED}."),
+    "radius": click.option(
+        "--radius-km", metavar="R", help="Simulate a disc, not the whole plane. The paper's has 100."
+    ),
+    "no-mc": click.option("--no-mc", is_flag=True, help="Skip the Monte Carlo check."),
+    "jobs": click.option(
+        "--jobs", metavar="N", help="Local processes. Default: several only where that pays."
+    ),
+    "scheduler": click.option("--scheduler", metavar="ADDRESS", help="Send the work to a Dask cluster."),
+    "json": click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+}
+KEYS = ("set", "model")
+FILES = ("out", "format")
+SAMPLING = ("trials", "seed", "radius", "no-mc")
+WORKERS = ("jobs", "scheduler")
+
+
+def shared(*names: str) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for name in reversed(names):
+            command = _OPTIONS[name](command)
+        return command
+
+    return decorate
+
+
+def split_assignment(text: str, shape: str = "KEY=VALUE") -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"{quoted(text)} is not of the form {shape}")
+    value = value.strip()
+    # Quotes that a shell left in, as cmd.exe leaves single ones.
+    return key, value[1:-1] if len(value) > 1 and value[0] == value[-1] and value[0] in "'\"" else value
+
+
+@dataclass(frozen=True)
+class Options:
+    assignments: Iterable[str] = ()
+    model: str | None = None
+    config: Path | None = None
+    out: Path | None = None
+    format_list: str = "pdf"
+    trials: str = str(DEFAULT_TRIALS)
+    seed: str = str(DEFAULT_SEED)
+    radius_km: str | None = None
+    no_mc: bool = False
+    jobs: str | None = None
+    scheduler: str | None = None
+    as_json: bool = False
+
+    def scenario_keys(self) -> dict[str, Value]:
+        """Those of --set and --model."""
+        with located("--set"):
+            keys = read_keys(map(split_assignment, self.assignments))
+        if self.model is not None:
+            if "model" in keys:
+                raise InputError("model is given twice, by --model and by --set")
+            keys |= read_keys([("model", self.model)])
+        return keys
+
+    def scenario(self) -> Scenario:
+        return Scenario(**self.scenario_keys())
+
+    def sampling(self) -> Sampling | None:
+        sampling = Sampling.read(self.trials, self.seed, self.radius_km)
+        if self.no_mc and self.radius_km is not None:
+            raise InputError(
+                "--radius-km needs Monte Carlo, which --no-mc skips; the theorems are for the whole plane"
+            )
+        return None if self.no_mc else sampling
+
+    def formats(self) -> list[str]:
+        names = (name.strip().removeprefix(".") for name in self.format_list.split(","))
+        return list(dict.fromkeys(choose(name, ("pdf", "png", "svg"), "--format") for name in names))
+
+    def job_count(self) -> int | None:
+        if self.jobs is not None and self.scheduler is not None:
+            raise InputError("give --jobs or --scheduler, not both")
+        with located("--jobs"):
+            return None if self.jobs is None else read_count(self.jobs, 1, 1024)

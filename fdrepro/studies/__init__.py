@@ -1,0 +1,1 @@
+"""Questions about a scenario: sweeps, crossings and optima."""

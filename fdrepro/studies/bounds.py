@@ -1,0 +1,19 @@
+"""The range of a search."""
+
+from collections.abc import Sequence
+
+from fdrepro.errors import InputError
+from fdrepro.scenario import PARAMETERS
+
+
+def read_bounds(key: str, bounds: Sequence[object]) -> tuple[float, float]:
+    """Two finite values of a key, in rising order."""
+    parameter = PARAMETERS[key]
+    if parameter.choices:
+        raise InputError(f"{key}: is a choice; a search needs a number")
+    if isinstance(bounds, str) or not hasattr(bounds, "__len__") or len(bounds) != 2:
+        raise InputError(f"{key}: the range needs two ends, low and high")
+    low, high = sorted(float(parameter.check(key, parameter.read(key, end))) for end in bounds)
+    if low == float("-inf"):
+        raise InputError(f"{key}: a search needs finite ends, not an infinity")
+    return low, high
