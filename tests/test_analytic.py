@@ -1,0 +1,55 @@
+import math
+
+import pytest
+from helpers import REFERENCES, SISO
+from random_scenarios import random_scenario
+from slow_quadrature import slow_rates
+
+from fdrepro import AccuracyWarning, InputError, Scenario, analyse
+
+
+def rates(scenario):
+    result = analyse(scenario)
+    return result.downlink, result.uplink
+
+
+@pytest.mark.parametrize("reference", REFERENCES)
+def test_reference_values(reference):
+    expected = reference["downlink"], reference["uplink"]
+    assert rates(Scenario(**reference["scenario"])) == pytest.approx(expected, rel=1e-6, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_verified_range_against_brute_force(seed):
+    scenario = random_scenario(seed)
+    assert rates(scenario) == pytest.approx(slow_rates(scenario), rel=1e-6, abs=1e-9)
+
+
+def test_the_published_rate_of_andrews_baccelli_and_ganti():
+    """IEEE Trans. Commun. 59(11), 2011, eq. 17."""
+    result = analyse(Scenario(**SISO, duplex="half", noise_density_dbm_hz=-math.inf))
+    assert round(result.downlink * math.log(2), 2) == 1.49
+
+
+@pytest.mark.parametrize("model", ["paper", "consistent"])
+@pytest.mark.parametrize(("key", "tiny"), [("si_attenuation_db", -300), ("noise_density_dbm_hz", -220)])
+def test_minus_infinity_is_the_limit(model, key, tiny):
+    scenario = Scenario(model=model, precoder="zf", bandwidth_mhz=0.001)
+    assert rates(scenario.replace(**{key: -math.inf})) == pytest.approx(
+        rates(scenario.replace(**{key: tiny})), rel=1e-6
+    )
+
+
+def test_sia_is_fractional_in_half_duplex():
+    half = Scenario(duplex="half", si_attenuation_db=-40)
+    assert rates(half.replace(power_control="sia")) == rates(half)
+
+
+def test_it_says_when_it_leaves_the_verified_range():
+    with pytest.warns(AccuracyWarning, match="path_loss_exponent = 2.05 .verified: 2.1 to 6"):
+        analyse(Scenario(path_loss_exponent=2.05))
+
+
+def test_the_network_has_no_analytic_form():
+    with pytest.raises(InputError, match="network has no analytic form"):
+        analyse(Scenario(model="network"))
