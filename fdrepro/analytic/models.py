@@ -107,7 +107,9 @@ class OwnPower(Model):
 
     def terminals_at_terminal(self, grid: Grid, z_unit: float) -> Array:
         z, ceiling, k = z_unit * grid.scaled_z, self.law.ceiling(grid.area), self.scenario.rician_k
-        mgf = transforms.decay(self.plane_exponent(z, self._equivalent_power, self.scenario.users, 1))
+        # z^delta is x^delta t, so the power is taken once a row.
+        per_area = self.plane_exponent(z_unit * grid.x, self._equivalent_power, self.scenario.users, 1)
+        mgf = transforms.decay(per_area * grid.area)  # (21)
         received = z * (ceiling * self.budget.si_attenuation)
         if self.law.si_aware:
             mgf *= transforms.limited_rician_mgf(received, self.law.si_ratio / ceiling, k)

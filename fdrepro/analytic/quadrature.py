@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -80,11 +81,11 @@ class Grid:
         """The integrand falls like gain * x towards zero and like x^-delta towards infinity."""
         return np.exp(lattice(math.log(TAIL) - log_largest_gain, -math.log(TAIL) / delta, STEP))[:, None]
 
-    @property
+    @cached_property
     def area(self) -> Array:
         return np.exp(self.log_area)
 
-    @property
+    @cached_property
     def scaled_z(self) -> Array:
         """x t^(beta/2): z in units of the power received from t = 1."""
         return np.asarray(self.x * np.exp(self.log_area / self.delta))

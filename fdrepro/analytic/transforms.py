@@ -12,6 +12,8 @@ from fdrepro.arrays import Array
 
 # exp(-_NEGLIGIBLE) is below every tolerance, and far above the slow subnormal numbers.
 _NEGLIGIBLE = 200.0
+# Below this, exp(-x) is 1 - x to 1e-12.
+_FIRST_ORDER = 1e-6
 
 
 def decay(exponent: Array) -> Array:
@@ -60,11 +62,21 @@ def limited_rician_mgf(x: Array, limit: Array, rician_k: float) -> Array:
     # Weighting H by exp(-x H) leaves it Rician, with a weaker line of sight.
     threshold = (1 + rician_k) * limit + at_limit
     line_of_sight = rician_k * (1 + rician_k) / (1 + rician_k + x)
-    below = np.ones_like(x)
-    unsure = (at_limit > 1e-13) & (np.sqrt(threshold) < np.sqrt(line_of_sight) + 6)
+    margin = np.sqrt(threshold) - np.sqrt(line_of_sight)
+    # The Marcum function is slow, so it is called only where it is neither 0 nor 1 and counts.
+    below = (margin > 0).astype(float)
+    unsure = (at_limit > _FIRST_ORDER) & (unlimited > 1e-14) & (abs(margin) < 5.6)
     below[unsure] = special.chndtr(2 * threshold[unsure], 2, 2 * line_of_sight[unsure])
-    limited = unlimited * below + decay(at_limit) * rician_survival(limit, rician_k)
-    return np.where(at_limit > 1e-13, limited, 1.0)
+    above = rician_survival(limit, rician_k)
+    mean = _rician_partial_mean(limit, rician_k) + limit * above
+    return np.where(at_limit > _FIRST_ORDER, unlimited * below + decay(at_limit) * above, 1 - x * mean)
+
+
+def _rician_partial_mean(h: Array, rician_k: float) -> Array:
+    """E[H; H < h]."""
+    _, b = _amplitudes(h, rician_k)
+    scattered, direct = (special.chndtr(2 * b**2, freedom, 2 * rician_k) for freedom in (4, 6))
+    return np.asarray((scattered + rician_k * direct) / (1 + rician_k))
 
 
 def rician_pdf(h: Array, rician_k: float) -> Array:
