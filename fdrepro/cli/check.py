@@ -20,7 +20,7 @@ _MOST_SHOWN = 40
 )
 @shared(*WORKERS)
 def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: Any) -> None:
-    """Recompute the figure data and the claims, and compare with the baseline.
+    """Compare recomputed figure data and claims with the baseline.
 
     \b
     Examples:

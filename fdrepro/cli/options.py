@@ -119,5 +119,7 @@ class Options:
     def job_count(self) -> int | None:
         if self.jobs is not None and self.scheduler is not None:
             raise InputError("give --jobs or --scheduler, not both")
+        if self.scheduler is not None and not self.scheduler.strip():
+            raise InputError("--scheduler: the address is empty")
         with located("--jobs"):
             return None if self.jobs is None else read_count(self.jobs, 1, 1024)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 )
 @shared("trials", "seed", *WORKERS, "json")
 def claims(network: bool, **flags: Any) -> None:
-    """Test each checkable statement of the paper's Sections VI and VII.
+    """Test the statements of the paper's Sections VI and VII.
 
     \b
     Example:

@@ -98,7 +98,7 @@ def draw_map(axes: Axes, swept: Sequence[Axis], rows: Sequence[Row], panel: Pane
 
 
 def _label_contours(axes: Axes, contours: Any) -> None:
-    """Every other one of those that are long enough to hold a label clear of the frame."""
+    """A few of those that are long enough to hold a label, unless the frame would cut it."""
     to_frame = axes.transData + axes.transAxes.inverted()
     long = [
         level
@@ -106,9 +106,14 @@ def _label_contours(axes: Axes, contours: Any) -> None:
         if len(path.vertices) and np.ptp(to_frame.transform(path.vertices), axis=0).max() > 0.6
     ]
     for text in (
-        axes.clabel(contours, long[::2], fontsize=7, fmt="%.4g", colors="black", inline=False) if long else ()
+        axes.clabel(
+            contours, long[:: 1 + len(long) // 5], fontsize=7, fmt="%.4g", colors="black", inline=False
+        )
+        if long
+        else ()
     ):
         text.set(rotation=0, bbox={"facecolor": "white", "linewidth": 0, "pad": 0.8})
+        text.set_visible(bool(abs(to_frame.transform(text.get_position()) - 0.5).max() < 0.44))
 
 
 def use_log_scale(axes: Axes) -> None:

@@ -105,8 +105,13 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+        except UnicodeDecodeError as error:
+            # Read as Windows-1252, UTF-8's Latin and Greek letters and its minus would be silently garbled.
+            if encoding == "utf-8" and re.search(rb"[\xc2\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}", raw):
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{path}, line {line}: a stray byte in UTF-8 text; retype the line"
+                ) from None
     raise InputError(f"{path}: the file is not text in UTF-8, UTF-16 or Windows-1252")
 
 

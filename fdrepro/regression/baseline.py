@@ -20,7 +20,7 @@ def compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> list[tuple[st
     for name, rows in now.items():
         try:
             found += [
-                (name, difference) for difference in differences(_read_rows(folder / f"{name}.csv"), rows)
+                (name, difference) for difference in differences(read_rows(folder / f"{name}.csv"), rows)
             ]
         except InputError as error:
             found.append((name, Difference("the file", str(error))))
@@ -41,7 +41,7 @@ def _orphans(folder: Path, now: Mapping[str, Rows]) -> list[Path]:
     return sorted(path for path in folder.glob("*.csv") if path.stem not in now)
 
 
-def _read_rows(path: Path) -> Rows:
+def read_rows(path: Path) -> Rows:
     try:
         return [row for row in csv.reader(io.StringIO(read_text(path, 50_000_000), newline="")) if row]
     except csv.Error as error:

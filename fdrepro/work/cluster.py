@@ -1,9 +1,11 @@
 """Tasks on a Dask cluster. The scheduler gives a lost worker's tasks to another."""
 
+import logging
 import time
 from collections.abc import Generator, Mapping
 from contextlib import suppress
 from importlib.util import find_spec
+from textwrap import shorten
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, RunError
@@ -25,8 +27,9 @@ def run_on_cluster(tasks: Mapping[int, Task], address: str) -> Generator[tuple[i
     """Each task's index and result, as they finish."""
     import distributed
 
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what is raised below
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS)
     except ValueError as error:
         raise InputError(f"--scheduler: {address} is not an address like tcp://HOST:8786: {error}") from None
     except OSError:
@@ -49,8 +52,9 @@ def run_on_cluster(tasks: Mapping[int, Task], address: str) -> Generator[tuple[i
     except RunError:
         raise
     except Exception as error:
+        cause = shorten(f"{type(error).__name__}: {error}", 200)
         raise RunError(
-            f"the cluster at {address} failed: {type(error).__name__}: {error}. It must be up, with the same "
+            f"the cluster at {address} failed ({cause}). It must be up, with the same "
             "fdrepro on the scheduler and on every worker"
         ) from None
     finally:

@@ -107,7 +107,7 @@ def _warn_of_vague_gains(answers: list[dict[str, Cell]]) -> None:
     errors = [
         cell.analytic_error or 0 for cells in answers for name, cell in cells.items() if METRICS[name].is_gain
     ]
-    if vague := [error for error in errors if error > 1e-4]:
+    if vague := [error for error in errors if error > 10 * RELATIVE_ERROR]:
         message = (
             f"{len(vague)} gains are ratios of rates near zero, and may be off by up to {max(vague):.1g}"
         )

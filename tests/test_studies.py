@@ -1,0 +1,104 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from helpers import REFERENCES
+
+from fdrepro import InputError, Scenario, analyse, optimise_antennas, optimise_powers, solve, sweep
+
+FIG2 = Scenario(tx_antennas=350, rician_k=1, users=1)
+
+
+def test_a_sweep_keeps_its_order_and_gives_arrays():
+    result = sweep(Scenario(), {"duplex": ["half", "full"], "users": np.array([4, 1, 2])}, trials=200)
+    assert result.axes["users"].tolist() == [4, 1, 2]
+    assert result.mc["uplink"].shape == result.mc_stderr["downlink"].shape == (2, 3)
+    assert result.analytic["uplink"][:, 0] == pytest.approx(
+        [REFERENCES[2]["uplink"], REFERENCES[0]["uplink"]]
+    )
+
+
+def test_a_sweep_warns_of_its_nans_and_refuses_a_sweep_of_nothing_else():
+    with pytest.warns(UserWarning, match="1 of the 3 points"):
+        result = sweep(Scenario(), {"path_loss_exponent": "2:1:4"}, "sum")
+    assert np.isnan(result.analytic["sum"]).tolist() == [True, False, False]
+    with pytest.raises(InputError, match="every point"):
+        sweep(Scenario(), {"users": [60]})
+
+
+def test_the_break_even_of_fig_2(cli):
+    assert solve(FIG2, "si_attenuation_db").crossings.round(1).tolist() == [-80.3]
+    keys = "--set tx_antennas=350 --set rician_k=1 --set users"
+    assert (
+        "crosses 1 at si_attenuation_db = -80.2" in cli(f"solve si_attenuation_db=-40:-140 {keys}=1").stdout
+    )
+    assert "never crosses 1" in cli(f"solve si_attenuation_db --model consistent {keys}=10").stdout
+
+
+def test_two_crossings_closer_than_the_scan_are_both_found():
+    betas = np.linspace(3.2, 3.7, 101)
+    rates = sweep(Scenario(), {"path_loss_exponent": betas}, "downlink").analytic["downlink"]
+    assert 0 < rates.argmax() < 100
+    crossings = solve(Scenario(), "path_loss_exponent", "downlink", rates.max() - 1e-5).crossings
+    assert len(crossings) == 2
+    assert crossings[0] < betas[rates.argmax()] < crossings[1]
+    for beta in crossings:
+        assert analyse(Scenario(path_loss_exponent=beta)).downlink == pytest.approx(
+            rates.max() - 1e-5, abs=1e-8
+        )
+
+
+def test_a_count_crosses_at_a_whole_number_within_its_possible_range():
+    found = solve(Scenario(), "rx_antennas", "uplink", 2.5)
+    (count,) = found.crossings
+    assert found.between == (4, 146)
+    assert (
+        analyse(Scenario(rx_antennas=count - 1)).uplink < 2.5 <= analyse(Scenario(rx_antennas=count)).uplink
+    )
+
+
+def test_a_flat_metric_never_crosses_its_own_value():
+    quiet = Scenario(duplex="half", noise_density_dbm_hz=-math.inf)
+    assert not solve(quiet, "bs_density_per_km2", "downlink", analyse(quiet).downlink).crossings.size
+
+
+@pytest.mark.parametrize(
+    ("scenario", "metric", "most"),
+    [
+        (Scenario(), "sum", 148),
+        (Scenario(precoder="zf", model="consistent"), "gain", 296),
+        (Scenario(), "uplink", 148),
+    ],
+)
+def test_the_antenna_split_against_every_split(scenario, metric, most):
+    def value(rx):
+        return sweep(scenario.replace(tx_antennas=300 - rx, rx_antennas=rx), {"users": [4]}, metric).analytic[
+            metric
+        ][0]
+
+    expected = max(range(4, most + 1), key=value)
+    best = optimise_antennas(scenario, 300, metric=metric)
+    assert (best.scenario.tx_antennas, best.scenario.rx_antennas) == (300 - expected, expected)
+    assert best.on_bounds.get("rx_antennas") == {4: "lower", most: "upper"}.get(expected)
+
+
+@pytest.mark.parametrize("model", ["paper", "consistent"])
+def test_the_powers_against_a_grid(model):
+    grid = sweep(Scenario(model=model), {"bs_power_dbm": "10:1:43", "mt_max_power_dbm": "0:1:23"})
+    for weight in (0, 1, 2, 5):
+        values = grid.analytic["downlink"] + weight * grid.analytic["uplink"]
+        down, up = np.unravel_index(values.argmax(), values.shape)
+        best = optimise_powers(Scenario(model=model), weights=(1, weight))
+        assert best.value >= values.max() - 1e-9
+        assert (best.scenario.bs_power_dbm, best.scenario.mt_max_power_dbm) == pytest.approx(
+            (10 + down, up), abs=1
+        )
+        assert best.on_bounds.get("mt_max_power_dbm") == {0: "lower", 23: "upper"}.get(up)
+
+
+def test_optimise_says_when_it_is_on_a_bound(cli):
+    assert "upper bound of bs_power_dbm" in cli("optimise powers --uplink-weight 0").stdout
+    result = json.loads(cli("optimise antennas --total 30 --set users=10 --json").stdout)
+    assert (result["tx_antennas"], result["rx_antennas"]) == (20, 10)
+    assert result["on_bounds"]
