@@ -54,9 +54,13 @@ def window() -> None:
     scenario = Scenario(model="network", path_loss_exponent=2.5)
     usual, doubled = (link_estimates(scenario, size * WINDOW_CELLS, 500_000, size) for size in (1, 2))
     for link, small, large in zip(("downlink", "uplink"), usual, doubled, strict=True):
+        default_error = small.stderr * math.sqrt(50)
+        shift, error = (
+            (large.value - small.value) / default_error,
+            math.hypot(small.stderr, large.stderr) / default_error,
+        )
         print(
-            f"Doubling the window at beta 2.5 moves the {link} by {large.value - small.value:+.4f} "
-            f"+/- {math.hypot(small.stderr, large.stderr):.4f}; its error at 10^4 trials is {small.stderr * 50**0.5:.4f}"
+            f"Doubling the window at beta 2.5, {link}: {shift:+.2f} +/- {error:.2f} errors of a default run"
         )
 
 

@@ -60,7 +60,7 @@ def disc_interference(trials: int) -> None:
 
 
 def plain_sampling_errors(trials: int) -> tuple[float, float]:
-    """The standard errors of the recipe's downlink and uplink. At beta 4 the nearest 200 points decide them."""
+    """The recipe's standard errors, for both links. At beta 4 the nearest 200 points decide them."""
     rng = np.random.default_rng(0)
     serving = rng.exponential(1 / (math.pi * DENSITY), trials)  # squared distances
     power = np.minimum(P0 * rng.exponential(1 / (math.pi * DENSITY), trials) ** 2, CAP)

@@ -24,7 +24,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def process(*arguments: str) -> tuple[float, float]:
-    """The seconds of a whole Python process in an empty folder, and the peak megabytes of its largest process."""
+    """The seconds and the peak megabytes of a whole Python process, in an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         child = subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
