@@ -24,6 +24,8 @@ __all__ = [
 
 def rayleigh_channel(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """Independent CN(0, 1) entries."""
+    if not isinstance(rng, np.random.Generator):
+        raise InputError("rng must be a generator, such as numpy.random.default_rng(0)")
     return np.asarray(rng.standard_normal((*shape, 2)).view(complex)[..., 0] * math.sqrt(0.5))
 
 

@@ -38,10 +38,12 @@ class Parameter:
             if math.isinf(number) and not (number < 0 and self.minus_infinity):
                 raise InputError(f"an infinity ({number}) means nothing here; the range is {self.range}")
             if self.is_loss and number > 0:
-                raise InputError(
-                    f"{number:g} is positive, which would amplify; for {number:g} dB of cancellation "
-                    f"write the negative value {-number:g}"
+                meant = (
+                    f"a linear ratio of {number:g} is {10 * math.log10(number):.4g} dB"
+                    if number < 1
+                    else f"for {number:g} dB of cancellation write the negative value {-number:g}"
                 )
+                raise InputError(f"{number:g} is positive, which would amplify; {meant}")
             return number
 
     def check(self, key: str, value: Value) -> Value:

@@ -49,7 +49,7 @@ def network_table(assessments):
     rows = [
         [*claim_cells(a.claim), values_text(a, "network"), a.findings["network"].verdict]
         for a in assessments
-        if a.claim.name in shown
+        if a.claim.concerns_figures and (a.claim.name in shown or a.findings["network"].verdict != a.verdict)
     ]
     return markdown(["The paper says", "Quantity", "`network`", "Verdict"], rows)
 

@@ -51,7 +51,7 @@ def test_other_random_numbers_pass():
 
 
 def test_only_update_writes_a_baseline(cli):
-    cli("check fig1 --baseline new", code=1)
+    cli("check fig1 --baseline new", code=2)
     assert not Path("new").exists()
     cli("check fig1 --baseline new --update")
     assert "holds" in cli("check fig1 --baseline new").stdout

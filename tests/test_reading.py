@@ -105,6 +105,24 @@ def test_what_is_no_range(text, cause):
         read_range(text, "")
 
 
+@pytest.mark.parametrize(
+    ("text", "unit", "values"),
+    [
+        ("1:3 W", "dBm", [30, 33.0103, 34.7712]),
+        ("1W:3W", "dBm", [30, 33.0103, 34.7712]),
+        ("lin:1:3 W:3", "dBm", [30, 33.0103, 34.7712]),
+        ("log:0.1W:10W:3", "dBm", [20, 30, 40]),
+        ("100mW:10:10W", "dBm", [20, 30, 40]),
+        ("0.1W:10dB:10W", "dBm", [20, 30, 40]),
+        ("lin:0dB:20dB:3", "linear", [1, 10, 100]),
+        ("log:0dB:20dB:3", "linear", [1, 10, 100]),
+        ("0dB:10:20dB", "linear", [1, 10, 100]),
+    ],
+)
+def test_a_range_is_even_in_the_unit_that_it_is_written_in(text, unit, values):
+    assert read_range(text, unit).values == pytest.approx(values, abs=1e-4)
+
+
 def test_commas_that_may_be_decimal_are_refused():
     assert split_list("1,5,10") == split_list("[1, 5, 10]") == ["1", "5", "10"]
     with pytest.raises(InputError, match="ambiguous"):

@@ -58,6 +58,10 @@ def test_a_count_crosses_at_a_whole_number_within_its_possible_range():
     )
 
 
+def test_a_unit_after_a_search_range_is_for_both_ends():
+    assert solve(Scenario(), "bs_power_dbm", between=("1", "10 W")).between == (30, 40)
+
+
 def test_a_flat_metric_never_crosses_its_own_value():
     quiet = Scenario(duplex="half", noise_density_dbm_hz=-math.inf)
     assert not solve(quiet, "bs_density_per_km2", "downlink", analyse(quiet).downlink).crossings.size

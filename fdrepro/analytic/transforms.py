@@ -69,7 +69,8 @@ def limited_rician_mgf(x: Array, limit: Array, rician_k: float) -> Array:
     below[unsure] = special.chndtr(2 * threshold[unsure], 2, 2 * line_of_sight[unsure])
     above = rician_survival(limit, rician_k)
     mean = _rician_partial_mean(limit, rician_k) + limit * above
-    return np.where(at_limit > _FIRST_ORDER, unlimited * below + decay(at_limit) * above, 1 - x * mean)
+    limited = unlimited * below + decay(at_limit) * above
+    return np.asarray(np.where(at_limit > _FIRST_ORDER, limited, 1 - x * mean))
 
 
 def _rician_partial_mean(h: Array, rician_k: float) -> Array:

@@ -7,7 +7,7 @@ import click
 
 from fdrepro.cli.options import WORKERS, Options, shared
 from fdrepro.cli.printing import echo_table
-from fdrepro.errors import choose
+from fdrepro.errors import InputError, choose
 
 _MOST_SHOWN = 40
 
@@ -34,9 +34,12 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
     from fdrepro.work.tasks import together
 
     folder, runner, makers = folder or baseline.FOLDER, runner_of(Options(**flags)), guarded()
+    names = tuple(next((s for s in (f"fig{n}", f"fig-{n}") if s in makers), n) for n in names)
     chosen = list(dict.fromkeys(choose(name, makers, "baseline") for name in names)) or list(makers)
     if update:
         require_writable(folder)
+    elif not folder.is_dir():
+        raise InputError(f"--baseline: {folder} is not a folder")
     with completed(together([makers[name]() for name in chosen]), runner) as results:
         now = dict(zip(chosen, results, strict=True))
     if update:

@@ -24,7 +24,8 @@ class _Commands(click.Group):
         shown: set[str] = set()
 
         def show(message: Warning | str, *_: object, **__: object) -> None:
-            if str(message) not in shown:
+            # What one library deprecates in another is no news for the user.
+            if str(message) not in shown and not isinstance(message, DeprecationWarning):
                 shown.add(str(message))
                 click.echo(f"Warning: {message}", err=True)
 

@@ -8,7 +8,7 @@ import click
 from fdrepro.cli.options import KEYS, Options, shared
 from fdrepro.cli.printing import echo_json
 from fdrepro.errors import InputError, located
-from fdrepro.metrics import METRICS, spell_metric
+from fdrepro.metrics import spell_metric
 from fdrepro.parameters import Value
 from fdrepro.reading.numbers import read_count, read_finite
 from fdrepro.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
@@ -51,17 +51,15 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
 
     options, (name, _, ends), metric = Options(**flags), search.partition("="), spell_metric(metric)
     key = spell_key(name)
-    if value is None and not METRICS[metric].is_gain:
-        raise InputError(f"--value: say which value {metric} should cross, in bit/s/Hz")
     with located("--value"):
-        target = read_finite(1 if value is None else value)
+        number = None if value is None else read_finite(value)
     safe = DEFAULTS | {
         "users": 1,
         "tx_antennas": 1_000_000,
         "rx_antennas": (DEFAULTS | options.scenario_keys())["users"],
     }
     scenario = _scenario(options, {key: safe[key]})
-    found = crossings.solve(scenario, key, metric, target, _ends(key, ends) if ends else None)
+    found = crossings.solve(scenario, key, metric, number, _ends(key, ends) if ends else None)
     if options.as_json:
         numbers = {
             "crossings": found.crossings.tolist(),
@@ -69,12 +67,12 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
             "least": found.least,
             "most": found.most,
         }
-        echo_json({"key": key, "metric": metric, "value": target, **numbers})
+        echo_json({"key": key, "metric": metric, "value": found.value, **numbers})
         return
     for crossing in found.crossings:
         note = " (the first whole number beyond it)" if PARAMETERS[key].whole else ""
-        click.echo(f"{metric} crosses {target:g} at {key} = {crossing:.6g}{note}")
-    never = "" if len(found.crossings) else f"never crosses {target:g}: it "
+        click.echo(f"{metric} crosses {found.value:g} at {key} = {crossing:.6g}{note}")
+    never = "" if len(found.crossings) else f"never crosses {found.value:g}: it "
     span = "{:g} to {:g}".format(*found.between)
     click.echo(
         f"For {key} from {span}, {metric} {never}stays between {found.least:.6g} and {found.most:.6g}."

@@ -44,9 +44,11 @@ def formula(function: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(function)
     def broadcast(*args: Any, **kwargs: Any) -> Any:
         arguments = signature.bind(*args, **kwargs).arguments
-        if any(np.ndim(value) for value in arguments.values()):
-            return np.vectorize(at_point)(**arguments)
-        return at_point(**arguments)
+        try:
+            shape = np.broadcast_shapes(*map(np.shape, arguments.values()))
+        except ValueError as error:
+            raise InputError(f"the arguments of {function.__name__} do not broadcast: {error}") from None
+        return np.vectorize(at_point)(**arguments) if shape else at_point(**arguments)
 
     return broadcast
 

@@ -6,7 +6,7 @@ from typing import cast
 
 from fdrepro.errors import InputError, choose, located
 from fdrepro.parameters import Parameter, Value
-from fdrepro.reading.ranges import MAX_POINTS, Span, read_range, spaced, split_list, stepped
+from fdrepro.reading.ranges import MAX_POINTS, Span, read_range, refuse_lone_unit, spaced, split_list, stepped
 from fdrepro.reading.tree import Node
 
 _RANGE_KEYS = ("from", "to", "step", "points", "values", "spacing")
@@ -22,7 +22,12 @@ def read_values(node: Node, key: str, parameter: Parameter) -> tuple[tuple[Value
     """The values, and whether they belong on a log axis."""
     values: list[Value] = []
     logs = []
-    for item in node.listed():
+    items = node.listed()
+    if node.children and len(items) == 1 and items[0].text:  # perhaps [1 2 3]
+        items = [Node(items[0].place, f"[{items[0].text}]")]
+    with located(node.place), located(key):
+        refuse_lone_unit([item.text or "" for item in items], parameter.unit)
+    for item in items:
         more, log = _read_mapping(item, key, parameter) if item.pairs else _read_text(item, key, parameter)
         values += more
         logs.append(log)
@@ -37,9 +42,10 @@ def _read_text(node: Node, key: str, parameter: Parameter) -> tuple[list[Value],
     text = node.scalar(f"each value of {key}")
     with located(node.place):
         if re.fullmatch(r"[^,]*[0-9],[0-9][^,]*", text):  # one tight comma may be a decimal one
-            parameter.read(key, text)
+            parameter.read(key, text.strip("[]"))
         with located(key):
             items = split_list(text)
+            refuse_lone_unit(items, parameter.unit)
         values: list[Value] = []
         log = False
         for item in items:
@@ -69,12 +75,13 @@ def _read_mapping(node: Node, key: str, parameter: Parameter) -> tuple[list[Valu
     if listed or not (by_step or texts.keys() == {"from", "to", "points"}):
         node.refuse(f"{key}: a range needs from, to and either step or points; spacing: log needs points")
     with located(node.place), located(key):
+        refuse_lone_unit([texts["from"], texts["to"]], parameter.unit)
         if by_step:
             span = stepped(texts["from"], texts["step"], texts["to"], parameter.unit)
         else:
             span = spaced(texts["from"], texts["to"], texts["points"], log, parameter.unit)
     with located(node.place):
-        return _of_span(span, not by_step, key, parameter), log
+        return _of_span(span, not by_step, key, parameter), span.log
 
 
 def _of_span(span: Span, by_count: bool, key: str, parameter: Parameter) -> list[Value]:

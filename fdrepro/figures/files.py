@@ -114,9 +114,8 @@ def _spell_top_level(name: str) -> str:
 
 
 def _items(parts: Mapping[str, Node], section: str) -> list[Node]:
-    if section in parts and not parts[section].listed():
-        parts[section].refuse(f"{section}: the list is empty")
-    return parts[section].listed() if section in parts else []
+    """An empty section counts as none."""
+    return parts[section].listed() if section in parts and parts[section].text != "" else []
 
 
 def _read_scenario(node: Node | None, what: str) -> dict[str, Value]:
@@ -167,7 +166,11 @@ def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[A
             count = read_count(node.text, 2, MAX_POINTS)
         return tuple(replace(axis, markers=_evenly_picked(axis.values, count)) for axis in axes)
     by_key = {axis.key: axis for axis in axes}
-    for key, entry in node.mapping("markers", lambda name: choose(name, by_key, "swept key")).items():
+    if node.children and len(axes) == 1:
+        entries = {axes[0].key: node}
+    else:
+        entries = node.mapping("markers", lambda name: choose(name, by_key, "swept key"))
+    for key, entry in entries.items():
         markers, _ = read_values(entry, key, source.axes[key])
         by_key[key] = replace(by_key[key], values=ordered((*by_key[key].values, *markers)), markers=markers)
     return tuple(by_key.values())

@@ -77,7 +77,13 @@ class SweepFlags:
         if prod(map(len, values.values())) > MAX_CURVES:
             raise InputError(f"--curves: more than the limit of {MAX_CURVES} curves")
         combinations = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
-        return {", ".join(map(_label, keys, keys.values())): keys for keys in combinations if keys}
+        for digits in (5, 10, 17):  # the fewest that tell the curves apart
+            curves = {
+                ", ".join(_label(*pair, digits) for pair in keys.items()): keys for keys in combinations
+            }
+            if len(curves) == len(combinations):
+                break
+        return curves if values else {}
 
 
 def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:
@@ -86,9 +92,10 @@ def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:
         return key, split_list(assignment[1])
 
 
-def _label(key: str, value: Value) -> str:
+def _label(key: str, value: Value, digits: int) -> str:
     parameter = PARAMETERS[key]
     if isinstance(value, str):
         return value
     unit = "" if parameter.unit == "linear" else parameter.unit
-    return f"{parameter.symbol or key} = {value:.12g} {unit}".strip()
+    number = value if parameter.whole else f"{value:.{digits}g}"
+    return f"{parameter.symbol or key} = {number} {unit}".strip()

@@ -16,7 +16,7 @@ def default_panels(
 ) -> tuple[Panel, ...]:
     """A panel a metric. Two swept keys give a map a curve, or lines where one key has no continuum."""
     labels = tuple(curve.label for curve in curves)
-    discrete = [a for a in axes if (isinstance(a.values[0], str) or len(a.values) == 1) and len(axes) == 2]
+    discrete = [a for a in axes if (a.has_choices or len(a.values) == 1) and len(axes) == 2]
     cut_key, cuts = (discrete[-1].key, discrete[-1].values) if discrete else ("", ())
     groups = [(label,) for label in labels] if len(axes) == 2 and not cuts else [labels]
     return tuple(

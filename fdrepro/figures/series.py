@@ -1,31 +1,32 @@
-"""Picks out of a table what each panel draws, and gives each line its look."""
+"""Which lines a panel has, and how each looks."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from fdrepro.figures.spec import Axis, Curve, Figure, Panel
+from fdrepro.figures.spec import Figure, Panel
 from fdrepro.figures.style import COLOURS, DASHES, MARKERS
 from fdrepro.figures.table import Row, Table
-from fdrepro.parameters import Parameter, Value
+from fdrepro.parameters import Value
 
 
 @dataclass(frozen=True)
 class Series:
-    """One line: a curve, or one cut through it."""
+    """One line: the curve of that label, or one cut through it."""
 
-    curve: Curve
-    cut_key: str = ""
-    cut: Value = ""
-
-    @property
-    def identity(self) -> tuple[str, str, Value]:
-        return self.curve.label, self.cut_key, self.cut
+    curve: str
+    cut_key: str
+    cut: Value
 
     def label(self, figure: Figure) -> str:
         if not self.cut_key:
-            return self.curve.label
-        cut = setting_text(figure.source.axes[self.cut_key], self.cut)
-        return cut if len(figure.curves) == 1 else f"{self.curve.label}, {cut}"
+            return self.curve
+        parameter, text = figure.source.axes[self.cut_key], value_text(self.cut)
+        if not parameter.choices:
+            name = f"${parameter.tex}$" if parameter.tex else parameter.meaning
+            text = f"{name} = {text} {parameter.unit_text}".strip()
+        return text if len(figure.curves) == 1 else f"{self.curve}, {text}"
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,14 @@ class Look:
     marker: str
     is_filled: bool
 
+    @property
+    def line(self) -> dict[str, Any]:
+        return {"color": self.colour, "linestyle": (0, self.dashes) if self.dashes else "-"}
+
+    @property
+    def marks(self) -> dict[str, Any]:
+        return {"marker": self.marker, "markerfacecolor": self.colour if self.is_filled else "white"}
+
 
 def value_text(value: Value) -> str:
     if isinstance(value, str):
@@ -42,38 +51,33 @@ def value_text(value: Value) -> str:
     return f"{value:.6g}".replace("inf", "\u221e").replace("-", "\u2212")
 
 
-def setting_text(parameter: Parameter, value: Value) -> str:
-    name = f"${parameter.tex}$" if parameter.tex else parameter.meaning
-    return value if isinstance(value, str) else f"{name} = {value_text(value)} {parameter.unit_text}".strip()
-
-
 def series_of(figure: Figure, panel: Panel) -> list[Series]:
-    curves = [curve for curve in figure.curves if curve.label in panel.curves]
-    return [Series(curve, panel.cut_key, cut) for curve in curves for cut in panel.cuts or [""]]
+    cuts = panel.cuts or [""]
+    return (
+        []
+        if figure.is_map(panel)
+        else [Series(curve, panel.cut_key, cut) for curve in panel.curves for cut in cuts]
+    )
 
 
-def looks(all_series: list[Series]) -> list[Look]:
+def looks_of(figure: Figure, panels: Sequence[Panel]) -> dict[Series, Look]:
     """Each line has its own dashes. Curves that differ only in duplex or form share colour and marker."""
-    families = [
-        (frozenset((k, v) for k, v in s.curve.keys.items() if k != "duplex"), s.cut_key, s.cut)
-        for s in all_series
-    ]
-    distinct = list(dict.fromkeys(families))
-    numbers = [distinct.index(family) for family in families] if len(distinct) > 1 else range(len(families))
-    by_family = sorted(range(len(families)), key=lambda i: (families[:i].count(families[i]), i))
-    return [
-        Look(
+    lines = list(dict.fromkeys(series for panel in panels for series in series_of(figure, panel)))
+    keys = {curve.label: curve.keys for curve in figure.curves}
+    families = [({**keys[series.curve], "duplex": ""}, series.cut_key, series.cut) for series in lines]
+    firsts = [families.index(family) for family in families]
+    distinct = list(dict.fromkeys(firsts))
+    numbers = [distinct.index(first) for first in firsts] if len(distinct) > 1 else range(len(lines))
+    dash_order = sorted(range(len(lines)), key=lambda index: firsts[:index].count(firsts[index]))
+    return {
+        series: Look(
             COLOURS[number % len(COLOURS)],
-            DASHES[by_family.index(index) % len(DASHES)],
+            DASHES[dash_order.index(index) % len(DASHES)],
             MARKERS[number % len(MARKERS)],
-            all_series[index].curve.keys.get("duplex") != "half",
+            keys[series.curve].get("duplex") != "half",
         )
-        for index, number in enumerate(numbers)
-    ]
-
-
-def running_axis(figure: Figure, panel: Panel) -> tuple[int, Axis]:
-    return next((index, axis) for index, axis in enumerate(figure.axes) if axis.key != panel.cut_key)
+        for index, (series, number) in enumerate(zip(lines, numbers, strict=True))
+    }
 
 
 def rows_by_curve(table: Table) -> dict[tuple[str, str], list[Row]]:

@@ -22,8 +22,8 @@ class Axis:
     log: bool = False
 
     @property
-    def is_categorical(self) -> bool:
-        return isinstance(self.values[0], str) or self.values[0] == float("-inf")
+    def has_choices(self) -> bool:
+        return isinstance(self.values[0], str)
 
 
 @dataclass(frozen=True)

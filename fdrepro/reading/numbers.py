@@ -87,6 +87,8 @@ def split_quantity(value: object) -> tuple[float, str]:
     if not match or re.match(r"[^\w/]|[\d_]", match[4]) or (match[4] and not re.search("[a-zA-Z]", match[4])):
         raise InputError(f"{quoted(text)} is not a number")
     sign, infinite, expression, unit = match.groups()
+    if "(" in unit or unit.lower().startswith("pi"):
+        raise InputError(f"{quoted(text)} is not a number; join numbers and pi by * / ^, with no brackets")
     size = math.inf if infinite else _evaluate(expression)
     return (-size if sign == "-" else size) + 0.0, unit
 

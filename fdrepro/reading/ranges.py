@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from fdrepro.errors import InputError, quoted
-from fdrepro.reading.numbers import convert, read_count, read_finite, split_quantity
+from fdrepro.reading.numbers import convert, read_count, split_quantity
 
 MAX_POINTS = 100_000
 
@@ -19,11 +20,20 @@ class Span:
     log: bool = False
 
 
+def _common_unit(first_unit: str, last_unit: str) -> str | None:
+    """The unit of a whole range: one that both ends have, or that follows the last alone, as in 1:4 W."""
+    return last_unit if first_unit in ("", last_unit) else None
+
+
+def read_ends(start: object, stop: object, unit: str) -> tuple[float, float]:
+    (first, first_unit), (last, last_unit) = split_quantity(start), split_quantity(stop)
+    return convert(first, first_unit or last_unit, unit), convert(last, last_unit, unit)
+
+
 def stepped(start: object, step: object, stop: object, unit: str) -> Span:
     """From `start` towards `stop`. A positive step may also descend."""
     (first, first_unit), (size, step_unit), (last, last_unit) = map(split_quantity, (start, step, stop))
-    if first_unit == step_unit == last_unit or not (first_unit or step_unit):
-        # One unit for the whole range: step in it, so that 1:1:4 W is even in watts.
+    if _common_unit(first_unit, last_unit) is not None and step_unit in ("", last_unit):
         return Span(tuple(convert(value, last_unit, unit) for value in _steps(first, size, last)))
     if unit.startswith("dB"):
         if step_unit.lower() not in ("", "db", unit.lower()):
@@ -32,7 +42,8 @@ def stepped(start: object, step: object, stop: object, unit: str) -> Span:
         raise InputError(f"give both ends in {step_unit} too")
     else:
         size = convert(size, step_unit, unit)
-    return Span(_steps(convert(first, first_unit, unit), size, convert(last, last_unit, unit)))
+    first, last = read_ends(start, stop, unit)
+    return Span(_steps(first, size, last))
 
 
 def _steps(first: float, step: float, last: float) -> tuple[float, ...]:
@@ -41,8 +52,10 @@ def _steps(first: float, step: float, last: float) -> tuple[float, ...]:
     if step == 0:
         raise InputError("the step is zero")
     if step < 0 and last > first:
-        raise InputError(f"a step of {step:g} leads away from {last:g}")
+        raise InputError(f"a step of {step:g} leads away from {last:g}; the order is START:STEP:STOP")
     intervals = abs((last - first) / step) + 1e-9
+    if intervals < 1 and first != last:
+        raise InputError(f"a step of {step:g} overshoots {last:g} at once; the order is START:STEP:STOP")
     if intervals >= MAX_POINTS:
         raise InputError(f"the range has more than the limit of {MAX_POINTS:,} points")
     # Decimal steps give 0.3 where binary ones give 0.30000000000000004.
@@ -55,7 +68,12 @@ def _steps(first: float, step: float, last: float) -> tuple[float, ...]:
 
 def spaced(start: object, stop: object, points: object, log: bool, unit: str) -> Span:
     """A number of points from `start` to `stop`, even in value or, with `log`, in ratio."""
-    first, last = read_finite(start, unit), read_finite(stop, unit)
+    (first, first_unit), (last, last_unit) = split_quantity(start), split_quantity(stop)
+    written = _common_unit(first_unit, last_unit)
+    if written is None or (log and written.lower().startswith("db") and not unit.startswith("dB")):
+        (first, last), written = read_ends(start, stop, unit), ""
+    if not math.isfinite(first + last):
+        raise InputError("a range needs finite ends, not an infinity")
     try:
         intervals = read_count(points, 2, MAX_POINTS) - 1
     except InputError as error:
@@ -64,7 +82,8 @@ def spaced(start: object, stop: object, points: object, log: bool, unit: str) ->
         raise InputError("log spacing needs positive ends (a value in dB is logarithmic already)")
     shares = (index / intervals for index in range(1, intervals))
     inner = (first ** (1 - s) * last**s if log else first * (1 - s) + last * s for s in shares)
-    return Span((first, *(float(f"{value:.12g}") for value in inner), last), log)
+    values = (first, *(float(f"{value:.12g}") for value in inner), last)
+    return Span(tuple(convert(value, written, unit) for value in values), log and not unit.startswith("dB"))
 
 
 def read_range(text: str, unit: str) -> Span:
@@ -91,7 +110,28 @@ def refuse_decimal_commas(text: str) -> None:
         )
 
 
+def refuse_lone_unit(items: Sequence[str], unit: str) -> None:
+    """In `1, 2, 5 W` the unit may belong to the last value or to all."""
+    try:
+        *others, (_, last_unit) = map(split_quantity, items)
+        changes_value = convert(2, last_unit, unit) != 2
+    except ValueError:  # a range or a fault, for its reader to handle
+        return
+    if changes_value and any(math.isfinite(number) and not written for number, written in others):
+        raise InputError(
+            f"it is ambiguous whether {last_unit} belongs to every value; write a unit after each"
+        )
+
+
 def split_list(text: str) -> list[str]:
-    """The items of `a,b,c` or `[a, b, c]`."""
+    """The items of `a,b,c`, of `[a, b, c]` or of MATLAB's `[1 2 3]`."""
     refuse_decimal_commas(text)
-    return [item.strip() for item in text.strip().removeprefix("[").removesuffix("]").split(",")]
+    inside = text.strip().removeprefix("[").removesuffix("]")
+    words = inside.split()
+    if (
+        inside != text.strip()
+        and words
+        and all(re.fullmatch(r"[-+\u2212]?[0-9.][0-9.e+-]*", w) for w in words)
+    ):
+        return words
+    return [item.strip() for item in inside.split(",")]

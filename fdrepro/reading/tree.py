@@ -79,6 +79,8 @@ class Node:
         entries: dict[str, Node] = {}
         for key, value in self.pairs:
             written = key.scalar("a key")
+            if value.text == "" and re.fullmatch(r"\w+[:=]\S+", written):
+                key.refuse(f"{quoted(written)} needs a colon and a space between key and value")
             with located(key.place):
                 name = spell(written)
             if name in entries:
@@ -199,8 +201,8 @@ def _pair_up(node: Node, items: list[Node]) -> None:
             # In {a: 0,5} the comma ends the value and 5 becomes a key.
             name, whole = node.pairs[-1]
             if re.search(r"[0-9]$", whole.text or ""):
-                cause = f"the comma in {whole.text},{key.text} is ambiguous; use a decimal point"
-                key.refuse(f"{name.text}: {cause}")
+                cause = f"the comma in {whole.text},{key.text} is ambiguous"
+                key.refuse(f"{name.text}: {cause}; use a decimal point, or [ ] for a list")
             node.pairs.append((key, value))
         else:
             node.pairs.append((key, value))

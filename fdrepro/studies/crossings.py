@@ -11,7 +11,7 @@ from scipy import optimize
 
 from fdrepro.analytic.theorems import ABSOLUTE_ERROR, link_rates, require_analytic, warn_if_unverified
 from fdrepro.arrays import Array
-from fdrepro.errors import ImpossibleScenario, located
+from fdrepro.errors import ImpossibleScenario, InputError, located
 from fdrepro.metrics import METRICS, spell_metric
 from fdrepro.reading.numbers import read_finite
 from fdrepro.scenario import PARAMETERS, Scenario, spell_key
@@ -27,6 +27,7 @@ class Solution:
     `most` are the metric's extremes on it.
     """
 
+    value: float
     crossings: Array
     between: tuple[float, float]
     least: float
@@ -37,14 +38,19 @@ def solve(
     scenario: Scenario,
     key: str,
     metric: str = "gain",
-    value: float = 1.0,
+    value: float | None = None,
     between: Sequence[float] | None = None,
 ) -> Solution:
-    """Find where `metric` crosses `value` as `key` varies, by default over its verified range."""
+    """Find where `metric` crosses `value` as `key` varies, by default over its verified range.
+
+    For a gain, `value` defaults to 1, the break-even.
+    """
     require_analytic(scenario)
     key, chosen, rates = spell_key(key), METRICS[spell_metric(metric)], cache(link_rates)
     with located("value"):
-        target = read_finite(value)
+        if value is None and not chosen.is_gain:
+            raise InputError(f"say which value {metric} should cross, in bit/s/Hz")
+        target = read_finite(1 if value is None else value)
     whole = PARAMETERS[key].whole
     low, high = read_bounds(key, PARAMETERS[key].verified if between is None else between)
     if whole:
@@ -67,7 +73,9 @@ def solve(
         _refine(excess, a, b, whole) for a, b in pairwise(clear) if (excess(a) > 0) != (excess(b) > 0)
     ]
     values = [excess(x) + target for x in points]
-    return Solution(np.array(crossings, int if whole else float), (low, high), min(values), max(values))
+    return Solution(
+        target, np.array(crossings, int if whole else float), (low, high), min(values), max(values)
+    )
 
 
 def _possible_counts(build: Callable[[int], object], low: float, high: float) -> tuple[int, int]:

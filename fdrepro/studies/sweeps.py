@@ -8,11 +8,11 @@ from itertools import product
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError
+from fdrepro.errors import InputError, located
 from fdrepro.figures.axes import read_values
 from fdrepro.metrics import LINKS, spell_metric
 from fdrepro.parameters import Value
-from fdrepro.reading.ranges import MAX_POINTS
+from fdrepro.reading.ranges import MAX_POINTS, refuse_lone_unit
 from fdrepro.reading.tree import Node
 from fdrepro.scenario import PARAMETERS, Scenario, require_scenario, spell_key
 from fdrepro.settings import DEFAULT_SEED, Sampling
@@ -84,4 +84,7 @@ def _values(key: str, values: Iterable[object] | str) -> list[Value]:
         return list(read_values(Node.of(values, "over"), key, PARAMETERS[key])[0])
     if not isinstance(values, Iterable):
         raise InputError(f"{key}: needs a list, an array or a range as text")
-    return [PARAMETERS[key].read(key, value) for value in values]
+    items = list(values)
+    with located(key):
+        refuse_lone_unit([str(item) for item in items], PARAMETERS[key].unit)
+    return [PARAMETERS[key].read(key, item) for item in items]

@@ -1,5 +1,6 @@
 """Metrics of many scenarios by both engines, with each distinct scenario computed once."""
 
+import math
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -48,6 +49,11 @@ class Cell:
     analytic: float | None = None
     simulated: Estimate | None = None
     analytic_error: float | None = None
+
+    @property
+    def best(self) -> float:
+        """The analytic value, else the simulated one, else NaN."""
+        return next((number for number in self.numbers if number is not None), math.nan)
 
     @property
     def numbers(self) -> tuple[float | None, float | None, float | None]:
