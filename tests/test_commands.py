@@ -157,6 +157,12 @@ def test_a_sweep_repeats_from_its_record_and_from_its_saved_file(cli, sweep):
     assert Path("outputs/figmine.csv").read_bytes() == contents("first")["mine.csv"]
 
 
+def test_a_sweep_starts_from_a_files_defaults(cli):
+    Path("f.yaml").write_text("defaults: {duplex: half, users: 9}")
+    cli("sweep users=4 --config f.yaml --no-mc --name half")
+    assert analytic(read_csv("outputs/half.csv"), metric="uplink") == pytest.approx(REFERENCES[2]["uplink"])
+
+
 def test_save_replaces_only_a_saved_sweep(cli):
     Path("notes.yaml").write_text("mine")
     cli("sweep users=1,2 --save notes.yaml", code=2)

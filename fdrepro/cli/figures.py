@@ -139,7 +139,7 @@ def layout(**flags: Any) -> None:
 @click.option(
     "--save", type=click.Path(path_type=Path), metavar="FILE", help="Also write the sweep as a figure file."
 )
-@shared(*KEYS, *FILES, *SAMPLING, *WORKERS)
+@shared(*KEYS, "config", *FILES, *SAMPLING, *WORKERS)
 def sweep(
     ranges: tuple[str, ...],
     curves: tuple[str, ...],
@@ -153,6 +153,7 @@ def sweep(
     """Plot any metric against one key, or map it against two.
 
     A RANGE is a list (1,5,10), START:STEP:STOP, lin:START:STOP:POINTS or log:START:STOP:POINTS.
+    Of a --config file, only the defaults are used.
 
     \b
     Examples:
@@ -160,6 +161,7 @@ def sweep(
       fdrepro sweep bs_density_per_km2=log:0.1:100:13 --save density.yaml
       fdrepro sweep tx_antennas=50:25:300 rx_antennas=10:10:100 --metric sum
     """
+    from fdrepro.figures.files import read_defaults
     from fdrepro.figures.from_flags import SweepFlags
     from fdrepro.figures.runs import Run
 
@@ -167,7 +169,8 @@ def sweep(
     with located("--curves"):
         by_curve = [split_assignment(text, "KEY=A,B,C") for text in curves]
     swept = [split_assignment(text, "KEY=RANGE") for text in ranges]
-    request = SweepFlags(swept, by_curve, options.scenario_keys(), metrics, log_y, markers, name)
+    defaults = read_defaults(options.config) if options.config else {}
+    request = SweepFlags(swept, by_curve, options.scenario_keys(), metrics, log_y, markers, name, defaults)
     figure = request.figure()
     stem = figure.name if name or "model" not in figure.keys else f"{figure.name}-{figure.keys['model']}"
     _build(

@@ -34,11 +34,20 @@ def builtin_figures() -> dict[str, Figure]:
     return read_figures(inside if inside.exists() else package.parent / "figures.yaml")
 
 
-def read_figures(path: Path) -> dict[str, Figure]:
-    root = read_yaml(path)
+def _read_sections(root: Node) -> dict[str, Node]:
     sections = root.mapping("a figure file", _spell_top_level)
     if "format" in sections and sections["format"].scalar("format") != str(FORMAT):
         sections["format"].refuse(f"format: this fdrepro reads format {FORMAT}; a later one needs an upgrade")
+    return sections
+
+
+def read_defaults(path: Path) -> dict[str, Value]:
+    return _read_scenario(_read_sections(read_yaml(path)).get("defaults"), "defaults")
+
+
+def read_figures(path: Path) -> dict[str, Figure]:
+    root = read_yaml(path)
+    sections = _read_sections(root)
     defaults = _read_scenario(sections.get("defaults"), "defaults")
     entries = sections["figures"].mapping("figures", read_name) if "figures" in sections else {}
     if not entries:

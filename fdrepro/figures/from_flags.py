@@ -31,6 +31,7 @@ class SweepFlags:
     log_y: bool
     markers: str | None
     name: str | None
+    defaults: Mapping[str, Value]
 
     def figure(self) -> Figure:
         name, entry = self._entry()
@@ -57,7 +58,7 @@ class SweepFlags:
         sweep = dict(map(_items, self.ranges))
         name = read_name(self.name or "-".join(["sweep", *sweep]))
         entry: dict[str, object] = {
-            "scenario": dict(self.keys),
+            "scenario": {k: v for k, v in self.defaults.items() if k not in roles} | dict(self.keys),
             "sweep": {key: items if len(items) > 1 else items[0] for key, items in sweep.items()},
             "markers": self.markers,
             "curves": self._curves(),
