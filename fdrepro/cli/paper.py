@@ -64,7 +64,7 @@ def _claim_data(assessment: "Assessment") -> dict[str, object]:
     quantities = [
         {
             "name": quantity.name,
-            "unit": quantity.template.partition("|")[2].strip(),
+            "unit": quantity.unit,
             **{model: finding.values[index] for model, finding in findings.items()},
             **({"network_stderr": findings["network"].stderrs[index]} if "network" in findings else {}),
         }

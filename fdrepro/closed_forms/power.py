@@ -109,16 +109,15 @@ def power_moment_rayleigh(order: float, density: float, p0: float, si_ratio: flo
         return float(power_moment_uncompensated(order, si_ratio))
     scale = p0 / (math.pi * density) ** 2
     limit = si_ratio / scale
+    knee = min(limit, 1) / 100
     start = max(min(math.log(limit), 0) - 40, -700)
     integral = integral_in_log(
         # The part that decays slowly towards zero, u^order exp(-u / knee), is integrated exactly below.
-        lambda u: (
-            u**order * (np.exp(-np.sqrt(u)) * -np.expm1(-limit / u) - np.exp(-u / (min(limit, 1) / 100)))
-        ),
+        lambda u: u**order * (np.exp(-np.sqrt(u)) * -np.expm1(-limit / u) - np.exp(-u / knee)),
         start - 30,
         2 * math.log(60 + 8 * order),
     )
-    return float(scale**order * (order * integral + math.gamma(order + 1) * (min(limit, 1) / 100) ** order))
+    return float(scale**order * (order * integral + math.gamma(order + 1) * knee**order))
 
 
 @formula

@@ -99,9 +99,7 @@ def read_figure(name: str, node: Node, defaults: Mapping[str, Value]) -> Figure:
     axes = tuple(_also_at(a, [cut for p in panels if p.cut_key == a.key for cut in p.cuts]) for a in axes)
     columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3)
     if "columns" in parts:
-        written = parts["columns"].scalar("columns")
-        with located(f"{parts['columns'].place}: columns"):
-            columns = min(read_count(written, 1, 4), len(panels))
+        columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
 
     keys = {**defaults, **_read_scenario(parts.get("scenario"), "scenario")}
     title = parts["title"].scalar("title") if "title" in parts else ""
@@ -171,8 +169,7 @@ def _read_curves(node: Node | None, source: Source, axes: tuple[Axis, ...]) -> t
 
 def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[Axis, ...]:
     if node.text is not None:
-        with located(node.place), located("markers"):
-            count = read_count(node.text, 2, MAX_POINTS)
+        count = node.read("markers", lambda text: read_count(text, 2, MAX_POINTS))
         return tuple(replace(axis, markers=_evenly_picked(axis.values, count)) for axis in axes)
     by_key = {axis.key: axis for axis in axes}
     if node.children and len(axes) == 1:

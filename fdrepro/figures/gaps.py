@@ -31,9 +31,8 @@ def gaps(tables: Sequence[Table]) -> list[Gap]:
             for table in analytic:
                 pairs = [
                     (row.cell.analytic - estimate.value, estimate)
-                    for row in table.rows
-                    if (row.curve, row.metric) == (curve.label, link)
-                    and row.cell.analytic is not None
+                    for row in table.by_curve[curve.label, link]
+                    if row.cell.analytic is not None
                     and (estimate := simulated.get((row.curve, link, row.point)))
                 ]
                 if pairs:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from fdrepro.arrays import Array
 from fdrepro.figures.scales import label_axis, places, use_log_scale
-from fdrepro.figures.series import Look, Series, rows_by_curve, series_of
+from fdrepro.figures.series import Look, Series, series_of
 from fdrepro.figures.spec import Panel
 from fdrepro.figures.table import Row, Table
 
@@ -18,10 +18,10 @@ _Z_95 = 1.96
 
 
 def draw_lines(axes: Axes, table: Table, panel: Panel, looks: Mapping[Series, Look]) -> None:
-    figure, groups = table.figure, rows_by_curve(table)
+    figure = table.figure
     index, axis = next((i, axis) for i, axis in enumerate(figure.axes) if axis.key != panel.cut_key)
     for series in series_of(figure, panel):
-        rows = groups[series.curve, panel.metric]
+        rows = table.by_curve.get((series.curve, panel.metric), [])
         if panel.cuts:
             rows = [row for row in rows if row.point[1 - index] == series.cut]
         _draw_line(axes, places(axis, [row.point[index] for row in rows]), rows, looks[series])

@@ -10,14 +10,13 @@ from matplotlib.colors import LogNorm, Normalize
 
 from fdrepro.arrays import Array
 from fdrepro.figures.scales import label_axis, places
-from fdrepro.figures.series import rows_by_curve
 from fdrepro.figures.spec import Panel
 from fdrepro.figures.table import Table
 
 
 def map_values(table: Table, panel: Panel) -> tuple[Array, Array, Array]:
     """x, y and the heights, which are NaN at impossible points."""
-    rows = rows_by_curve(table)[panel.curves[0], panel.metric]
+    rows = table.by_curve[panel.curves[0], panel.metric]
     x, y = (
         places(axis, list(dict.fromkeys(row.point[index] for row in rows)))
         for index, axis in enumerate(table.figure.axes)

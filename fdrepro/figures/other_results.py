@@ -10,7 +10,6 @@ from scipy import special
 from fdrepro import closed_forms
 from fdrepro.analytic.power import PowerLaw
 from fdrepro.analytic.theorems import RELATIVE_ERROR, downlink_order, uplink_order
-from fdrepro.arrays import Array
 from fdrepro.closed_forms.siso import LARGEST_BOUNDED_RATIO
 from fdrepro.errors import InputError
 from fdrepro.figures.spec import Curve, Figure
@@ -37,9 +36,7 @@ def other_result(figure: Figure, sampling: Sampling | None) -> Work[Table]:
     if sampling and sampling.radius_km is not None:
         raise InputError(f"radius_km: figure {figure.name} does not depend on it")
     curves = together([_curve_rows(figure, curve, sampling) for curve in figure.curves])
-    return Work(
-        curves.tasks, lambda results: Table(figure, [row for rows in curves.finish(results) for row in rows])
-    )
+    return curves.then(lambda by_curve: Table(figure, [row for rows in by_curve for row in rows]))
 
 
 def _curve_rows(figure: Figure, curve: Curve, sampling: Sampling | None) -> Work[list[Row]]:
@@ -53,13 +50,13 @@ def _curve_rows(figure: Figure, curve: Curve, sampling: Sampling | None) -> Work
     if sampling and result.simulation:
         simulation = result.simulation(markers, sampling)
 
-    def finish(results: Sequence[Array]) -> list[Row]:
-        estimates = dict(zip(markers, simulation.finish(results), strict=True))
+    def rows(simulated: list[Estimate | None]) -> list[Row]:
+        estimates = dict(zip(markers, simulated, strict=True))
         error = RELATIVE_ERROR if result.is_exact else None
         cells = {x: Cell(y, estimates.get(x), error) for x, y in analytic.items() if y is not None}
         return [Row("paper", curve.label, (x,), metric, cell) for x, cell in cells.items()]
 
-    return Work(simulation.tasks, finish)
+    return simulation.then(rows)
 
 
 def _sampled(
@@ -76,7 +73,7 @@ def _sampled(
 
 def _simulated_gains(scenarios: list[Scenario], sampling: Sampling) -> Work[list[Estimate | None]]:
     work = evaluate([Request.of(scenario, ("gain",)) for scenario in scenarios], sampling)
-    return Work(work.tasks, lambda results: [cells["gain"].simulated for cells in work.finish(results)])
+    return work.then(lambda answers: [cells["gain"].simulated for cells in answers])
 
 
 def _power_distribution(scenario: Scenario, form: str) -> _Result:

@@ -1,6 +1,6 @@
 """Reads a figure's panels, or chooses them where the file does not."""
 
-from fdrepro.errors import choose, located, quoted
+from fdrepro.errors import choose, quoted
 from fdrepro.figures.axes import read_values
 from fdrepro.figures.sources import Source
 from fdrepro.figures.spec import Axis, Curve, Panel
@@ -36,11 +36,7 @@ def read_panel(node: Node, source: Source, axes: tuple[Axis, ...], curves: tuple
         if not chosen or not set(chosen) <= set(labels):
             parts["curves"].refuse(f"curves: {quoted(list(chosen))} are not all among {quoted(list(labels))}")
         labels = tuple(label for label in labels if label in chosen)
-    level = None
-    if "level" in parts:
-        written = parts["level"].scalar("level")
-        with located(f"{parts['level'].place}: level"):
-            level = read_finite(written)
+    level = parts["level"].read("level", read_finite) if "level" in parts else None
     held = [axis.key for axis in axes] if len(axes) == 2 else []
     cuts = parts["cuts"].mapping("cuts", source.spell_axis) if "cuts" in parts else {}
     if len(cuts) > 1 or not cuts.keys() <= set(held):

@@ -1,13 +1,11 @@
 """Which lines a panel has, and how each looks."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from fdrepro.figures.spec import Figure, Panel
 from fdrepro.figures.style import COLOURS, DASHES, MARKERS
-from fdrepro.figures.table import Row, Table
 from fdrepro.parameters import Value
 
 
@@ -78,11 +76,3 @@ def looks_of(figure: Figure, panels: Sequence[Panel]) -> dict[Series, Look]:
         )
         for index, (series, number) in enumerate(zip(lines, numbers, strict=True))
     }
-
-
-def rows_by_curve(table: Table) -> dict[tuple[str, str], list[Row]]:
-    """By curve and metric."""
-    groups = defaultdict[tuple[str, str], list[Row]](list)
-    for row in table.rows:
-        groups[row.curve, row.metric].append(row)
-    return groups

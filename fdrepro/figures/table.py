@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from fdrepro.figures.spec import Figure, Point
 from fdrepro.settings import Sampling
@@ -24,6 +25,14 @@ class Row:
 class Table:
     figure: Figure
     rows: Sequence[Row]
+
+    @cached_property
+    def by_curve(self) -> dict[tuple[str, str], list[Row]]:
+        """The rows of each curve and metric."""
+        groups: dict[tuple[str, str], list[Row]] = {}
+        for row in self.rows:
+            groups.setdefault((row.curve, row.metric), []).append(row)
+        return groups
 
     def verdict(self, sampling: Sampling | None) -> Verdict:
         return judge(((self._place(row), row.cell) for row in self.rows if row.cell.simulated), sampling)

@@ -1,14 +1,12 @@
 """From a figure's specification to the work that fills its table."""
 
-from collections.abc import Sequence
-
-from fdrepro.arrays import Array
 from fdrepro.errors import located
 from fdrepro.figures.other_results import other_result
 from fdrepro.figures.spec import Figure
 from fdrepro.figures.table import Row, Table
 from fdrepro.scenario import ANALYTIC_MODELS, DEFAULTS
 from fdrepro.settings import Sampling
+from fdrepro.work.evaluation import Cell
 from fdrepro.work.grid import GridPoint, evaluate_grid
 from fdrepro.work.tasks import Work
 
@@ -37,14 +35,13 @@ def _from_theorems(figure: Figure, sampling: Sampling | None) -> Work[Table]:
         )
         for _, curve, point, is_marker in slots
     )
-    work = evaluate_grid(points, sampling, f"figure {figure.name}")
 
-    def finish(results: Sequence[Array]) -> Table:
+    def table(answers: list[dict[str, Cell]]) -> Table:
         rows = [
             Row(model, curve.label, point, metric, cell)
-            for (model, curve, point, _), cells in zip(slots, work.finish(results), strict=True)
+            for (model, curve, point, _), cells in zip(slots, answers, strict=True)
             for metric, cell in cells.items()
         ]
         return Table(figure, rows)
 
-    return Work(work.tasks, finish)
+    return evaluate_grid(points, sampling, f"figure {figure.name}").then(table)

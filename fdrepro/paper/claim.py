@@ -23,8 +23,12 @@ class Quantity:
     """`compute` gives None for a crossing that does not exist."""
 
     name: str
-    template: str  # how the table prints it
+    template: str  # a format, then | and the unit as it is printed
     compute: Callable[[Model], float | None]
+
+    @property
+    def unit(self) -> str:
+        return self.template.partition("|")[2].strip()
 
     def text(self, value: float | None, stderr: float | None = None) -> str:
         if value is None:

@@ -14,7 +14,7 @@ from fdrepro.paper import figure_claims, special_case_claims
 from fdrepro.paper.claim import Claim, Model, Quantity, verdict
 from fdrepro.scenario import ANALYTIC_MODELS, Scenario
 from fdrepro.settings import Sampling
-from fdrepro.work.evaluation import joint_simulation
+from fdrepro.work.evaluation import Bundle, joint_simulation
 from fdrepro.work.tasks import Work
 
 CLAIMS = (*special_case_claims.CLAIMS, *figure_claims.CLAIMS)
@@ -59,9 +59,9 @@ def assess(network: Sampling | None = None) -> Work[list[Assessment]]:
     bundle = _network_scenarios() if network else ()
     simulation = joint_simulation([bundle] if network else [], network or Sampling())
 
-    def finish(results: Sequence[Array]) -> list[Assessment]:
+    def assessed(moments: dict[Bundle, Moments]) -> list[Assessment]:
         models = [Model(name, cache(link_rates)) for name in ANALYTIC_MODELS]
-        moments, assessments = simulation.finish(results), []
+        assessments = []
         for claim in CLAIMS:
             findings = {
                 m.name: Finding.of(claim, [(q.compute(m), None) for q in claim.quantities]) for m in models
@@ -73,7 +73,7 @@ def assess(network: Sampling | None = None) -> Work[list[Assessment]]:
             assessments.append(Assessment(claim, findings))
         return assessments
 
-    return Work(simulation.tasks, finish)
+    return simulation.then(assessed)
 
 
 def _needed(quantity: Quantity) -> list[Scenario]:

@@ -37,7 +37,8 @@ def errata() -> list[Erratum]:
 
 def _limit(up_to: Callable[[float], float], near: float, far: float) -> float | None:
     """An improper integral from two cut-offs, or None if it still grows between them."""
-    return up_to(far) if math.isclose(up_to(near), up_to(far), rel_tol=1e-3) else None
+    value = up_to(far)
+    return value if math.isclose(up_to(near), value, rel_tol=1e-3) else None
 
 
 def _in_the_lemmas() -> Iterator[Erratum]:

@@ -20,11 +20,11 @@ def _special_case(model: str, antennas: float, users: int, power_ratio_db: float
     )
 
 
-def siso_scenario(power_ratio_db: float = 0, model: str = "paper") -> Scenario:
+def siso_scenario(power_ratio_db: float = 0) -> Scenario:
     """Of Lemma 6, at p_d / p_u."""
-    return _special_case(model, 1, 1, power_ratio_db)
+    return _special_case("paper", 1, 1, power_ratio_db)
 
 
-def mimo_scenario(antennas: float, users: int, model: str = "consistent") -> Scenario:
+def mimo_scenario(antennas: float, users: int) -> Scenario:
     """Of Lemma 8: p_d = U p."""
-    return _special_case(model, antennas, users, 10 * math.log10(users))
+    return _special_case("consistent", antennas, users, 10 * math.log10(users))

@@ -9,12 +9,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 import yaml
 
 from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.reading.ranges import refuse_decimal_commas
+
+Read = TypeVar("Read")
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -60,6 +62,12 @@ class Node:
         if re.search("[\ud800-\udfff]", self.text):
             self.refuse(f"{what} holds a character that no text file can: {self.text!a}")
         return self.text
+
+    def read(self, what: str, reader: Callable[[str], Read]) -> Read:
+        """A single value through `reader`, whose refusal gets this place and `what`."""
+        written = self.scalar(what)
+        with located(self.place), located(what):
+            return reader(written)
 
     def choice(self, choices: Iterable[str], what: str) -> str:
         written = self.scalar(what)

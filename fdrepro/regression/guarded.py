@@ -1,13 +1,12 @@
 """What the baseline guards: every built-in figure under both analytic models, and the claims."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
-from fdrepro.arrays import Array
 from fdrepro.figures.files import builtin_figures
 from fdrepro.figures.runs import Run, figure_run
 from fdrepro.figures.table import csv_rows, value_texts
-from fdrepro.paper.claims import assess
+from fdrepro.paper.claims import Assessment, assess
 from fdrepro.regression.differences import Rows
 from fdrepro.scenario import ANALYTIC_MODELS
 from fdrepro.settings import Sampling
@@ -23,24 +22,19 @@ def guarded() -> dict[str, Callable[[], Work[Rows]]]:
         for figure in builtin_figures().values()
         if figure.is_from_theorems or model == "paper"
     ]
-    return {**{run.stem: partial(_figure_rows, run) for run in runs}, "claims": _claim_rows}
+    figures = {run.stem: partial(_figure_rows, run) for run in runs}
+    return {**figures, "claims": lambda: assess().then(_claim_rows)}
 
 
 def _figure_rows(run: Run) -> Work[Rows]:
-    work = run.work()
-    return Work(work.tasks, lambda results: list(csv_rows(work.finish(results))))
+    return run.work().then(lambda tables: list(csv_rows(tables)))
 
 
-def _claim_rows() -> Work[Rows]:
-    work = assess()
-
-    def finish(results: Sequence[Array]) -> Rows:
-        rows = [
-            [model, assessment.claim.name, finding.verdict, quantity.name, *value_texts(Cell(value))]
-            for assessment in work.finish(results)
-            for model, finding in assessment.findings.items()
-            for quantity, value in zip(assessment.claim.quantities, finding.values, strict=True)
-        ]
-        return [["model", "claim", "verdict", "quantity", *VALUE_NAMES], *rows]
-
-    return Work(work.tasks, finish)
+def _claim_rows(assessments: list[Assessment]) -> Rows:
+    rows = [
+        [model, assessment.claim.name, finding.verdict, quantity.name, *value_texts(Cell(value))]
+        for assessment in assessments
+        for model, finding in assessment.findings.items()
+        for quantity, value in zip(assessment.claim.quantities, finding.values, strict=True)
+    ]
+    return [["model", "claim", "verdict", "quantity", *VALUE_NAMES], *rows]

@@ -1,10 +1,9 @@
 """Evaluates the points of a sweep, some of which may be impossible."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from fdrepro.arrays import Array
 from fdrepro.errors import ImpossibleScenario
 from fdrepro.parameters import Value
 from fdrepro.scenario import Scenario
@@ -38,8 +37,8 @@ def evaluate_grid(
         message = f"{len(blanks)} of the {count} points of {what} are impossible and left blank"
         warnings.warn(f"{message}; the first: {first_cause}", stacklevel=3)
 
-    def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
-        answers = iter(work.finish(results))
+    def with_blanks(computed: list[dict[str, Cell]]) -> list[dict[str, Cell]]:
+        answers = iter(computed)
         return [dict.fromkeys(blanks[i], Cell()) if i in blanks else next(answers) for i in range(count)]
 
-    return Work(work.tasks, finish)
+    return work.then(with_blanks)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from fdrepro.arrays import Array
 
 Outcome = TypeVar("Outcome")
+Later = TypeVar("Later")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,10 @@ class Work(Generic[Outcome]):
 
     tasks: Sequence[Task]
     finish: Callable[[Sequence[Array]], Outcome]
+
+    def then(self, step: Callable[[Outcome], Later]) -> "Work[Later]":
+        """The same tasks, with one more step after the finish."""
+        return Work(self.tasks, lambda results: step(self.finish(results)))
 
     def run(self) -> Outcome:
         return self.finish([task.run() for task in self.tasks])
