@@ -74,5 +74,9 @@ def csv_rows(tables: Sequence[Table]) -> Iterator[list[str]]:
 
 def csv_bytes(rows: Iterable[Sequence[str]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    plain = csv.writer(text, lineterminator="\n")
+    # Some Pythons leave a carriage return unquoted, and it would start a new row.
+    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in rows:
+        (quoting if any("\r" in cell for cell in row) else plain).writerow(row)
     return text.getvalue().encode()
