@@ -9,6 +9,7 @@ from fdrepro import Scenario
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(__file__).parent / "data"
+RELEASED = ROOT / "tests/release/data/1.0.0"
 FDREPRO = [sys.executable, "-m", "fdrepro"]
 REFERENCES = json.loads((DATA / "reference_values.json").read_text())
 SISO = {"tx_antennas": 1, "rx_antennas": 1, "users": 1, "precoder": "zf"}

@@ -4,7 +4,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import DATA, FDREPRO, REFERENCES, read_csv
+from helpers import FDREPRO, REFERENCES, RELEASED, read_csv
 
 from fdrepro.scenario import PARAMETERS
 
@@ -170,7 +170,7 @@ def test_save_replaces_only_a_saved_sweep(cli):
 
 
 def test_compare_has_three_models_and_prints_their_gaps(cli):
-    printed = cli("compare mine --trials 200 --config", DATA / "figures.yaml").stdout
+    printed = cli("compare mine --trials 200 --config", RELEASED / "small-figures.yaml").stdout
     rows = read_csv("outputs/figmine-compare.csv")
     assert {(row["model"], bool(row["analytic"])) for row in rows} == {
         ("paper", True),

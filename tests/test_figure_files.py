@@ -1,11 +1,11 @@
 import pytest
-from helpers import DATA, read_csv
+from helpers import RELEASED
 
 from fdrepro.figures.files import read_figures
 from fdrepro.figures.record import record_bytes
 from fdrepro.figures.runs import Run
 
-CLEAN = (DATA / "figures.yaml").read_text(encoding="utf-8")
+CLEAN = (RELEASED / "small-figures.yaml").read_text(encoding="utf-8")
 RANGE = "{from: -120, to: -60, step: 20}"
 BOMB = "x-0: &a0 [1, 1]\n" + "".join(
     f"x-{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
@@ -20,7 +20,7 @@ def resolved(path):
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_encodings_give_the_clean_result(tmp_path, encoding, newline):
     (tmp_path / "f.yaml").write_text(CLEAN, encoding, newline=newline)
-    assert resolved(tmp_path / "f.yaml") == resolved(DATA / "figures.yaml")
+    assert resolved(tmp_path / "f.yaml") == resolved(RELEASED / "small-figures.yaml")
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_encodings_give_the_clean_result(tmp_path, encoding, newline):
 def test_spellings_give_the_clean_result(tmp_path, old, new):
     assert old in CLEAN
     (tmp_path / "f.yaml").write_text(CLEAN.replace(old, new), "utf-8")
-    assert resolved(tmp_path / "f.yaml") == resolved(DATA / "figures.yaml")
+    assert resolved(tmp_path / "f.yaml") == resolved(RELEASED / "small-figures.yaml")
 
 
 def test_a_matlab_range_is_not_base_60(tmp_path):
@@ -104,10 +104,3 @@ def test_a_stray_byte_does_not_garble_a_utf_8_file(cli, tmp_path):
 def test_an_oversized_file_is_refused(cli, tmp_path):
     (tmp_path / "f.yaml").write_text(CLEAN + "#" * 1_000_000, "utf-8")
     assert "limit of 1,000,000 bytes" in cli("all --config f.yaml", code=2).stderr
-
-
-def test_the_record_of_format_1_still_gives_its_figure(cli):
-    cli("rerun", DATA / "record-format-1.json", "--out", "again")
-    cli("fig mine --trials 400 --config", DATA / "figures.yaml")
-    assert read_csv("again/figmine.csv") == read_csv("outputs/figmine.csv")
-    assert len(read_csv("again/figmine.csv")) == 2 * 4 * 2

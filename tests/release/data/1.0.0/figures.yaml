@@ -1,0 +1,141 @@
+# The paper's five figures, and four that show its other results. docs/formats.md explains the format.
+# Fixed parameters are the paper's. Axis ranges and curve sets are ours: its arXiv source has no images.
+defaults:
+  bs_density_per_km2: 4/pi
+
+figures:
+  1:
+    title: Massive MIMO against SISO
+    scenario: {si_attenuation_db: -80, rician_k: 1}
+    sweep:
+      path_loss_exponent: {from: 2.5, to: 5, step: 0.05}
+    markers:
+      path_loss_exponent: {from: 2.5, to: 5, step: 0.5}
+    curves:
+      Massive MIMO: {tx_antennas: 80, rx_antennas: 20, users: 8, bs_power_dbm: 30}
+      SISO: {tx_antennas: 1, rx_antennas: 1, users: 1, precoder: zf, bs_power_dbm: 43}
+    panels:
+      - {metric: downlink, log: true}
+      - {metric: uplink, log: true}
+
+  2:
+    title: Full against half duplex
+    scenario: {tx_antennas: 350, rx_antennas: 50, rician_k: 1}
+    sweep:
+      si_attenuation_db: {from: -140, to: -40, step: 2}
+    markers:
+      si_attenuation_db: {from: -140, to: -40, step: 10}
+    curves:
+      U = 1: {users: 1}
+      U = 1, half duplex: {users: 1, duplex: half}
+      U = 5: {users: 5}
+      U = 5, half duplex: {users: 5, duplex: half}
+      U = 10: {users: 10}
+      U = 10, half duplex: {users: 10, duplex: half}
+    metrics: [downlink, uplink]
+    panels:
+      - {metric: two_slot}
+      - {metric: gain, level: 1, curves: &full [U = 1, U = 5, U = 10]}
+      - {metric: downlink_gain, level: 1, curves: *full}
+      - {metric: uplink_gain, level: 1, curves: *full}
+
+  3:
+    title: Transmit and receive antennas
+    scenario: {users: 5, si_attenuation_db: -90, rician_k: 2}
+    sweep:
+      tx_antennas: [110:2:120, 125:5:150, 160:20:500]
+      rx_antennas: [10:2:20, 25:5:100]
+    markers:
+      tx_antennas: [110, 150, 200, 300, 400, 500]
+      rx_antennas: [10, 20, 35, 50, 75, 100]
+    panels:
+      - {metric: gain, level: 1}
+      - {metric: gain, level: 1, cuts: {rx_antennas: [10, 50, 100]}}
+      - {metric: gain, level: 1, cuts: {tx_antennas: [110, 200, 500]}}
+
+  4:
+    title: Power budgets
+    sweep:
+      bs_power_dbm: {from: 10, to: 43, step: 1.5}
+      mt_max_power_dbm: {from: 0, to: 23, step: 1}
+    markers:
+      bs_power_dbm: [10, 16, 23, 30, 37, 43]
+      mt_max_power_dbm: [0, 6, 12, 18, 23]
+    panels:
+      - {metric: downlink}
+      - {metric: uplink}
+      - {metric: sum}
+      - {metric: downlink, cuts: &caps {mt_max_power_dbm: [0, 12, 23]}}
+      - {metric: uplink, cuts: *caps}
+      - {metric: sum, cuts: *caps}
+
+  5:
+    title: Uplink power control
+    sweep:
+      si_attenuation_db: {from: -120, to: -40, step: 2}
+    markers:
+      si_attenuation_db: {from: -120, to: -40, step: 10}
+    curves:
+      fixed: {power_control: fixed}
+      fractional: {power_control: fractional}
+      sia: {power_control: sia}
+
+  power-distribution:
+    title: The terminal's power, Lemma 1 against samples
+    source: power-distribution
+    sweep:
+      power_dbm: [-20:0.5:22.5, 22.99, 23, 25]
+    markers:
+      power_dbm: [-20:4:20, 22.5]
+    curves:
+      fractional: {power_control: fractional}
+      sia, Ω = −80 dB: {power_control: sia, si_attenuation_db: -80}
+      sia, Ω = −60 dB: {power_control: sia, si_attenuation_db: -60}
+      sia, Ω = −60 dB, K = 10: {power_control: sia, si_attenuation_db: -60, rician_k: 10}
+
+  siso-gain:
+    title: The SISO gain against the power ratio, exact and bounded
+    source: siso-gain
+    sweep:
+      power_ratio_db: {from: -10, to: 10, step: 0.25}
+    markers:
+      power_ratio_db: {from: -10, to: 10, step: 2.5}
+    curves:
+      exact, (40) / (41): {form: exact}
+      bounded, (45): {form: bounded}
+
+  mimo-gain:
+    title: The massive-MIMO gain against antennas, true and fitted
+    source: mimo-gain
+    sweep:
+      antennas: {from: 50, to: 500, step: 10}
+    markers:
+      antennas: [50, 100:100:500]
+    curves:
+      true, U = 1: {users: 1, form: exact}
+      true, U = 10: {users: 10, form: exact}
+      fit (51), U = 1: {users: 1, form: fit}
+      fit (51), U = 10: {users: 10, form: fit}
+      refit, U = 1: {users: 1, form: refit}
+      refit, U = 10: {users: 10, form: refit}
+
+  beamformer-gains:
+    title: Gains through real beamformers against their Gamma laws
+    source: beamformer-gains
+    scenario: {tx_antennas: 18, rx_antennas: 10, users: 4, rician_k: 1}
+    sweep:
+      power_gain: {from: 0.1, to: 30, points: 81, spacing: log}
+    markers: 17
+    curves:
+      downlink signal: {form: downlink}
+      uplink signal: {form: uplink}
+      terminal to BS: {form: terminal-to-bs}
+      BS to terminal: {form: bs-to-terminal}
+      SI at the BS, plain ZF: {form: bs-si}
+    panels:
+      - title: Exact laws
+        metric: cdf
+        curves: [downlink signal, uplink signal, terminal to BS]
+      - title: Approximate laws
+        metric: cdf
+        curves: [BS to terminal, "SI at the BS, plain ZF"]
