@@ -34,10 +34,10 @@ bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/bench.py
 
 accuracy: $(VENV)/.installed
-	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python benchmarks/accuracy.py
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests/support $(BIN)/python benchmarks/accuracy.py
 
 report: $(VENV)/.installed
-	$(BIN)/python tests/report_tables.py
+	$(BIN)/python docs/report_tables.py
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'

@@ -9,10 +9,10 @@ from slow_quadrature import slow_rates
 from window import link_estimates
 
 from fdrepro import Scenario, analyse, simulate
-from fdrepro.figures.files import builtin_figures
-from fdrepro.figures.tabulate import tabulate
 from fdrepro.montecarlo.network import WINDOW_CELLS
-from fdrepro.settings import Sampling
+from fdrepro.specs.figure_file import builtin_figures
+from fdrepro.system.sampling import Sampling
+from fdrepro.tables.tabulate import tabulate
 
 
 def share_of_tolerance(scenario: Scenario, expected: tuple[float, float]) -> float:

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fdrepro.errors import AccuracyWarning, InputError, RunError
-from fdrepro.scenario import Scenario
+from fdrepro.system.scenario import Scenario
 from fdrepro.version import __version__
 
 __all__ = [

@@ -9,7 +9,7 @@ from helpers import ROOT, SIGMAS
 
 from fdrepro import beamformers, closed_forms
 from fdrepro.cli.main import main
-from fdrepro.scenario import PARAMETERS
+from fdrepro.system.scenario import PARAMETERS
 
 PAGES = {
     path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

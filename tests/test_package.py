@@ -39,9 +39,8 @@ def test_the_engines_share_no_formula():
     assert {name.split(".")[1] for name in shared} == {
         "arrays",
         "errors",
-        "parameters",
         "reading",
-        "scenario",
+        "system",
     }
 
 

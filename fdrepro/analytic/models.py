@@ -12,7 +12,8 @@ from fdrepro.analytic import transforms
 from fdrepro.analytic.power import PowerLaw
 from fdrepro.analytic.quadrature import LOG_AREA_EDGES, PANEL_WIDTH, AlignedGrid, Grid, Panels
 from fdrepro.arrays import Array, weighted_sum
-from fdrepro.scenario import LinkBudget, Scenario
+from fdrepro.system.link_budget import LinkBudget
+from fdrepro.system.scenario import Scenario
 
 
 class Model(ABC):

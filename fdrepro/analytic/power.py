@@ -9,7 +9,8 @@ import numpy as np
 from fdrepro.analytic.quadrature import LOG_AREA_EDGES, PANEL_WIDTH, Panels
 from fdrepro.analytic.transforms import excluded_exponent, rician_cdf, rician_pdf, rician_survival
 from fdrepro.arrays import Array, weighted_sum
-from fdrepro.scenario import LinkBudget, Scenario
+from fdrepro.system.link_budget import LinkBudget
+from fdrepro.system.scenario import Scenario
 
 # Panel edges in the Rician amplitude, about the line of sight's; the scatter has unit power.
 _AMPLITUDE_OFFSETS = (-5.4, -3.6, -2.2, -1.1, 0.0, 1.1, 2.2, 3.6, 5.4)

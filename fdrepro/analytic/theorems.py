@@ -9,7 +9,7 @@ from fdrepro.analytic import transforms
 from fdrepro.analytic.models import MODELS, Model
 from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, InputError, RunError
-from fdrepro.scenario import PARAMETERS, Scenario, require_scenario
+from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario
 
 RELATIVE_ERROR = 1e-6
 ABSOLUTE_ERROR = 1e-9  # bit/s/Hz

@@ -7,12 +7,12 @@ import click
 
 from fdrepro.cli.options import Options
 from fdrepro.cli.printing import echo_table
-from fdrepro.cli.working import completed, runner_of
-from fdrepro.figures.gaps import gaps
-from fdrepro.figures.output import require_writable, write_files
-from fdrepro.figures.publish import default_folder, file_names, run_files
-from fdrepro.figures.runs import Run
-from fdrepro.figures.table import Table
+from fdrepro.cli.progress import completed, runner_of
+from fdrepro.reproduction.publish import default_folder, file_names, run_files
+from fdrepro.reproduction.runs import Run
+from fdrepro.reproduction.writing import require_writable, write_files
+from fdrepro.tables.model_gaps import gaps
+from fdrepro.tables.table import Table
 from fdrepro.work.tasks import together
 
 

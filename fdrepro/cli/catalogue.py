@@ -7,8 +7,8 @@ import click
 from fdrepro.cli.figures import figures_of
 from fdrepro.cli.options import Options, shared
 from fdrepro.cli.printing import echo_table
-from fdrepro.metrics import METRICS
-from fdrepro.scenario import DEFAULTS, PARAMETERS
+from fdrepro.system.metrics import METRICS
+from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 
 
 @click.command("list")

@@ -27,10 +27,10 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
       fdrepro check
       fdrepro check fig2 fig2-consistent claims
     """
-    from fdrepro.cli.working import completed, runner_of
-    from fdrepro.figures.output import require_writable
+    from fdrepro.cli.progress import completed, runner_of
     from fdrepro.regression import baseline
-    from fdrepro.regression.guarded import guarded
+    from fdrepro.regression.guarded_tables import guarded
+    from fdrepro.reproduction.writing import require_writable
     from fdrepro.work.tasks import together
 
     folder, runner, makers = folder or baseline.FOLDER, runner_of(Options(**flags)), guarded()

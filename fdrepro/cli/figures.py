@@ -9,24 +9,24 @@ from fdrepro.cli.options import FILES, KEYS, SAMPLING, WORKERS, Options, shared,
 from fdrepro.errors import InputError, located
 
 if TYPE_CHECKING:
-    from fdrepro.figures.runs import Run
-    from fdrepro.figures.spec import Figure
+    from fdrepro.reproduction.runs import Run
+    from fdrepro.specs.spec import FigureSpec
 
 
-def figures_of(options: Options) -> dict[str, "Figure"]:
-    from fdrepro.figures.files import builtin_figures, read_figures
+def figures_of(options: Options) -> dict[str, "FigureSpec"]:
+    from fdrepro.specs.figure_file import builtin_figures, read_figures
 
     return builtin_figures() if options.config is None else read_figures(options.config)
 
 
-def _named(name: str, options: Options) -> "Figure":
-    from fdrepro.figures.files import find_figure
+def _named(name: str, options: Options) -> "FigureSpec":
+    from fdrepro.specs.figure_file import find_figure
 
     return find_figure(figures_of(options), name)
 
 
-def _run_of(figure: "Figure", options: Options) -> "Run":
-    from fdrepro.figures.runs import figure_run
+def _run_of(figure: "FigureSpec", options: Options) -> "Run":
+    from fdrepro.reproduction.runs import figure_run
 
     keys = options.scenario_keys()
     model = keys.pop("model", None)
@@ -83,7 +83,7 @@ def compare(name: str, **flags: Any) -> None:
     Example:
       fdrepro compare 2
     """
-    from fdrepro.figures.runs import comparison_run
+    from fdrepro.reproduction.runs import comparison_run
 
     options = Options(**flags)
     if "model" in options.scenario_keys():
@@ -104,11 +104,11 @@ def layout(**flags: Any) -> None:
       fdrepro layout --set users=8 --seed 3 --format png
     """
     from fdrepro.cli.building import write_and_say
-    from fdrepro.figures.network_map import draw_network
-    from fdrepro.figures.output import require_writable
-    from fdrepro.figures.style import render
     from fdrepro.montecarlo.snapshot import Snapshot
-    from fdrepro.settings import CUSTOM_FOLDER, OUTPUT_FOLDER, Sampling
+    from fdrepro.plots.network_map import draw_network
+    from fdrepro.plots.style import render
+    from fdrepro.reproduction.writing import require_writable
+    from fdrepro.system.sampling import CUSTOM_FOLDER, OUTPUT_FOLDER, Sampling
 
     options = Options(**flags)
     scenario, formats, sampling = options.scenario(), options.formats(), options.sampling() or Sampling()
@@ -161,9 +161,9 @@ def sweep(
       fdrepro sweep bs_density_per_km2=log:0.1:100:13 --save density.yaml
       fdrepro sweep tx_antennas=50:25:300 rx_antennas=10:10:100 --metric sum
     """
-    from fdrepro.figures.files import read_defaults
-    from fdrepro.figures.from_flags import SweepFlags
-    from fdrepro.figures.runs import Run
+    from fdrepro.reproduction.runs import Run
+    from fdrepro.specs.figure_file import read_defaults
+    from fdrepro.specs.sweep_flags import SweepFlags
 
     options = Options(**flags)
     with located("--curves"):
@@ -188,6 +188,6 @@ def rerun(record: Path, **flags: Any) -> None:
     Example:
       fdrepro rerun outputs/fig2.json --out again
     """
-    from fdrepro.figures.record import read_record
+    from fdrepro.reproduction.record import read_record
 
     _build([read_record(record)], Options(**flags))

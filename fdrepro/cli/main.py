@@ -7,7 +7,7 @@ import warnings
 
 import click
 
-from fdrepro.cli import catalogue, check, figures, paper, point, studies
+from fdrepro.cli import catalogue, check, claims, figures, point, studies
 from fdrepro.errors import InputError, RunError
 from fdrepro.version import __version__
 
@@ -74,8 +74,8 @@ for _command in (
     studies.solve,
     studies.optimise,
     figures.rerun,
-    paper.claims,
-    paper.errata,
+    claims.claims,
+    claims.errata,
     catalogue.list_figures,
     catalogue.params,
     check.check,

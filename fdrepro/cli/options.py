@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import click
 
 from fdrepro.errors import InputError, choose, located, quoted
-from fdrepro.parameters import Value
 from fdrepro.reading.numbers import read_count
-from fdrepro.scenario import Scenario, read_keys
-from fdrepro.settings import CUSTOM_FOLDER, DEFAULT_SEED, DEFAULT_TRIALS, OUTPUT_FOLDER, Sampling
+from fdrepro.system.parameters import Value
+from fdrepro.system.sampling import CUSTOM_FOLDER, DEFAULT_SEED, DEFAULT_TRIALS, OUTPUT_FOLDER, Sampling
+from fdrepro.system.scenario import Scenario, read_keys
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 _PATH = click.Path(path_type=Path, readable=False)

@@ -8,7 +8,7 @@ import click
 from fdrepro.cli.options import KEYS, SAMPLING, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json, echo_table
 from fdrepro.errors import ImpossibleScenario
-from fdrepro.metrics import METRICS
+from fdrepro.system.metrics import METRICS
 
 
 @click.command()
@@ -20,7 +20,7 @@ def point(**flags: Any) -> None:
     Example:
       fdrepro point --set users=8 --set si_attenuation_db=-90 --json
     """
-    from fdrepro.cli.working import completed, runner_of
+    from fdrepro.cli.progress import completed, runner_of
     from fdrepro.work.evaluation import VALUE_NAMES, Cell, Request, evaluate
     from fdrepro.work.verdict import judge
 

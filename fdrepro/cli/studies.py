@@ -8,10 +8,10 @@ import click
 from fdrepro.cli.options import KEYS, Options, shared
 from fdrepro.cli.printing import echo_json
 from fdrepro.errors import InputError, located
-from fdrepro.metrics import spell_metric
-from fdrepro.parameters import Value
 from fdrepro.reading.numbers import read_count, read_finite
-from fdrepro.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
+from fdrepro.system.metrics import spell_metric
+from fdrepro.system.parameters import Value
+from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
 
 if TYPE_CHECKING:
     from fdrepro.studies.optima import Optimum

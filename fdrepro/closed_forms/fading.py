@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdrepro.analytic import transforms
-from fdrepro.closed_forms.support import formula
+from fdrepro.closed_forms.numerics import formula
 from fdrepro.errors import InputError
 
 

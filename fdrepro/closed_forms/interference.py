@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fdrepro.analytic import transforms
-from fdrepro.closed_forms.support import formula, integral_in_log
+from fdrepro.closed_forms.numerics import formula, integral_in_log
 
 
 @formula

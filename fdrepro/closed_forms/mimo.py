@@ -7,7 +7,7 @@ import numpy as np
 
 from fdrepro.analytic import transforms
 from fdrepro.arrays import Array
-from fdrepro.closed_forms.support import formula, integral_in_log
+from fdrepro.closed_forms.numerics import formula, integral_in_log
 from fdrepro.errors import InputError
 
 # The paper states no range for its fit. These are the antennas and users of ours.

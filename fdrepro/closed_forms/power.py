@@ -10,7 +10,7 @@ from scipy import special
 
 from fdrepro.analytic import transforms
 from fdrepro.analytic.power import PowerLaw
-from fdrepro.closed_forms.support import formula, integral_in_log
+from fdrepro.closed_forms.numerics import formula, integral_in_log
 from fdrepro.errors import InputError
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from fdrepro.arrays import Array
+from fdrepro.closed_forms.numerics import formula, integral_in_log
 from fdrepro.closed_forms.power import power_law
-from fdrepro.closed_forms.support import formula, integral_in_log
 from fdrepro.errors import InputError
 
 # The p_d / p_u between which (42) has a value are this and its reciprocal.

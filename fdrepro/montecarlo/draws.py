@@ -12,9 +12,10 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from fdrepro.arrays import Array
+from fdrepro.montecarlo.chunks import Chunk, Tilted, split_strata, tilted_rician, trial_weights
 from fdrepro.montecarlo.power import PowerControl
-from fdrepro.montecarlo.sampling import Chunk, Tilted, split_strata, tilted_rician, trial_weights
-from fdrepro.scenario import LinkBudget, Scenario
+from fdrepro.system.link_budget import LinkBudget
+from fdrepro.system.scenario import Scenario
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 

@@ -9,13 +9,13 @@ from operator import add
 import numpy as np
 
 from fdrepro.errors import RunError
+from fdrepro.montecarlo.chunks import Plan
 from fdrepro.montecarlo.draws import Draws
 from fdrepro.montecarlo.estimates import Moments
 from fdrepro.montecarlo.network import NetworkDraws
 from fdrepro.montecarlo.poisson import PoissonDraws
-from fdrepro.montecarlo.sampling import Plan
-from fdrepro.scenario import Scenario, require_scenario
-from fdrepro.settings import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
+from fdrepro.system.scenario import Scenario, require_scenario
 
 _MOST_BLOCKS = 32
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from fdrepro import beamformers
 from fdrepro.arrays import Array
+from fdrepro.montecarlo.chunks import Plan
 from fdrepro.montecarlo.power import PowerControl
-from fdrepro.montecarlo.sampling import Plan
-from fdrepro.scenario import Scenario
-from fdrepro.settings import Sampling
+from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import Scenario
 
 
 def sample(quantity: str, scenario: Scenario, rng: np.random.Generator, count: int) -> Array:

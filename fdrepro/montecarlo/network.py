@@ -12,11 +12,11 @@ import numpy as np
 from fdrepro.arrays import Array, weighted_sum
 from fdrepro.beamformers import rayleigh_channel, rician_channel
 from fdrepro.montecarlo import gains
+from fdrepro.montecarlo.chunks import Chunk, Tilted, near_zero, near_zero_density, tilted_rician
 from fdrepro.montecarlo.draws import Draws, drawn_once, transmit_dimensions
 from fdrepro.montecarlo.power import PowerControl
-from fdrepro.montecarlo.sampling import Chunk, Tilted, near_zero, near_zero_density, tilted_rician
 from fdrepro.montecarlo.voronoi import Layout, uniform_points
-from fdrepro.scenario import Scenario
+from fdrepro.system.scenario import Scenario
 
 WINDOW_CELLS = 160.0
 

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from fdrepro.arrays import Array
+from fdrepro.montecarlo.chunks import Chunk, Tilted, near_zero, near_zero_density, tilted_gamma
 from fdrepro.montecarlo.draws import Draws, drawn_once
 from fdrepro.montecarlo.power import PowerControl, power_classes
-from fdrepro.montecarlo.sampling import Chunk, Tilted, near_zero, near_zero_density, tilted_gamma
-from fdrepro.scenario import Scenario
-from fdrepro.settings import Sampling
+from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import Scenario
 
 NEAREST_POINTS = 20
 

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import i0e
 
 from fdrepro.arrays import Array
-from fdrepro.scenario import LinkBudget, Scenario
+from fdrepro.system.link_budget import LinkBudget
+from fdrepro.system.scenario import Scenario
 
 _LEVELS = 1024
 

@@ -9,7 +9,7 @@ from fdrepro.arrays import Array
 from fdrepro.montecarlo.network import WINDOW_CELLS, place_terminals, terminal_powers
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.montecarlo.voronoi import Layout
-from fdrepro.scenario import Scenario
+from fdrepro.system.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from fdrepro.metrics import METRICS, Rates
-from fdrepro.scenario import Scenario
+from fdrepro.system.metrics import METRICS, Rates
+from fdrepro.system.scenario import Scenario
 
 
 @dataclass(frozen=True)

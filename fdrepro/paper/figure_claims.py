@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from fdrepro.figures.files import builtin_figures
 from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, RATIO, Claim, Model, Quantity, near, percent
-from fdrepro.scenario import Scenario
+from fdrepro.specs.figure_file import builtin_figures
+from fdrepro.system.scenario import Scenario
 
 _Compute = Callable[[Model], float]
 _RATE, _CHANGE = ".2f", "+.2f"  # bit/s/Hz

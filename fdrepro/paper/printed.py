@@ -7,7 +7,7 @@ import numpy as np
 from scipy import integrate, special
 
 from fdrepro.analytic import transforms
-from fdrepro.closed_forms.support import meijer_g
+from fdrepro.closed_forms.numerics import meijer_g
 
 
 def quadrature(integrand: Callable[[float], float], start: float = 0, stop: float = math.inf) -> float:

@@ -10,8 +10,8 @@ from scipy import optimize
 from fdrepro import closed_forms
 from fdrepro.arrays import Array
 from fdrepro.closed_forms import mimo
+from fdrepro.closed_forms.special_cases import siso_scenario
 from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, Claim, Model, Quantity, near, percent
-from fdrepro.paper.settings import siso_scenario
 
 _NATS = ".2f| nat"
 

@@ -4,7 +4,6 @@ PyYAML only parses here. Its own typing reads 0350 as octal and -10:5:30 as base
 two equal keys, and expands aliases without limit.
 """
 
-import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -15,21 +14,14 @@ import yaml
 
 from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.reading.ranges import refuse_decimal_commas
+from fdrepro.reading.text import read_text
 
 Read = TypeVar("Read")
 
-MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_NODES = 200_000
 
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 
 @dataclass
@@ -98,31 +90,6 @@ class Node:
             inherited = source.mapping("what << merges", spell)
             entries |= {name: value for name, value in inherited.items() if name not in entries}
         return entries
-
-
-def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """A file's text, in UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if len(raw) > max_bytes:
-        raise InputError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes")
-    encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
-    if not encodings and 0 in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError as error:
-            # Read as Windows-1252, UTF-8's Latin and Greek letters and its minus would be silently garbled.
-            if encoding == "utf-8" and re.search(rb"[\xc2\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}", raw):
-                line = raw.count(b"\n", 0, error.start) + 1
-                raise InputError(
-                    f"{path}, line {line}: a stray byte in UTF-8 text; retype the line"
-                ) from None
-    raise InputError(f"{path}: the file is not text in UTF-8, UTF-16 or Windows-1252")
 
 
 def read_yaml(path: Path) -> Node:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from fdrepro.errors import InputError, RunError
-from fdrepro.figures.output import write_files
-from fdrepro.figures.table import csv_bytes
-from fdrepro.reading.tree import read_text
+from fdrepro.reading.text import read_text
 from fdrepro.regression.differences import Difference, Rows, differences, is_number_or_empty
+from fdrepro.reproduction.writing import write_files
+from fdrepro.tables.table import csv_bytes
 
 FOLDER = Path(__file__).parent / "baseline_data"
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fdrepro.errors import InputError, located
 from fdrepro.reading.ranges import read_ends
-from fdrepro.scenario import PARAMETERS
+from fdrepro.system.scenario import PARAMETERS
 
 
 def read_bounds(key: str, bounds: Sequence[object]) -> tuple[float, float]:

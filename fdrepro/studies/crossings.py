@@ -12,10 +12,10 @@ from scipy import optimize
 from fdrepro.analytic.theorems import ABSOLUTE_ERROR, link_rates, require_analytic, warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import ImpossibleScenario, InputError, located
-from fdrepro.metrics import METRICS, spell_metric
 from fdrepro.reading.numbers import read_finite
-from fdrepro.scenario import PARAMETERS, Scenario, spell_key
 from fdrepro.studies.bounds import read_bounds
+from fdrepro.system.metrics import METRICS, spell_metric
+from fdrepro.system.scenario import PARAMETERS, Scenario, spell_key
 
 _SCAN_POINTS = 65
 

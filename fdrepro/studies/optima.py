@@ -10,10 +10,10 @@ from scipy import ndimage, optimize
 from fdrepro.analytic.theorems import link_rates, require_analytic, warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, located
-from fdrepro.metrics import METRICS, spell_metric
 from fdrepro.reading.numbers import read_count, read_finite
-from fdrepro.scenario import PARAMETERS, Scenario
 from fdrepro.studies.bounds import read_bounds
+from fdrepro.system.metrics import METRICS, spell_metric
+from fdrepro.system.scenario import PARAMETERS, Scenario
 
 _MOST_STARTS = 5
 

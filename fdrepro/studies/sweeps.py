@@ -9,13 +9,13 @@ import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, located
-from fdrepro.figures.axes import read_values
-from fdrepro.metrics import LINKS, spell_metric
-from fdrepro.parameters import Value
 from fdrepro.reading.ranges import MAX_POINTS, refuse_lone_unit
 from fdrepro.reading.tree import Node
-from fdrepro.scenario import PARAMETERS, Scenario, require_scenario, spell_key
-from fdrepro.settings import DEFAULT_SEED, Sampling
+from fdrepro.specs.axes import read_values
+from fdrepro.system.metrics import LINKS, spell_metric
+from fdrepro.system.parameters import Value
+from fdrepro.system.sampling import DEFAULT_SEED, Sampling
+from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario, spell_key
 from fdrepro.work.grid import GridPoint, evaluate_grid
 
 

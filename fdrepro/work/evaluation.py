@@ -12,11 +12,11 @@ from typing import TypeAlias, TypeVar
 from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR, link_rates, warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, InputError
-from fdrepro.metrics import METRICS
 from fdrepro.montecarlo import engine
 from fdrepro.montecarlo.estimates import Estimate, Moments
-from fdrepro.scenario import ANALYTIC_MODELS, Scenario
-from fdrepro.settings import Sampling
+from fdrepro.system.metrics import METRICS
+from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
 from fdrepro.work.tasks import Task, Work
 
 Item = TypeVar("Item")

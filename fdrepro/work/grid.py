@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from fdrepro.errors import ImpossibleScenario
-from fdrepro.parameters import Value
-from fdrepro.scenario import Scenario
-from fdrepro.settings import Sampling
+from fdrepro.system.parameters import Value
+from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import Scenario
 from fdrepro.work.evaluation import Cell, Request, evaluate
 from fdrepro.work.tasks import Work
 

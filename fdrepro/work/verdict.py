@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from scipy.special import stdtrit
 
 from fdrepro.montecarlo.estimates import Estimate
-from fdrepro.settings import Sampling
+from fdrepro.system.sampling import Sampling
 from fdrepro.work.evaluation import Cell
 
 FALSE_ALARM_RATE = 0.001

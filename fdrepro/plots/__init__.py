@@ -1,0 +1,1 @@
+"""Turns tables into matplotlib figures. It computes no value and writes no file."""

@@ -1,0 +1,190 @@
+"""Reads a figure file. Every refusal names its line."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from fdrepro.errors import InputError, choose, located, quoted
+from fdrepro.reading.numbers import read_count
+from fdrepro.reading.ranges import MAX_POINTS
+from fdrepro.reading.tree import Node, read_yaml
+from fdrepro.specs.axes import ordered, read_values
+from fdrepro.specs.panels import default_panels, read_panel
+from fdrepro.specs.sources import SOURCES, THEOREMS, Source
+from fdrepro.specs.spec import Axis, Curve, FigureSpec
+from fdrepro.system.parameters import Value
+from fdrepro.system.scenario import read_keys, spell_key
+
+FORMAT = 1
+MAX_CURVES = 100
+MAX_PANELS = 48
+MAX_FILE_POINTS = 10 * MAX_POINTS
+
+_SECTIONS = ("title", "source", "scenario", "sweep", "markers", "curves", "metrics", "panels", "columns")
+
+
+@cache
+def builtin_figures() -> dict[str, FigureSpec]:
+    """A wheel holds figures.yaml inside the package; a checkout has it one folder up."""
+    package = Path(__file__).parents[1]
+    inside = package / "figures.yaml"
+    return read_figures(inside if inside.exists() else package.parent / "figures.yaml")
+
+
+def _read_sections(root: Node) -> dict[str, Node]:
+    sections = root.mapping("a figure file", _spell_top_level)
+    if "format" in sections and sections["format"].scalar("format") != str(FORMAT):
+        sections["format"].refuse(f"format: this fdrepro reads format {FORMAT}; a later one needs an upgrade")
+    return sections
+
+
+def read_defaults(path: Path) -> dict[str, Value]:
+    return _read_scenario(_read_sections(read_yaml(path)).get("defaults"), "defaults")
+
+
+def read_figures(path: Path) -> dict[str, FigureSpec]:
+    root = read_yaml(path)
+    sections = _read_sections(root)
+    defaults = _read_scenario(sections.get("defaults"), "defaults")
+    entries = sections["figures"].mapping("figures", read_name) if "figures" in sections else {}
+    if not entries:
+        root.refuse("the file holds no figure; list them under `figures:`")
+    figures: dict[str, FigureSpec] = {}
+    points = 0
+    for name, node in entries.items():
+        if name.casefold() in map(str.casefold, figures):
+            node.refuse(f"the figure {name} is given twice, in different letter case")
+        figures[name] = read_figure(name, node, defaults)
+        points += _size(figures[name])
+        if points > MAX_FILE_POINTS:
+            node.refuse(f"the file's figures have more than the limit of {MAX_FILE_POINTS:,} points")
+    return figures
+
+
+def find_figure(figures: Mapping[str, FigureSpec], name: str) -> FigureSpec:
+    by_stem = {figure.stem.casefold(): figure for figure in figures.values()}
+    return figures.get(name) or by_stem.get(name.casefold()) or figures[choose(name, figures, "figure")]
+
+
+def read_name(name: str, longest: int = 120) -> str:
+    """A name becomes part of a file's, so it holds nothing that a path could read as a folder."""
+    if not re.fullmatch(r"\w[\w .,+=()-]*", name) or ".." in name or len(name.encode()) > longest:
+        raise InputError(
+            f"the figure name {quoted(name)} cannot be part of a file name; use up to 120 letters, digits, "
+            "spaces and . , + = ( ) - _, and start with a letter or digit"
+        )
+    return name
+
+
+def read_figure(name: str, node: Node, defaults: Mapping[str, Value]) -> FigureSpec:
+    parts = node.mapping(f"figure {name}", lambda written: choose(written, _SECTIONS, "section"))
+    source_name = parts["source"].choice(SOURCES, "source") if "source" in parts else THEOREMS
+    source = SOURCES[source_name]
+    if "sweep" not in parts:
+        node.refuse(f"figure {name} has no sweep")
+    axes = _read_axes(parts["sweep"], source)
+    curves = _read_curves(parts.get("curves"), source, axes)
+    metrics = tuple(dict.fromkeys(n.choice(source.metrics, "metric") for n in _items(parts, "metrics")))
+    panels = tuple(read_panel(n, source, axes, curves) for n in _items(parts, "panels"))
+    if not panels:
+        metrics = metrics or source.default_metrics
+        panels = default_panels(metrics, axes, curves)
+    if len(panels) > MAX_PANELS:
+        node.refuse(f"figure {name} has {len(panels)} panels, more than the limit of {MAX_PANELS}")
+    if "markers" in parts:
+        axes = _with_markers(parts["markers"], source, axes)
+    axes = tuple(_also_at(a, [cut for p in panels if p.cut_key == a.key for cut in p.cuts]) for a in axes)
+    columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3)
+    if "columns" in parts:
+        columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
+
+    keys = {**defaults, **_read_scenario(parts.get("scenario"), "scenario")}
+    title = parts["title"].scalar("title") if "title" in parts else ""
+    figure = FigureSpec(name, title, source_name, keys, axes, curves, metrics, panels, columns, node.place)
+    if _size(figure) > MAX_POINTS:
+        parts["sweep"].refuse(
+            f"sweep: {_size(figure):,} points in all curves, over the limit of {MAX_POINTS:,}"
+        )
+    return figure
+
+
+def _size(figure: FigureSpec) -> int:
+    return len(figure.curves) * math.prod(len(axis.values) for axis in figure.axes)
+
+
+def _spell_top_level(name: str) -> str:
+    # As in Compose files, a key that starts with x- only holds anchors.
+    return name if name.startswith("x-") else choose(name, ("format", "defaults", "figures"), "section")
+
+
+def _items(parts: Mapping[str, Node], section: str) -> list[Node]:
+    """An empty section counts as none."""
+    return parts[section].listed() if section in parts and parts[section].text != "" else []
+
+
+def _read_scenario(node: Node | None, what: str) -> dict[str, Value]:
+    return _read_entries(node.mapping(what, spell_key)) if node else {}
+
+
+def _read_entries(entries: Mapping[str, Node]) -> dict[str, Value]:
+    keys: dict[str, Value] = {}
+    for key, value in entries.items():
+        written = value.scalar(key)
+        with located(value.place):
+            keys |= read_keys([(key, written)])
+    return keys
+
+
+def _read_axes(node: Node, source: Source) -> tuple[Axis, ...]:
+    entries = node.mapping("sweep", source.spell_axis)
+    if len(entries) not in (1, 2):
+        node.refuse(f"sweep: takes one or two keys, not {len(entries)}")
+    if "model" in entries:
+        entries["model"].refuse("model: cannot be swept; give each model a curve, or use `fdrepro compare`")
+    axes = []
+    for key, entry in entries.items():
+        values, log = read_values(entry, key, source.axes[key])
+        axes.append(Axis(key, values, values, log))
+    return tuple(axes)
+
+
+def _read_curves(node: Node | None, source: Source, axes: tuple[Axis, ...]) -> tuple[Curve, ...]:
+    def spell(name: str) -> str:
+        return "form" if source.forms and name.casefold() == "form" else spell_key(name)
+
+    default_form, curves = "".join(source.forms[:1]), []
+    for label, entry in (node.mapping("curves") if node else {}).items():
+        entries = entry.mapping(f"the curve {quoted(label)}", spell)
+        form = entries.pop("form").choice(source.forms, "form") if "form" in entries else default_form
+        for key in entries.keys() & {axis.key for axis in axes}:
+            entries[key].refuse(f"{key}: the sweep would override its value in the curve {quoted(label)}")
+        curves.append(Curve(label, _read_entries(entries), form))
+        if len(curves) > MAX_CURVES:
+            entry.refuse(f"curves: more than the limit of {MAX_CURVES}")
+    return tuple(curves) or (Curve("base", form=default_form),)
+
+
+def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[Axis, ...]:
+    if node.text is not None:
+        count = node.read("markers", lambda text: read_count(text, 2, MAX_POINTS))
+        return tuple(replace(axis, markers=_evenly_picked(axis.values, count)) for axis in axes)
+    by_key = {axis.key: axis for axis in axes}
+    if node.children and len(axes) == 1:
+        entries = {axes[0].key: node}
+    else:
+        entries = node.mapping("markers", lambda name: choose(name, by_key, "swept key"))
+    for key, entry in entries.items():
+        markers, _ = read_values(entry, key, source.axes[key])
+        by_key[key] = replace(by_key[key], values=ordered((*by_key[key].values, *markers)), markers=markers)
+    return tuple(by_key.values())
+
+
+def _evenly_picked(values: tuple[Value, ...], count: int) -> tuple[Value, ...]:
+    return ordered(values[round(index * (len(values) - 1) / (count - 1))] for index in range(count))
+
+
+def _also_at(axis: Axis, cuts: list[Value]) -> Axis:
+    return replace(axis, values=ordered((*axis.values, *cuts)), markers=ordered((*axis.markers, *cuts)))

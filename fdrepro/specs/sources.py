@@ -1,0 +1,55 @@
+"""What a figure can be computed from: the theorems, or one of the paper's other results."""
+
+from dataclasses import dataclass
+
+from fdrepro.errors import choose
+from fdrepro.system.metrics import LINKS, METRICS
+from fdrepro.system.parameters import Parameter
+from fdrepro.system.scenario import PARAMETERS, spell_key
+
+
+@dataclass(frozen=True)
+class Source:
+    axes: dict[str, Parameter]
+    metrics: dict[str, str]  # with their axis labels
+    keys: tuple[str, ...] = ()  # of the scenario, that it reads
+    forms: tuple[str, ...] = ()  # that a curve chooses from
+
+    @property
+    def default_metrics(self) -> tuple[str, ...]:
+        return LINKS if self.axes is PARAMETERS else tuple(self.metrics)
+
+    def spell_axis(self, name: str) -> str:
+        return spell_key(name) if self.axes is PARAMETERS else choose(name, self.axes, "key")
+
+
+THEOREMS = "theorems"
+_GAIN = {"gain": METRICS["gain"].label}
+_CDF = {"cdf": "Cumulative probability"}
+_UNREAD_BY_POWER = ("model", "precoder", "tx_antennas", "rx_antennas", "users", "bs_power_dbm")
+
+SOURCES = {
+    THEOREMS: Source(PARAMETERS, {name: metric.label for name, metric in METRICS.items()}, tuple(PARAMETERS)),
+    "power-distribution": Source(
+        {"power_dbm": Parameter("terminal power", "p", "p", "dBm", allowed=(-250, 150))},
+        _CDF,
+        tuple(key for key in PARAMETERS if key not in _UNREAD_BY_POWER),
+    ),
+    "siso-gain": Source(
+        {"power_ratio_db": Parameter("power ratio", "p_d/p_u", "p_d/p_u", "dB", allowed=(-40, 37))},
+        _GAIN,
+        forms=("exact", "bounded"),
+    ),
+    "mimo-gain": Source(
+        {"antennas": Parameter("antennas", "N", "N_t = N_r", allowed=(1, 4096), whole=True)},
+        _GAIN,
+        ("users",),
+        ("exact", "fit", "refit"),
+    ),
+    "beamformer-gains": Source(
+        {"power_gain": Parameter("power gain", unit="ratio", allowed=(0, 1e9))},
+        _CDF,
+        ("tx_antennas", "rx_antennas", "users", "rician_k", "precoder"),
+        ("downlink", "uplink", "terminal-to-bs", "bs-to-terminal", "bs-to-bs", "bs-si"),
+    ),
+}

@@ -1,0 +1,102 @@
+"""A sweep on the command line becomes an entry of a figure file, and is read like one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+
+import yaml
+
+from fdrepro.errors import InputError, located
+from fdrepro.reading.ranges import split_list
+from fdrepro.reading.tree import Node
+from fdrepro.specs.axes import read_values
+from fdrepro.specs.figure_file import FORMAT, MAX_CURVES, read_figure, read_name
+from fdrepro.specs.plain_data import panel_data
+from fdrepro.specs.spec import FigureSpec
+from fdrepro.system.metrics import spell_metric
+from fdrepro.system.parameters import Value
+from fdrepro.system.scenario import PARAMETERS, spell_key
+
+_HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line.\n"
+
+
+@dataclass(frozen=True)
+class SweepFlags:
+    ranges: Sequence[tuple[str, str]]
+    curves: Sequence[tuple[str, str]]
+    keys: Mapping[str, Value]
+    metrics: Sequence[str]
+    log_y: bool
+    markers: str | None
+    name: str | None
+    defaults: Mapping[str, Value]
+
+    def figure(self) -> FigureSpec:
+        name, entry = self._entry()
+        return read_figure(name, Node.of(entry, ""), {})
+
+    def file_bytes(self, path: Path) -> bytes:
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(len(_HEADER)) != _HEADER.encode():
+                    raise InputError(f"--save: {path} exists and is not a saved sweep; choose another name")
+        name, entry = self._entry()
+        data = {"format": FORMAT, "figures": {name: entry}}
+        return (_HEADER + yaml.safe_dump(data, sort_keys=False, allow_unicode=True)).encode()
+
+    def _entry(self) -> tuple[str, dict[str, object]]:
+        roles = dict.fromkeys(self.keys, "--set")
+        for role, pairs in (("the sweep", self.ranges), ("--curves", self.curves)):
+            for key in (spell_key(name) for name, _ in pairs):
+                if key in roles:
+                    raise InputError(
+                        f"{key} is given twice, by {roles[key]} and by {role}; one would override the other"
+                    )
+                roles[key] = role
+        sweep = dict(map(_items, self.ranges))
+        name = read_name(self.name or "-".join(["sweep", *sweep]))
+        entry: dict[str, object] = {
+            "scenario": {k: v for k, v in self.defaults.items() if k not in roles} | dict(self.keys),
+            "sweep": {key: items if len(items) > 1 else items[0] for key, items in sweep.items()},
+            "markers": self.markers,
+            "curves": self._curves(),
+            "metrics": [spell_metric(metric) for listed in self.metrics for metric in listed.split(",")],
+        }
+        entry = {section: content for section, content in entry.items() if content}
+        if self.log_y:
+            panels = read_figure(name, Node.of(entry, ""), {}).panels
+            entry["panels"] = [panel_data(panel) | {"log": True} for panel in panels]
+        return name, entry
+
+    def _curves(self) -> dict[str, dict[str, Value]]:
+        values = {
+            key: read_values(Node.of(items, "--curves"), key, PARAMETERS[key])[0]
+            for key, items in map(_items, self.curves)
+        }
+        if prod(map(len, values.values())) > MAX_CURVES:
+            raise InputError(f"--curves: more than the limit of {MAX_CURVES} curves")
+        combinations = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
+        for digits in (5, 10, 17):  # the fewest that tell the curves apart
+            curves = {
+                ", ".join(_label(*pair, digits) for pair in keys.items()): keys for keys in combinations
+            }
+            if len(curves) == len(combinations):
+                break
+        return curves if values else {}
+
+
+def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:
+    key = spell_key(assignment[0])
+    with located(key):
+        return key, split_list(assignment[1])
+
+
+def _label(key: str, value: Value, digits: int) -> str:
+    parameter = PARAMETERS[key]
+    if isinstance(value, str):
+        return value
+    unit = "" if parameter.unit == "linear" else parameter.unit
+    number = value if parameter.whole else f"{value:.{digits}g}"
+    return f"{parameter.symbol or key} = {number} {unit}".strip()

@@ -1,0 +1,51 @@
+"""How a run samples, and where it writes."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from fdrepro.errors import InputError, located
+from fdrepro.reading.numbers import read_count, read_finite
+from fdrepro.system.scenario import Scenario
+
+DEFAULT_TRIALS = 10_000
+DEFAULT_SEED = 0
+MAX_TRIALS = 100_000_000
+OUTPUT_FOLDER = Path("outputs")
+CUSTOM_FOLDER = OUTPUT_FOLDER / "custom"
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """`radius_km` cuts the plane off at that distance from each receiver."""
+
+    trials: int = DEFAULT_TRIALS
+    seed: int = DEFAULT_SEED
+    radius_km: float | None = None
+
+    @classmethod
+    def read(cls, trials: object, seed: object, radius_km: object = None) -> "Sampling":
+        with located("trials"):
+            count = read_count(trials, 2, MAX_TRIALS)
+        with located("seed"):
+            start = read_count(seed, 0, 2**128)
+        with located("radius_km"):
+            radius = None if radius_km is None else read_finite(radius_km, "km")
+            if radius is not None and not 1e-3 <= radius <= 1e9:
+                raise InputError(f"must be from 0.001 to 1e9 km, not {radius:g}")
+        return cls(count, start, radius)
+
+    def disc_area(self, scenario: Scenario) -> float:
+        """pi lambda R^2: the mean number of base stations in the disc."""
+        if self.radius_km is None:
+            return math.inf
+        return math.pi * scenario.bs_density_per_km2 * self.radius_km**2
+
+    def check(self, scenario: Scenario) -> None:
+        if self.radius_km is not None and scenario.model == "network":
+            raise InputError("radius_km: the network model has no edge; a disc is for paper and consistent")
+        if scenario.noise_density_dbm_hz == -math.inf and self.disc_area(scenario) < 50:
+            raise InputError(
+                "radius_km: without noise, a disc of under 50 base stations may hold no interferer, "
+                "and the mean rate is infinite"
+            )

@@ -1,0 +1,161 @@
+"""The parameters of a network: one table of keys. Decibels end here."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+from fdrepro.errors import ImpossibleScenario, InputError, quoted
+from fdrepro.system.parameters import Parameter, Value
+
+MODELS = ("paper", "consistent", "network")
+ANALYTIC_MODELS = MODELS[:2]
+
+
+def _key(default: Value, *words: str, **rules: Any) -> Any:
+    return field(default=default, metadata={"parameter": Parameter(*words, **rules)})  # type: ignore[arg-type]
+
+
+_ANTENNAS: dict[str, Any] = {"allowed": (1, 1_000_000), "verified": (1, 4096), "whole": True}
+_POWER: dict[str, Any] = {"allowed": (-100, 150), "verified": (-20, 60)}
+
+
+# fmt: off
+@dataclass(frozen=True, init=False, slots=True)
+class Scenario:
+    """One network, immutable and validated: `Scenario(users=5, bs_power_dbm="2 W")`.
+
+    `fdrepro params` lists the keys. Raises `InputError`, a `ValueError` that names the key and the rule.
+    """
+
+    model: str = _key("paper", "model", choices=MODELS)
+    duplex: str = _key("full", "duplex mode", choices=("full", "half"))
+    precoder: str = _key("zf-sin", "precoder", choices=("zf-sin", "zf"))
+    power_control: str = _key("fractional", "power control", choices=("fixed", "fractional", "sia"))
+    bs_density_per_km2: float = _key(
+        4 / math.pi, "BS density", "lambda", r"\lambda", "1/km2",
+        allowed=(1e-6, 1e6), verified=(0.01, 1000), aliases=("\u03bb", "lambda_d", "density"))
+    tx_antennas: int = _key(150, "transmit antennas", "N_t", "N_t", **_ANTENNAS)
+    rx_antennas: int = _key(50, "receive antennas", "N_r", "N_r", **_ANTENNAS)
+    users: int = _key(4, "users per cell", "U", "U", allowed=(1, 1024), verified=(1, 64), whole=True)
+    bs_power_dbm: float = _key(30.0, "BS power", "p_d", "p_d", "dBm", **_POWER)
+    mt_max_power_dbm: float = _key(23.0, "terminal power cap", "p_u", "p_u", "dBm", **_POWER)
+    p0_dbm: float = _key(
+        -80.0, "power-control target", "p_0", "p_0", "dBm", allowed=(-250, 150), verified=(-140, 60))
+    compensation: float = _key(
+        1.0, "compensation factor", "psi", r"\psi",
+        allowed=(0, 1), excludes_least=True, verified=(0.01, 1), aliases=("\u03c8",))
+    path_loss_exponent: float = _key(
+        4.0, "path-loss exponent", "beta", r"\beta",
+        allowed=(2, 12), excludes_least=True, verified=(2.1, 6), aliases=("\u03b2", "alpha"))
+    si_attenuation_db: float = _key(
+        -100.0, "SI attenuation", "Omega", r"\Omega", "dB", allowed=(-400, 0), verified=(-400, 0),
+        minus_infinity="perfect cancellation", is_loss=True, aliases=("\u03c9",))
+    rician_k: float = _key(0.0, "Rician factor", "K", "K", "linear", allowed=(0, 10_000), verified=(0, 100))
+    si_limit_db: float = _key(
+        25.0, "SI limit", "I_SI/sigma^2", r"I_\mathrm{SI}/\sigma^2", "dB",
+        allowed=(-100, 300), verified=(-30, 100), aliases=("I_SI",))
+    bandwidth_mhz: float = _key(
+        20.0, "bandwidth", "B", "B", "MHz", allowed=(1e-6, 1e6), verified=(0.001, 10_000))
+    noise_figure_db: float = _key(
+        10.0, "noise figure", "N_f", "N_f", "dB", allowed=(0, 100), verified=(0, 30))
+    noise_density_dbm_hz: float = _key(
+        -170.0, "noise density", "", "", "dBm/Hz",
+        allowed=(-400, 0), verified=(-220, -130), minus_infinity="no noise", aliases=("N_0",))
+    # fmt: on
+
+    def __init__(self, **keys: object) -> None:
+        self._fill(DEFAULTS | read_keys(keys.items()))
+
+    def replace(self, **keys: object) -> "Scenario":
+        """A copy with some keys changed."""
+        copy = object.__new__(Scenario)
+        copy._fill(self.as_dict() | read_keys(keys.items()))
+        return copy
+
+    def as_dict(self) -> dict[str, Value]:
+        """Every key with its value."""
+        return {key: getattr(self, key) for key in PARAMETERS}
+
+    def _fill(self, values: Mapping[str, Value]) -> None:
+        for key, value in values.items():
+            object.__setattr__(self, key, value)
+        if self.users > min(self.tx_antennas, self.rx_antennas):
+            raise ImpossibleScenario(
+                f"users: must be at most min(tx_antennas, rx_antennas) = "
+                f"{min(self.tx_antennas, self.rx_antennas)}, not {self.users}"
+            )
+        if self.duplex == "half":
+            return
+        if self.precoder == "zf-sin" and self.tx_antennas < self.rx_antennas + self.users:
+            raise ImpossibleScenario(
+                f"tx_antennas: zf-sin in full duplex needs tx_antennas >= rx_antennas + users = "
+                f"{self.rx_antennas + self.users}, not {self.tx_antennas}; add antennas or use precoder=zf"
+            )
+        if self.power_control == "sia" and self.noise_density_dbm_hz == -math.inf:
+            raise ImpossibleScenario(
+                "power_control: sia needs noise, because si_limit_db is relative to it, "
+                "but noise_density_dbm_hz is -inf"
+            )
+
+
+PARAMETERS: dict[str, Parameter] = {key.name: key.metadata["parameter"] for key in fields(Scenario)}
+DEFAULTS: dict[str, Any] = {key.name: key.default for key in fields(Scenario)}
+
+
+def require_scenario(scenario: object) -> None:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"a Scenario is needed, not {type(scenario).__name__}")
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+_KEY_BY_HINT = {
+    _letters(hint): key
+    for key, parameter in PARAMETERS.items()
+    for hint in (key, parameter.symbol, *parameter.aliases)
+    if hint
+}
+
+
+def spell_key(name: str) -> str:
+    """The key that `name` is in any letter case, or a refusal with the nearest one."""
+    key = name.strip().casefold()
+    if key in PARAMETERS:
+        return key
+    letters = _letters(key)[:100]
+    nearest = get_close_matches(letters, _KEY_BY_HINT, n=1, cutoff=0.7)
+    nearest += [hint for hint in _KEY_BY_HINT if len(letters) > 2 and letters in hint]
+    nearest += get_close_matches(letters, _KEY_BY_HINT, n=1, cutoff=0.5)
+    hint = f"did you mean {_KEY_BY_HINT[nearest[0]]}? " if nearest else ""
+    raise InputError(f"unknown key {quoted(name)}; {hint}`fdrepro params` lists the keys")
+
+
+def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
+    """Keys and values, each read and checked on its own."""
+    values: dict[str, Value] = {}
+    for name, written in pairs:
+        key = spell_key(name)
+        if key in values:
+            raise InputError(f"{key} is given twice")
+        values[key] = PARAMETERS[key].check(key, PARAMETERS[key].read(key, written))
+    return values
+
+
+def half_duplex_twin(scenario: Scenario) -> Scenario:
+    """The same network in half duplex. Keys that it ignores are reset, so equal twins are computed once."""
+    ignored = {key: DEFAULTS[key] for key in ("precoder", "si_attenuation_db", "rician_k", "si_limit_db")}
+    control = "fixed" if scenario.power_control == "fixed" else "fractional"
+    keys = scenario.as_dict() | ignored | {"duplex": "half", "power_control": control}
+    return _twin(tuple(keys.values()))
+
+
+@lru_cache(maxsize=64)
+def _twin(values: tuple[Value, ...]) -> Scenario:
+    """Neighbours along a sweep often share one."""
+    return Scenario(**dict(zip(PARAMETERS, values, strict=True)))

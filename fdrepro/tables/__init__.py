@@ -1,0 +1,1 @@
+"""Turns the specification of a figure into its table of values."""

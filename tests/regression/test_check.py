@@ -1,0 +1,69 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+from fdrepro.regression import baseline
+from fdrepro.regression.differences import differences
+from fdrepro.specs.figure_file import builtin_figures
+from fdrepro.system.sampling import Sampling
+from fdrepro.tables.table import csv_rows
+from fdrepro.tables.tabulate import tabulate
+
+ROWS = [line.split(",") for line in (baseline.FOLDER / "fig1.csv").read_text().splitlines()]
+
+
+def changed(column, change):
+    row = [change(text) if index == column else text for index, text in enumerate(ROWS[1])]
+    return [ROWS[0], row, *ROWS[2:]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (changed(4, lambda text: repr(float(text) * 1.00001)), "analytic changed"),
+        (changed(4, lambda _: "nan"), "analytic is not a number"),
+        (changed(5, lambda _: ""), "mc is missing"),
+        (changed(5, lambda text: repr(float(text) * 1.2)), "mc moved"),
+        (changed(6, lambda text: repr(float(text) * 10)), "mc_stderr changed"),
+        ([row for row in ROWS if row[1] != "SISO"], "extra"),
+        ([*ROWS, ["paper", "Other", *ROWS[1][2:]]], "missing now"),
+        ([*ROWS, ROWS[1]], "given twice"),
+        (ROWS[:1], "extra"),
+        ([], "header"),
+    ],
+)
+def test_check_fails_with_a_table_and_leaves_the_baseline_alone(cli, rows, words):
+    text = "".join(",".join(row) + "\n" for row in rows)
+    Path("fig1.csv").write_text(text)
+    assert words in cli("check fig1 --baseline .", code=1).stdout
+    assert Path("fig1.csv").read_text() == text
+
+
+def test_a_nan_does_not_equal_a_nan():
+    rows = changed(4, lambda _: "nan")
+    assert differences(rows, rows)
+
+
+def test_other_random_numbers_pass():
+    assert not differences(ROWS, list(csv_rows([tabulate(builtin_figures()["1"], Sampling(seed=1)).run()])))
+
+
+def test_only_update_writes_a_baseline(cli):
+    cli("check fig1 --baseline new", code=2)
+    assert not Path("new").exists()
+    cli("check fig1 --baseline new --update")
+    assert "holds" in cli("check fig1 --baseline new").stdout
+
+
+def test_a_file_that_nothing_computes_is_a_difference(tmp_path):
+    for name in ("fig1", "fig9"):
+        shutil.copy(baseline.FOLDER / "fig1.csv", tmp_path / f"{name}.csv")
+    assert [name for name, _ in baseline.compare(tmp_path, {"fig1": ROWS}, whole=True)] == ["fig9"]
+
+
+@pytest.mark.parametrize("figure", builtin_figures().values(), ids=lambda figure: figure.name)
+def test_the_committed_outputs_are_current(figure):
+    committed = baseline.read_rows(ROOT / "outputs" / f"{figure.stem}.csv")
+    assert not baseline.compare(baseline.FOLDER, {figure.stem: committed}, whole=False)
