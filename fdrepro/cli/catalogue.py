@@ -39,8 +39,9 @@ def params() -> None:
     echo_table(["key", "symbol", "unit", "default", "range", "verified", "meaning"], rows)
     click.echo()
     for key, parameter in PARAMETERS.items():
-        if parameter.minus_infinity:
-            click.echo(f"{key} = -inf means {parameter.minus_infinity}.")
+        for value, meaning in (("-inf", parameter.minus_infinity), ("inf", parameter.plus_infinity)):
+            if meaning:
+                click.echo(f"{key} = {value} means {meaning}.")
     click.echo(
         "users is at most either antenna count.\n"
         "zf-sin in full duplex needs tx_antennas >= rx_antennas + users."

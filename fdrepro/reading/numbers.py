@@ -52,6 +52,7 @@ _CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
     "MHz": {"Hz": _times(1e-6), "kHz": _times(1e-3), "MHz": float, "GHz": _times(1e3)},
     "1/km2": {"/km2": float, "km-2": float, "/m2": _times(1e6), "m-2": _times(1e6)},
     "ratio": {},
+    "%": {"percent": float},
     "km": {"km": float, "m": _times(1e-3)},
     "linear": {"dB": lambda number: 10 ** (min(number, 3000) / 10)},
 }

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 
 def json_text(data: object) -> str:
-    """Strict JSON has no infinity, so -inf is text, as a user would type it."""
+    """Return strict JSON. It has no infinity, so one is written as the text that a user would type."""
     return json.dumps(_plain(data), indent=2, allow_nan=False)
 
 
@@ -15,4 +15,4 @@ def _plain(data: object) -> object:
         return {key: _plain(value) for key, value in data.items()}
     if isinstance(data, list | tuple):
         return [_plain(item) for item in data]
-    return "-inf" if data == -math.inf else data
+    return str(data) if isinstance(data, float) and math.isinf(data) else data

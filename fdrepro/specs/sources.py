@@ -26,14 +26,18 @@ class Source:
 THEOREMS = "theorems"
 _GAIN = {"gain": METRICS["gain"].label}
 _CDF = {"cdf": "Cumulative probability"}
-_UNREAD_BY_POWER = ("model", "precoder", "tx_antennas", "rx_antennas", "users", "bs_power_dbm")
+_READ_BY_POWER = (
+    *("duplex", "power_control", "bs_density_per_km2", "mt_max_power_dbm", "p0_dbm", "compensation"),
+    *("path_loss_exponent", "si_attenuation_db", "rician_k", "si_limit_db", "bandwidth_mhz"),
+    *("noise_figure_db", "noise_density_dbm_hz", "path_loss_at_1m_db"),
+)
 
 SOURCES = {
     THEOREMS: Source(PARAMETERS, {name: metric.label for name, metric in METRICS.items()}, tuple(PARAMETERS)),
     "power-distribution": Source(
         {"power_dbm": Parameter("terminal power", "p", "p", "dBm", allowed=(-250, 150))},
         _CDF,
-        tuple(key for key in PARAMETERS if key not in _UNREAD_BY_POWER),
+        _READ_BY_POWER,
     ),
     "siso-gain": Source(
         {"power_ratio_db": Parameter("power ratio", "p_d/p_u", "p_d/p_u", "dB", allowed=(-40, 37))},

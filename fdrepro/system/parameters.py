@@ -12,7 +12,7 @@ Value: TypeAlias = float | int | str
 
 @dataclass(frozen=True)
 class Parameter:
-    """`symbol` is the paper's, in plain letters; `tex` is the same for a plot's axis."""
+    """The rules of one key. `symbol` is the paper's, in plain letters, and `tex` is the same for a plot."""
 
     meaning: str
     symbol: str = ""
@@ -24,18 +24,20 @@ class Parameter:
     whole: bool = False
     excludes_least: bool = False
     minus_infinity: str = ""  # what -inf means, where it means something
+    plus_infinity: str = ""
+    excludes_most: bool = False
     is_loss: bool = False
     aliases: tuple[str, ...] = ()
 
     def read(self, key: str, value: object) -> Value:
-        """`value` in this key's type and unit. Its range is `check`'s business."""
+        """Return `value` in this key's type and unit. `check` tests its range."""
         with located(key):
             if self.choices:
                 return choose(value, self.choices, "choice")
             if self.whole:
                 return read_count(value)
             number = read_number(value, self.unit)
-            if math.isinf(number) and not (number < 0 and self.minus_infinity):
+            if math.isinf(number) and not (self.minus_infinity if number < 0 else self.plus_infinity):
                 raise InputError(f"an infinity ({number}) means nothing here; the range is {self.range}")
             if self.is_loss and number > 0:
                 meant = (
@@ -47,22 +49,24 @@ class Parameter:
             return number
 
     def check(self, key: str, value: Value) -> Value:
-        if not isinstance(value, str) and value != -math.inf:
+        if not isinstance(value, str) and not math.isinf(value):
             least, most = self.allowed
-            if not least <= value <= most or (self.excludes_least and value == least):
+            is_excluded = (self.excludes_least and value == least) or (self.excludes_most and value == most)
+            if is_excluded or not least <= value <= most:
                 raise ImpossibleScenario(f"{key}: must be {self.range}, not {value:.12g}")
         return value
 
     def is_verified(self, value: Value) -> bool:
-        return isinstance(value, str) or value == -math.inf or self.verified[0] <= value <= self.verified[1]
+        return isinstance(value, str) or math.isinf(value) or self.verified[0] <= value <= self.verified[1]
 
     @property
     def range(self) -> str:
         if self.choices:
             return ", ".join(self.choices)
         least, most = (f"{end:.10g}" for end in self.allowed)
-        text = f"above {least} and at most {most}" if self.excludes_least else f"{least} to {most}"
-        return f"{text}, or -inf" if self.minus_infinity else text
+        upper = "below" if self.excludes_most else "at most"
+        text = f"above {least} and {upper} {most}" if self.excludes_least else f"{least} to {most}"
+        return text + ", or -inf" * bool(self.minus_infinity) + ", or inf" * bool(self.plus_infinity)
 
     @property
     def verified_range(self) -> str:

@@ -1,4 +1,4 @@
-"""The parameters of a network: one table of keys. Decibels end here."""
+"""The parameters of a network, as one table of keys."""
 
 import math
 import re
@@ -21,14 +21,43 @@ def _key(default: Value, *words: str, **rules: Any) -> Any:
 
 _ANTENNAS: dict[str, Any] = {"allowed": (1, 1_000_000), "verified": (1, 4096), "whole": True}
 _POWER: dict[str, Any] = {"allowed": (-100, 150), "verified": (-20, 60)}
+_EXTRA_LOSS: dict[str, Any] = {
+    "allowed": (-100, 400),
+    "verified": (-40, 200),
+    "plus_infinity": "no such interference",
+}
+FULL_DUPLEX_KEYS = (
+    "precoder",
+    "si_attenuation_db",
+    "rician_k",
+    "si_limit_db",
+    "bs_to_bs_loss_db",
+    "mt_to_mt_loss_db",
+)
+_NETWORK_KEYS = ("bs_layout", "average_over")
 
 
 # fmt: off
 @dataclass(frozen=True, init=False, slots=True)
 class Scenario:
-    """One network, immutable and validated: `Scenario(users=5, bs_power_dbm="2 W")`.
+    """The parameters of one network. A scenario is checked when it is made, and cannot change.
 
-    `fdrepro params` lists the keys. Raises `InputError`, a `ValueError` that names the key and the rule.
+    Parameters
+    ----------
+    **keys
+        The keys that differ from their defaults. A key's name ends in its unit, as in `bs_power_dbm`,
+        and a value given as text may carry another, as in "2 W". `fdrepro params` lists every key with
+        its unit, default and range.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or the values describe no network. The message names the key and the rule.
+
+    Examples
+    --------
+    >>> Scenario(users=5, bs_power_dbm="1 W").bs_power_dbm
+    30.0
     """
 
     model: str = _key("paper", "model", choices=MODELS)
@@ -65,24 +94,53 @@ class Scenario:
     noise_density_dbm_hz: float = _key(
         -170.0, "noise density", "", "", "dBm/Hz",
         allowed=(-400, 0), verified=(-220, -130), minus_infinity="no noise", aliases=("N_0",))
+    path_loss_at_1m_db: float = _key(
+        0.0, "path loss at 1 m", "L", "L", "dB", allowed=(-50, 200), verified=(-20, 80))
+    bs_to_bs_loss_db: float = _key(0.0, "extra BS-to-BS loss", "L_bb", r"L_\mathrm{bb}", "dB", **_EXTRA_LOSS)
+    mt_to_mt_loss_db: float = _key(
+        0.0, "extra terminal-to-terminal loss", "L_mm", r"L_\mathrm{mm}", "dB", **_EXTRA_LOSS)
+    bs_layout: str = _key("poisson", "BS layout", choices=("poisson", "hexagonal"))
+    average_over: str = _key("area", "what is averaged over", choices=("area", "users"))
+    sinr_threshold_db: float = _key(
+        0.0, "SINR threshold", "T", "T", "dB", allowed=(-200, 300), verified=(-60, 150))
+    edge_percent: float = _key(
+        5.0, "cell-edge percentile", "q", "q", "%",
+        allowed=(0, 100), excludes_least=True, excludes_most=True, verified=(0.1, 99.9))
     # fmt: on
 
     def __init__(self, **keys: object) -> None:
         self._fill(DEFAULTS | read_keys(keys.items()))
 
     def replace(self, **keys: object) -> "Scenario":
-        """A copy with some keys changed."""
+        """Copy the scenario with some keys changed.
+
+        Parameters
+        ----------
+        **keys
+            The keys to change, as for `Scenario`.
+
+        Returns
+        -------
+        Scenario
+            The changed copy.
+        """
         copy = object.__new__(Scenario)
         copy._fill(self.as_dict() | read_keys(keys.items()))
         return copy
 
     def as_dict(self) -> dict[str, Value]:
-        """Every key with its value."""
+        """Return every key with its value, in the unit that the key names."""
         return {key: getattr(self, key) for key in PARAMETERS}
 
     def _fill(self, values: Mapping[str, Value]) -> None:
         for key, value in values.items():
             object.__setattr__(self, key, value)
+        for key in _NETWORK_KEYS:
+            if self.model != "network" and values[key] != DEFAULTS[key]:
+                raise InputError(
+                    f"{key}: {values[key]} needs the network model, since {self.model} has no real cells; "
+                    "use --model network"
+                )
         if self.users > min(self.tx_antennas, self.rx_antennas):
             raise ImpossibleScenario(
                 f"users: must be at most min(tx_antennas, rx_antennas) = "
@@ -124,7 +182,7 @@ _KEY_BY_HINT = {
 
 
 def spell_key(name: str) -> str:
-    """The key that `name` is in any letter case, or a refusal with the nearest one."""
+    """Return the key that `name` spells in any letter case, or refuse it and suggest the nearest."""
     key = name.strip().casefold()
     if key in PARAMETERS:
         return key
@@ -137,7 +195,7 @@ def spell_key(name: str) -> str:
 
 
 def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
-    """Keys and values, each read and checked on its own."""
+    """Read keys with their values, and check each on its own."""
     values: dict[str, Value] = {}
     for name, written in pairs:
         key = spell_key(name)
@@ -148,8 +206,8 @@ def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
 
 
 def half_duplex_twin(scenario: Scenario) -> Scenario:
-    """The same network in half duplex. Keys that it ignores are reset, so equal twins are computed once."""
-    ignored = {key: DEFAULTS[key] for key in ("precoder", "si_attenuation_db", "rician_k", "si_limit_db")}
+    """Return the same network in half duplex, with the keys that it ignores reset so that twins are equal."""
+    ignored = {key: DEFAULTS[key] for key in FULL_DUPLEX_KEYS}
     control = "fixed" if scenario.power_control == "fixed" else "fractional"
     keys = scenario.as_dict() | ignored | {"duplex": "half", "power_control": control}
     return _twin(tuple(keys.values()))
@@ -157,5 +215,5 @@ def half_duplex_twin(scenario: Scenario) -> Scenario:
 
 @lru_cache(maxsize=64)
 def _twin(values: tuple[Value, ...]) -> Scenario:
-    """Neighbours along a sweep often share one."""
+    """Build a twin once, since neighbours along a sweep often share it."""
     return Scenario(**dict(zip(PARAMETERS, values, strict=True)))
