@@ -19,6 +19,7 @@ __all__ = [
     "analyse",
     "beamformers",
     "closed_forms",
+    "figure",
     "optimise_antennas",
     "optimise_powers",
     "simulate",
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from fdrepro import beamformers, closed_forms
     from fdrepro.analytic.theorems import analyse
     from fdrepro.montecarlo.engine import simulate
+    from fdrepro.reproduction.figures import figure
     from fdrepro.studies.crossings import solve
     from fdrepro.studies.optima import optimise_antennas, optimise_powers
     from fdrepro.studies.sweeps import sweep
@@ -37,6 +39,7 @@ else:
     _HOMES = {
         "analyse": "analytic.theorems",
         "simulate": "montecarlo.engine",
+        "figure": "reproduction.figures",
         "solve": "studies.crossings",
         "optimise_antennas": "studies.optima",
         "optimise_powers": "studies.optima",

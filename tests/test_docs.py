@@ -8,12 +8,13 @@ import report_tables
 from helpers import ROOT, SIGMAS
 
 from fdrepro import beamformers, closed_forms
-from fdrepro.cli.main import main
+from fdrepro.cli.main import COMMANDS, main
 from fdrepro.system.scenario import PARAMETERS
 
 PAGES = {
     path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 }
+CLICK_COMMANDS = {name: main.get_command(None, name) for name in COMMANDS}
 ESTIMATE = r"([-+]?[\d.]+) \u00b1 ([\d.]+)"
 
 
@@ -24,7 +25,7 @@ def blocks(language, text):
 def help_examples():
     return [
         line.strip()
-        for c in (main, *main.commands.values())
+        for c in (main, *CLICK_COMMANDS.values())
         for line in c.help.splitlines()
         if line.strip().startswith("fdrepro ")
     ]
@@ -44,7 +45,7 @@ def test_every_command_runs(cli, words):
     Path("my-figures.yaml").write_text(blocks("yaml", PAGES["formats.md"])[0], "utf-8")
     if words[0] == "rerun":
         cli("fig 2 --trials 400 --out outputs")
-    takes_trials = any(option.name == "trials" for option in main.commands[words[0]].params)
+    takes_trials = any(option.name == "trials" for option in CLICK_COMMANDS[words[0]].params)
     assert cli("", *words, *["--trials=400"] * takes_trials).stdout
 
 
@@ -82,7 +83,7 @@ def test_the_report_and_the_readme_have_the_programs_numbers(tables):
 
 def test_the_manual_names_every_key_command_and_function():
     assert all(f"`{key}`" in PAGES["model.md"] for key in PARAMETERS)
-    assert all(f"fdrepro {name}" in PAGES["commands.md"] for name in main.commands)
+    assert all(f"fdrepro {name}" in PAGES["commands.md"] for name in COMMANDS)
     assert all(f"`{name}`" in PAGES["paper-map.md"] for name in (*closed_forms.__all__, *beamformers.__all__))
 
 

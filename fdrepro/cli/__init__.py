@@ -1,1 +1,1 @@
-"""The command line: parse, call, print. Commands import numpy only when they run."""
+"""The command line. A command parses its flags, makes one call and prints the result."""

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from fdrepro.cli.figures import figures_of
 from fdrepro.cli.options import Options, shared
 from fdrepro.cli.printing import echo_table
+from fdrepro.specs.figure_file import figures_in
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 
@@ -16,7 +16,8 @@ from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 def list_figures(**flags: Any) -> None:
     """List the figures."""
     rows = [
-        [f.name, f.title, ", ".join(a.key for a in f.axes)] for f in figures_of(Options(**flags)).values()
+        [f.name, f.title, ", ".join(a.key for a in f.axes)]
+        for f in figures_in(Options(**flags).config).values()
     ]
     echo_table(["figure", "shows", "sweeps"], rows)
 

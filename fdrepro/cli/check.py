@@ -7,7 +7,12 @@ import click
 
 from fdrepro.cli.options import WORKERS, Options, shared
 from fdrepro.cli.printing import echo_table
+from fdrepro.cli.progress import runner_of
 from fdrepro.errors import InputError, choose
+from fdrepro.regression import baseline
+from fdrepro.regression.guarded_tables import guarded
+from fdrepro.reproduction.writing import require_writable
+from fdrepro.work.tasks import together
 
 _MOST_SHOWN = 40
 
@@ -27,12 +32,6 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
       fdrepro check
       fdrepro check fig2 fig2-consistent claims
     """
-    from fdrepro.cli.progress import completed, runner_of
-    from fdrepro.regression import baseline
-    from fdrepro.regression.guarded_tables import guarded
-    from fdrepro.reproduction.writing import require_writable
-    from fdrepro.work.tasks import together
-
     folder, runner, makers = folder or baseline.FOLDER, runner_of(Options(**flags)), guarded()
     names = tuple(next((s for s in (f"fig{n}", f"fig-{n}") if s in makers), n) for n in names)
     chosen = list(dict.fromkeys(choose(name, makers, "baseline") for name in names)) or list(makers)
@@ -40,8 +39,7 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
         require_writable(folder)
     elif not folder.is_dir():
         raise InputError(f"--baseline: {folder} is not a folder")
-    with completed(together([makers[name]() for name in chosen]), runner) as results:
-        now = dict(zip(chosen, results, strict=True))
+    now = dict(zip(chosen, runner.run(together([makers[name]() for name in chosen])), strict=True))
     if update:
         baseline.update(folder, now, whole=not names)
         click.echo(f"Wrote {len(now)} files to {folder}")

@@ -2,15 +2,17 @@
 
 import textwrap
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from fdrepro.cli.options import WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json, echo_table
-
-if TYPE_CHECKING:
-    from fdrepro.paper.assessment import Assessment
+from fdrepro.cli.progress import runner_of
+from fdrepro.paper.assessment import Assessment, assess
+from fdrepro.paper.claim import RULE
+from fdrepro.paper.errata import errata as confirmed
+from fdrepro.system.scenario import ANALYTIC_MODELS, MODELS
 
 
 @click.command()
@@ -25,14 +27,9 @@ def claims(network: bool, **flags: Any) -> None:
     Example:
       fdrepro claims --network
     """
-    from fdrepro.cli.progress import completed, runner_of
-    from fdrepro.paper.assessment import assess
-    from fdrepro.paper.claim import RULE
-    from fdrepro.system.scenario import ANALYTIC_MODELS, MODELS
-
     options = Options(**flags)
     sampling = options.sampling()
-    with completed(assess(sampling if network else None), runner_of(options)) as assessments:
+    with runner_of(options).completed(assess(sampling if network else None)) as assessments:
         if options.as_json:
             echo_json({"rule": RULE, "claims": [_claim_data(assessment) for assessment in assessments]})
             return
@@ -59,7 +56,7 @@ def claims(network: bool, **flags: Any) -> None:
     )
 
 
-def _claim_data(assessment: "Assessment") -> dict[str, object]:
+def _claim_data(assessment: Assessment) -> dict[str, object]:
     claim, findings = assessment.claim, assessment.findings
     quantities = [
         {
@@ -84,8 +81,6 @@ def errata(as_json: bool) -> None:
     Example:
       fdrepro errata --json
     """
-    from fdrepro.paper.errata import errata as confirmed
-
     if as_json:
         echo_json([asdict(erratum) for erratum in confirmed()])
         return

@@ -1,48 +1,32 @@
 """The commands that write figures."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from fdrepro.cli.options import FILES, KEYS, SAMPLING, WORKERS, Options, shared, split_assignment
+from fdrepro.cli.publishing import echo_written, publish
 from fdrepro.errors import InputError, located
-
-if TYPE_CHECKING:
-    from fdrepro.reproduction.runs import Run
-    from fdrepro.specs.spec import FigureSpec
-
-
-def figures_of(options: Options) -> dict[str, "FigureSpec"]:
-    from fdrepro.specs.figure_file import builtin_figures, read_figures
-
-    return builtin_figures() if options.config is None else read_figures(options.config)
-
-
-def _named(name: str, options: Options) -> "FigureSpec":
-    from fdrepro.specs.figure_file import find_figure
-
-    return find_figure(figures_of(options), name)
-
-
-def _run_of(figure: "FigureSpec", options: Options) -> "Run":
-    from fdrepro.reproduction.runs import figure_run
-
-    keys = options.scenario_keys()
-    model = keys.pop("model", None)
-    return figure_run(figure.with_keys(keys), None if model is None else str(model), options.sampling())
-
-
-def _build(runs: list["Run"], options: Options, written_first: dict[Path, bytes] | None = None) -> None:
-    from fdrepro.cli.building import build
-
-    build(runs, options, written_first)
+from fdrepro.montecarlo.snapshot import Snapshot
+from fdrepro.plots.network_map import draw_network
+from fdrepro.plots.style import new_figure, picture_bytes
+from fdrepro.reproduction.figures import named_run
+from fdrepro.reproduction.record import read_record
+from fdrepro.reproduction.result import read_formats
+from fdrepro.reproduction.runs import CUSTOM_FOLDER, OUTPUT_FOLDER, Run, comparison_run, figure_run
+from fdrepro.reproduction.writing import require_writable, write_files
+from fdrepro.specs.figure_file import figures_in, read_defaults
+from fdrepro.specs.sweep_flags import SweepFlags
+from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import Scenario
 
 
 @click.command()
 @click.argument("name")
+@click.option("--name", "stem", help="Of the files. Default: figNAME.")
 @shared(*KEYS, "config", *FILES, *SAMPLING, *WORKERS)
-def fig(name: str, **flags: Any) -> None:
+def fig(name: str, stem: str | None, **flags: Any) -> None:
     """Build one figure: plot, CSV and JSON record.
 
     \b
@@ -52,7 +36,7 @@ def fig(name: str, **flags: Any) -> None:
       fdrepro fig mine --config my-figures.yaml
     """
     options = Options(**flags)
-    _build([_run_of(_named(name, options), options)], options)
+    publish([named_run(name, options.config, options.written_keys(), options.sampling(), stem)], options)
 
 
 @click.command("all")
@@ -67,10 +51,10 @@ def all_figures(**flags: Any) -> None:
       fdrepro all --model consistent
     """
     options = Options(**flags)
-    figures = list(figures_of(options).values())
+    figures = list(figures_in(options.config).values())
     if options.scenario_keys() not in ({}, {"model": "paper"}) or options.radius_km is not None:
         figures = [figure for figure in figures if figure.is_from_theorems] or figures
-    _build([_run_of(figure, options) for figure in figures], options)
+    publish([figure_run(figure, options.written_keys(), options.sampling()) for figure in figures], options)
 
 
 @click.command()
@@ -83,15 +67,11 @@ def compare(name: str, **flags: Any) -> None:
     Example:
       fdrepro compare 2
     """
-    from fdrepro.reproduction.runs import comparison_run
-
     options = Options(**flags)
-    if "model" in options.scenario_keys():
+    if "model" in options.written_keys():
         raise InputError("--set: model cannot be set; compare runs all three")
-    _build(
-        [comparison_run(_named(name, options).with_keys(options.scenario_keys()), options.sampling())],
-        options,
-    )
+    run = named_run(name, options.config, options.written_keys(), options.sampling(), None)
+    publish([comparison_run(run.figure, run.sampling)], options)
 
 
 @click.command()
@@ -103,22 +83,18 @@ def layout(**flags: Any) -> None:
     Example:
       fdrepro layout --set users=8 --seed 3 --format png
     """
-    from fdrepro.cli.building import write_and_say
-    from fdrepro.montecarlo.snapshot import Snapshot
-    from fdrepro.plots.network_map import draw_network
-    from fdrepro.plots.style import render
-    from fdrepro.reproduction.writing import require_writable
-    from fdrepro.system.sampling import CUSTOM_FOLDER, OUTPUT_FOLDER, Sampling
-
     options = Options(**flags)
-    scenario, formats, sampling = options.scenario(), options.formats(), options.sampling() or Sampling()
+    scenario = Scenario(**options.scenario_keys() | {"model": "network"})
+    formats, sampling = read_formats(options.format_list), options.sampling() or Sampling()
     folder = options.out or (
         CUSTOM_FOLDER if options.scenario_keys() or sampling != Sampling() else OUTPUT_FOLDER
     )
     require_writable(folder, [f"layout.{suffix}" for suffix in formats])
     network = Snapshot.draw(scenario, sampling.seed)
-    plots = render(lambda canvas: draw_network(canvas, network), formats)
-    write_and_say({folder / f"layout.{suffix}": content for suffix, content in plots.items()})
+    canvas = new_figure(lambda canvas: draw_network(canvas, network))
+    files = {folder / f"layout.{suffix}": picture_bytes(canvas, suffix) for suffix in formats}
+    write_files(files)
+    echo_written(files)
 
 
 @click.command()
@@ -161,10 +137,6 @@ def sweep(
       fdrepro sweep bs_density_per_km2=log:0.1:100:13 --save density.yaml
       fdrepro sweep tx_antennas=50:25:300 rx_antennas=10:10:100 --metric sum
     """
-    from fdrepro.reproduction.runs import Run
-    from fdrepro.specs.figure_file import read_defaults
-    from fdrepro.specs.sweep_flags import SweepFlags
-
     options = Options(**flags)
     with located("--curves"):
         by_curve = [split_assignment(text, "KEY=A,B,C") for text in curves]
@@ -173,7 +145,7 @@ def sweep(
     request = SweepFlags(swept, by_curve, options.scenario_keys(), metrics, log_y, markers, name, defaults)
     figure = request.figure()
     stem = figure.name if name or "model" not in figure.keys else f"{figure.name}-{figure.keys['model']}"
-    _build(
+    publish(
         [Run(figure, stem, options.sampling())], options, {save: request.file_bytes(save)} if save else None
     )
 
@@ -188,6 +160,4 @@ def rerun(record: Path, **flags: Any) -> None:
     Example:
       fdrepro rerun outputs/fig2.json --out again
     """
-    from fdrepro.reproduction.record import read_record
-
-    _build([read_record(record)], Options(**flags))
+    publish([read_record(record)], Options(**flags))

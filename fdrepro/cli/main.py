@@ -4,12 +4,30 @@ import io
 import os
 import sys
 import warnings
+from importlib import import_module
 
 import click
 
-from fdrepro.cli import catalogue, check, claims, figures, point, studies
 from fdrepro.errors import InputError, RunError
 from fdrepro.version import __version__
+
+# Each command's module, function and summary. A module is loaded only when its command is called.
+COMMANDS = {
+    "fig": ("figures", "fig", "Build one figure: plot, CSV and JSON record."),
+    "all": ("figures", "all_figures", "Build every figure."),
+    "compare": ("figures", "compare", "Draw a figure under all three models, and print their gaps."),
+    "layout": ("figures", "layout", "Draw one network with its cells and terminals."),
+    "point": ("point", "point", "Evaluate one scenario, by analysis and by simulation."),
+    "sweep": ("figures", "sweep", "Plot any metric against one key, or map it against two."),
+    "solve": ("searches", "solve", "Find where a metric crosses a value."),
+    "optimise": ("searches", "optimise", "Find the best antenna split, or the best powers."),
+    "rerun": ("figures", "rerun", "Repeat a run from its JSON record."),
+    "claims": ("claims", "claims", "Test the statements of the paper's Sections VI and VII."),
+    "errata": ("claims", "errata", "List the confirmed misprints, with printed and true values."),
+    "list": ("catalogue", "list_figures", "List the figures."),
+    "params": ("catalogue", "params", "List the scenario keys and the metrics."),
+    "check": ("check", "check", "Compare recomputed figure data and claims with the baseline."),
+}
 
 
 class _Refusal(click.ClickException):
@@ -18,7 +36,18 @@ class _Refusal(click.ClickException):
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module, function, _ = COMMANDS[cmd_name]
+        command: click.Command = getattr(import_module(f"fdrepro.cli.{module}"), function)
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, _, summary) in COMMANDS.items()])
 
     def invoke(self, ctx: click.Context) -> object:
         shown: set[str] = set()
@@ -62,25 +91,6 @@ def main() -> None:
       fdrepro sweep si_attenuation_db=-120:5:-60 --curves users=1,5 --metric gain
       fdrepro claims
     """
-
-
-for _command in (
-    figures.fig,
-    figures.all_figures,
-    figures.compare,
-    figures.layout,
-    point.point,
-    figures.sweep,
-    studies.solve,
-    studies.optimise,
-    figures.rerun,
-    claims.claims,
-    claims.errata,
-    catalogue.list_figures,
-    catalogue.params,
-    check.check,
-):
-    main.add_command(_command)
 
 
 def run() -> None:

@@ -7,11 +7,10 @@ from typing import Any, TypeVar
 
 import click
 
-from fdrepro.errors import InputError, choose, located, quoted
-from fdrepro.reading.numbers import read_count
+from fdrepro.errors import InputError, located, quoted
 from fdrepro.system.parameters import Value
-from fdrepro.system.sampling import CUSTOM_FOLDER, DEFAULT_SEED, DEFAULT_TRIALS, OUTPUT_FOLDER, Sampling
-from fdrepro.system.scenario import Scenario, read_keys
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
+from fdrepro.system.scenario import Scenario, read_keys, spell_keys
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 _PATH = click.Path(path_type=Path, readable=False)
@@ -32,11 +31,14 @@ _OPTIONS = {
         "--out",
         type=_PATH,
         metavar="DIR",
-        help=f"Default: {OUTPUT_FOLDER}, or {CUSTOM_FOLDER.as_posix()} "
-        "where a changed run would replace a built-in figure.",
+        help="Default: outputs, or outputs/custom where a changed run would replace a built-in figure.",
     ),
     "format": click.option(
-        "--format", "format_list", default="pdf", metavar="LIST", help="Of pdf (the default), png, svg."
+        "--format",
+        "format_list",
+        default="pdf",
+        metavar="LIST",
+        help="Of pdf (the default), png, svg, eps, tex, mat, dat.",
     ),
     "trials": click.option(
         "--trials", default=str(DEFAULT_TRIALS), metavar="N", help=f"Default: {DEFAULT_TRIALS}."
@@ -91,35 +93,21 @@ class Options:
     scheduler: str | None = None
     as_json: bool = False
 
-    def scenario_keys(self) -> dict[str, Value]:
-        """Those of --set and --model."""
+    def written_keys(self) -> dict[str, object]:
+        """Return the keys of --set and --model, with their values as they were typed."""
         with located("--set"):
-            keys = read_keys(map(split_assignment, self.assignments))
+            keys = spell_keys(map(split_assignment, self.assignments))
         if self.model is not None:
             if "model" in keys:
                 raise InputError("model is given twice, by --model and by --set")
-            keys |= read_keys([("model", self.model)])
+            keys["model"] = self.model
         return keys
+
+    def scenario_keys(self) -> dict[str, Value]:
+        return read_keys(self.written_keys().items())
 
     def scenario(self) -> Scenario:
         return Scenario(**self.scenario_keys())
 
     def sampling(self) -> Sampling | None:
-        sampling = Sampling.read(self.trials, self.seed, self.radius_km)
-        if self.no_mc and self.radius_km is not None:
-            raise InputError(
-                "--radius-km needs Monte Carlo, which --no-mc skips; the theorems are for the whole plane"
-            )
-        return None if self.no_mc else sampling
-
-    def formats(self) -> list[str]:
-        names = (name.strip().removeprefix(".") for name in self.format_list.split(","))
-        return list(dict.fromkeys(choose(name, ("pdf", "png", "svg"), "--format") for name in names))
-
-    def job_count(self) -> int | None:
-        if self.jobs is not None and self.scheduler is not None:
-            raise InputError("give --jobs or --scheduler, not both")
-        if self.scheduler is not None and not self.scheduler.strip():
-            raise InputError("--scheduler: the address is empty")
-        with located("--jobs"):
-            return None if self.jobs is None else read_count(self.jobs, 1, 1024)
+        return Sampling.unless_skipped(self.no_mc, self.trials, self.seed, self.radius_km)

@@ -7,23 +7,22 @@ import click
 
 from fdrepro.cli.options import KEYS, SAMPLING, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json, echo_table
+from fdrepro.cli.progress import runner_of
 from fdrepro.errors import ImpossibleScenario
 from fdrepro.system.metrics import METRICS
+from fdrepro.work.evaluation import VALUE_NAMES, Cell, Request, evaluate
+from fdrepro.work.verdict import judge
 
 
 @click.command()
 @shared(*KEYS, *SAMPLING, *WORKERS, "json")
 def point(**flags: Any) -> None:
-    """Evaluate one scenario: every metric, by both engines.
+    """Evaluate one scenario, by analysis and by simulation.
 
     \b
     Example:
       fdrepro point --set users=8 --set si_attenuation_db=-90 --json
     """
-    from fdrepro.cli.progress import completed, runner_of
-    from fdrepro.work.evaluation import VALUE_NAMES, Cell, Request, evaluate
-    from fdrepro.work.verdict import judge
-
     options = Options(**flags)
     scenario, sampling = options.scenario(), options.sampling()
     try:
@@ -31,7 +30,7 @@ def point(**flags: Any) -> None:
     except ImpossibleScenario as refusal:
         click.echo(f"Warning: there is no gain, since full duplex is impossible here: {refusal}", err=True)
         request = Request.of(scenario, tuple(name for name, metric in METRICS.items() if not metric.is_gain))
-    with completed(evaluate([request], sampling), runner_of(options)) as (cells,):
+    with runner_of(options).completed(evaluate([request], sampling)) as (cells,):
         verdict = judge(cells.items(), sampling)
     numbers = {name: cells.get(name, Cell()).numbers for name in METRICS}
     if options.as_json:

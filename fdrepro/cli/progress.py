@@ -1,43 +1,38 @@
-"""Runs work for a command: workers, resuming and the progress bar."""
+"""Tells the user how a command's work is going."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import click
 
 from fdrepro.cli.options import Options
-from fdrepro.work.journal import Journal
-from fdrepro.work.runner import Runner
-from fdrepro.work.tasks import Outcome, Work
+from fdrepro.work.runner import Runner, Workload
+from fdrepro.work.tasks import Task
 
-_LONG_SECONDS = 1.5
+_SECONDS_FOR_A_BAR = 1.5
+_SECONDS_FOR_A_NOTICE = 20
 
 
 def runner_of(options: Options) -> Runner:
-    runner = Runner(options.job_count(), options.scheduler)
-    if runner.scheduler is not None:
-        from fdrepro.work.cluster import require_dask
-
-        require_dask()
-    return runner
+    return Runner.read(options.jobs, options.scheduler, _show_progress)
 
 
 @contextmanager
-def completed(work: Work[Outcome], runner: Runner, resume_in: Path | None = None) -> Iterator[Outcome]:
-    """The work's outcome. Its journal stays in `resume_in` until the block has ended well."""
-    journal = Journal(resume_in, work.tasks) if resume_in else None
-    results = journal.finished() if journal else {}
-    if results:
-        click.echo(f"Resuming: {len(results)} of {len(work.tasks)} tasks are already done.", err=True)
-    left = {index: task for index, task in enumerate(work.tasks) if index not in results}
-    milliseconds = sum(1000 * task.seconds for task in left.values())
-    hidden = milliseconds < 1000 * _LONG_SECONDS or not sys.stderr.isatty()
-    with click.progressbar(
-        length=int(milliseconds), label="Computing", hidden=hidden, file=sys.stderr
-    ) as bar:
-        results |= runner.run(left, journal, lambda task: bar.update(int(1000 * task.seconds) + 1))
-    yield work.finish([results[index] for index in range(len(work.tasks))])
-    if journal:
-        journal.discard()
+def _show_progress(workload: Workload) -> Iterator[Callable[[Task], None]]:
+    if workload.resumed:
+        click.echo(f"Resuming: {workload.resumed} of {workload.tasks} tasks are already done.", err=True)
+    if (seconds := workload.seconds / workload.workers) > _SECONDS_FOR_A_NOTICE:
+        cores = "one core" if workload.workers == 1 else f"{workload.workers} cores"
+        click.echo(f"This should take about {_duration(seconds)} on {cores}.", err=True)
+    hidden = workload.seconds < _SECONDS_FOR_A_BAR or not sys.stderr.isatty()
+    milliseconds = int(1000 * workload.seconds)
+    with click.progressbar(length=milliseconds, label="Computing", hidden=hidden, file=sys.stderr) as bar:
+        yield lambda task: bar.update(int(1000 * task.seconds) + 1)
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:.0f} {unit}"
+    return f"{round(seconds, -1):.0f} seconds"

@@ -4,7 +4,8 @@ import io
 import logging
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -55,27 +56,47 @@ _NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {
 _LONGEST_TEXT = 120
 
 
-def render(draw: Callable[[Figure], None], formats: Sequence[str]) -> dict[str, bytes]:
-    """The bytes of a drawing in each format. They depend on no clock and on no user's matplotlibrc."""
+@contextmanager
+def _journal_style() -> Iterator[None]:
+    """Draw under this style alone, whatever the user's matplotlibrc says."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     defaults: Any = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
-    files = {}
     with mpl.rc_context(defaults | _STYLE), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure = Figure(layout="constrained")
-        FigureCanvasAgg(figure)
-        draw(figure)
-        _settle_layout(figure)
-        for name in formats:
-            buffer = io.BytesIO()
-            figure.savefig(buffer, format=name, metadata=_NO_DATES[name])
-            files[name] = buffer.getvalue()
+        yield
     for message in dict.fromkeys(str(item.message) for item in caught if item.category is UserWarning):
         missing = (
             "a label has letters that the plot's fonts lack; they are drawn as boxes, and the CSV has them"
         )
         warnings.warn(missing if "Glyph" in message else message, stacklevel=2)
-    return files
+
+
+class JournalFigure(Figure):
+    """A matplotlib figure that keeps its style when it is saved, and shows in a notebook without pyplot."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with _journal_style():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        return picture_bytes(self, "png")
+
+
+def new_figure(draw: Callable[[Figure], None]) -> Figure:
+    """Return a figure on which `draw` has drawn in the journal style."""
+    with _journal_style():
+        figure = JournalFigure(layout="constrained")
+        FigureCanvasAgg(figure)
+        draw(figure)
+        _settle_layout(figure)
+    return figure
+
+
+def picture_bytes(figure: Figure, suffix: str) -> bytes:
+    """Return the figure as a file, whose bytes do not depend on the clock."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=suffix, metadata=_NO_DATES[suffix])
+    return buffer.getvalue()
 
 
 def _settle_layout(figure: Figure) -> None:

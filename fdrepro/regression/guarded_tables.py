@@ -17,7 +17,7 @@ from fdrepro.work.tasks import Work
 def guarded() -> dict[str, Callable[[], Work[Rows]]]:
     """By the name of its baseline file."""
     runs = [
-        figure_run(figure, model, Sampling())
+        figure_run(figure, {"model": model}, Sampling())
         for model in ANALYTIC_MODELS
         for figure in builtin_figures().values()
         if figure.is_from_theorems or model == "paper"

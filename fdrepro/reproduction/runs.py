@@ -1,21 +1,29 @@
-"""One run of a figure: what it computes, and the files that it gives."""
+"""One run of a figure: what it computes, and the name and folder of its files."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from fdrepro.errors import InputError
+from fdrepro.specs.changes import with_keys
+from fdrepro.specs.figure_file import builtin_figures
+from fdrepro.specs.plain_data import figure_data
 from fdrepro.specs.spec import FigureSpec
 from fdrepro.system.metrics import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import MODELS
+from fdrepro.tables.advice import advise
 from fdrepro.tables.table import Table
 from fdrepro.tables.tabulate import tabulate
 from fdrepro.work.tasks import Work, together
 
+OUTPUT_FOLDER = Path("outputs")
+CUSTOM_FOLDER = OUTPUT_FOLDER / "custom"
+
 
 @dataclass(frozen=True)
 class Run:
-    """`stem` names its files. A comparison has a table for each model; any other run has one."""
+    """A figure with its sampling. `stem` names its files, and a comparison has a table for each model."""
 
     figure: FigureSpec
     stem: str
@@ -28,16 +36,30 @@ class Run:
             if not self.figure.is_from_theorems or any("model" in curve.keys for curve in self.figure.curves):
                 raise InputError(f"figure {self.figure.name} cannot be compared: it has no one model to vary")
             with_links = replace(self.figure, metrics=tuple(dict.fromkeys((*LINKS, *self.figure.metrics))))
-            figures = [with_links.with_keys({"model": model}) for model in MODELS]
-        return together([tabulate(figure, self.sampling) for figure in figures])
+            figures = [with_keys(with_links, {"model": model}) for model in MODELS]
+        work = together([tabulate(figure, self.sampling) for figure in figures])
+        advise(self.figure, self.sampling, checks_model=not self.is_comparison)
+        return work
+
+    def default_folder(self) -> Path:
+        """Return outputs, or outputs/custom for a changed run that has the name of a built-in figure."""
+        for figure in builtin_figures().values():
+            models = MODELS if figure.is_from_theorems else ()
+            standard = [figure_run(figure, {"model": model}, Sampling()) for model in models]
+            for other in (figure_run(figure, {}, Sampling()), *standard, comparison_run(figure, Sampling())):
+                if other.stem.casefold() == self.stem.casefold():
+                    return OUTPUT_FOLDER if self._content() == other._content() else CUSTOM_FOLDER
+        return OUTPUT_FOLDER
+
+    def _content(self) -> object:
+        return self.figure.name, figure_data(self.figure), self.sampling, self.is_comparison
 
 
-def figure_run(figure: FigureSpec, model: str | None, sampling: Sampling | None) -> Run:
-    """The files of another model stand beside the paper's."""
-    if model is None:
-        return Run(figure, figure.stem, sampling)
-    suffix = "" if model == "paper" else f"-{model}"
-    return Run(figure.with_keys({"model": model}), figure.stem + suffix, sampling)
+def figure_run(figure: FigureSpec, keys: Mapping[str, object], sampling: Sampling | None) -> Run:
+    """Return the run of a figure with changed keys. Another model than the paper's adds to the stem."""
+    changed = with_keys(figure, keys)
+    model = changed.keys["model"] if "model" in keys else "paper"
+    return Run(changed, figure.stem + ("" if model == "paper" else f"-{model}"), sampling)
 
 
 def comparison_run(figure: FigureSpec, sampling: Sampling | None) -> Run:

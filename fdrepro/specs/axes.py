@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import cast
 
 from fdrepro.errors import InputError, choose, located
 from fdrepro.reading.ranges import MAX_POINTS, Span, read_range, refuse_lone_unit, spaced, split_list, stepped
 from fdrepro.reading.tree import Node
+from fdrepro.specs.spec import Axis, Panel
 from fdrepro.system.parameters import Parameter, Value
 
 _RANGE_KEYS = ("from", "to", "step", "points", "values", "spacing")
@@ -90,3 +92,13 @@ def _of_span(span: Span, by_count: bool, key: str, parameter: Parameter) -> list
     if by_count and parameter.whole:
         inner[:-1] = map(round, inner[:-1])
     return [parameter.read(key, value) for value in (first, *inner)]
+
+
+def evenly_picked(values: tuple[Value, ...], count: int) -> tuple[Value, ...]:
+    return ordered(values[round(index * (len(values) - 1) / (count - 1))] for index in range(count))
+
+
+def also_at_cuts(axis: Axis, panels: Iterable[Panel]) -> Axis:
+    """Add the values at which the panels cut this axis."""
+    cuts = [cut for panel in panels if panel.cut_key == axis.key for cut in panel.cuts]
+    return replace(axis, values=ordered((*axis.values, *cuts)), markers=ordered((*axis.markers, *cuts)))

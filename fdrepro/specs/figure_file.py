@@ -1,6 +1,5 @@
 """Reads a figure file. Every refusal names its line."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +10,7 @@ from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.reading.numbers import read_count
 from fdrepro.reading.ranges import MAX_POINTS
 from fdrepro.reading.tree import Node, read_yaml
-from fdrepro.specs.axes import ordered, read_values
+from fdrepro.specs.axes import also_at_cuts, evenly_picked, ordered, read_values
 from fdrepro.specs.panels import default_panels, read_panel
 from fdrepro.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.specs.spec import Axis, Curve, FigureSpec
@@ -41,6 +40,11 @@ def _read_sections(root: Node) -> dict[str, Node]:
     return sections
 
 
+def figures_in(config: Path | None) -> dict[str, FigureSpec]:
+    """Return the figures of a file, or the built-in ones."""
+    return builtin_figures() if config is None else read_figures(config)
+
+
 def read_defaults(path: Path) -> dict[str, Value]:
     return _read_scenario(_read_sections(read_yaml(path)).get("defaults"), "defaults")
 
@@ -58,7 +62,7 @@ def read_figures(path: Path) -> dict[str, FigureSpec]:
         if name.casefold() in map(str.casefold, figures):
             node.refuse(f"the figure {name} is given twice, in different letter case")
         figures[name] = read_figure(name, node, defaults)
-        points += _size(figures[name])
+        points += figures[name].size
         if points > MAX_FILE_POINTS:
             node.refuse(f"the file's figures have more than the limit of {MAX_FILE_POINTS:,} points")
     return figures
@@ -96,7 +100,7 @@ def read_figure(name: str, node: Node, defaults: Mapping[str, Value]) -> FigureS
         node.refuse(f"figure {name} has {len(panels)} panels, more than the limit of {MAX_PANELS}")
     if "markers" in parts:
         axes = _with_markers(parts["markers"], source, axes)
-    axes = tuple(_also_at(a, [cut for p in panels if p.cut_key == a.key for cut in p.cuts]) for a in axes)
+    axes = tuple(also_at_cuts(axis, panels) for axis in axes)
     columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3)
     if "columns" in parts:
         columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
@@ -104,15 +108,9 @@ def read_figure(name: str, node: Node, defaults: Mapping[str, Value]) -> FigureS
     keys = {**defaults, **_read_scenario(parts.get("scenario"), "scenario")}
     title = parts["title"].scalar("title") if "title" in parts else ""
     figure = FigureSpec(name, title, source_name, keys, axes, curves, metrics, panels, columns, node.place)
-    if _size(figure) > MAX_POINTS:
-        parts["sweep"].refuse(
-            f"sweep: {_size(figure):,} points in all curves, over the limit of {MAX_POINTS:,}"
-        )
+    with located(parts["sweep"].place):
+        figure.check_size()
     return figure
-
-
-def _size(figure: FigureSpec) -> int:
-    return len(figure.curves) * math.prod(len(axis.values) for axis in figure.axes)
 
 
 def _spell_top_level(name: str) -> str:
@@ -170,7 +168,7 @@ def _read_curves(node: Node | None, source: Source, axes: tuple[Axis, ...]) -> t
 def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[Axis, ...]:
     if node.text is not None:
         count = node.read("markers", lambda text: read_count(text, 2, MAX_POINTS))
-        return tuple(replace(axis, markers=_evenly_picked(axis.values, count)) for axis in axes)
+        return tuple(replace(axis, markers=evenly_picked(axis.values, count)) for axis in axes)
     by_key = {axis.key: axis for axis in axes}
     if node.children and len(axes) == 1:
         entries = {axes[0].key: node}
@@ -180,11 +178,3 @@ def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[A
         markers, _ = read_values(entry, key, source.axes[key])
         by_key[key] = replace(by_key[key], values=ordered((*by_key[key].values, *markers)), markers=markers)
     return tuple(by_key.values())
-
-
-def _evenly_picked(values: tuple[Value, ...], count: int) -> tuple[Value, ...]:
-    return ordered(values[round(index * (len(values) - 1) / (count - 1))] for index in range(count))
-
-
-def _also_at(axis: Axis, cuts: list[Value]) -> Axis:
-    return replace(axis, values=ordered((*axis.values, *cuts)), markers=ordered((*axis.markers, *cuts)))

@@ -1,13 +1,16 @@
 """A figure's specification, with every value read."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
 from typing import TypeAlias
 
 from fdrepro.errors import InputError
+from fdrepro.reading.ranges import MAX_POINTS
 from fdrepro.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.system.parameters import Value
+from fdrepro.system.scenario import DEFAULTS
 
 Point: TypeAlias = tuple[Value, ...]
 
@@ -84,17 +87,22 @@ class FigureSpec:
         drawn = (panel.metric for panel in self.panels if curve.label in panel.curves)
         return tuple(dict.fromkeys((*self.metrics, *drawn)))
 
-    def with_keys(self, keys: Mapping[str, Value]) -> "FigureSpec":
-        """With keys from the command line. None of them may be without effect."""
-        for key, value in keys.items():
-            setters = [curve.label for curve in self.curves if key in curve.keys]
-            if key in (axis.key for axis in self.axes):
-                cause = "sweeps it"
-            elif setters:
-                cause = f"sets it in the curve {setters[0]!r}"
-            elif key not in self.source.keys and (key, value) != ("model", "paper"):
-                cause = "does not depend on it"
-            else:
-                continue
-            raise InputError(f"{key} cannot be set from the command line: figure {self.name} {cause}")
-        return replace(self, keys={**self.keys, **keys})
+    @property
+    def size(self) -> int:
+        """The number of points in all curves."""
+        return len(self.curves) * math.prod(len(axis.values) for axis in self.axes)
+
+    def check_size(self) -> None:
+        if self.size > MAX_POINTS:
+            raise InputError(f"sweep: {self.size:,} points in all curves, over the limit of {MAX_POINTS:,}")
+
+    def model_of(self, curve: Curve) -> str:
+        return str({**DEFAULTS, **self.keys, **curve.keys}["model"])
+
+    def keys_at(self, curve: Curve, point: Point) -> dict[str, Value]:
+        """Return the scenario keys that the figure sets at one point of a curve."""
+        return {
+            **self.keys,
+            **curve.keys,
+            **{a.key: value for a, value in zip(self.axes, point, strict=True)},
+        }

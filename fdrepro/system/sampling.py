@@ -1,30 +1,39 @@
-"""How a run samples, and where it writes."""
+"""The settings of a simulation."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any, TypeAlias
 
-from fdrepro.errors import InputError, located
+from fdrepro.errors import InputError, located, quoted
 from fdrepro.reading.numbers import read_count, read_finite
 from fdrepro.system.scenario import Scenario
 
 DEFAULT_TRIALS = 10_000
 DEFAULT_SEED = 0
 MAX_TRIALS = 100_000_000
-OUTPUT_FOLDER = Path("outputs")
-CUSTOM_FOLDER = OUTPUT_FOLDER / "custom"
+
+# Link lengths in metres and linear SI gains to watts, all as arrays.
+PowerRule: TypeAlias = Callable[[Any, Any], Any]
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """`radius_km` cuts the plane off at that distance from each receiver."""
+    """How to simulate.
+
+    `radius_km` cuts the plane off at that distance from each receiver. A `power_rule` is the user's own
+    function, which replaces (7) and the cap.
+    """
 
     trials: int = DEFAULT_TRIALS
     seed: int = DEFAULT_SEED
     radius_km: float | None = None
+    power_rule: PowerRule | None = None
 
     @classmethod
-    def read(cls, trials: object, seed: object, radius_km: object = None) -> "Sampling":
+    def read(
+        cls, trials: object, seed: object, radius_km: object = None, power_rule: object = None
+    ) -> "Sampling":
         with located("trials"):
             count = read_count(trials, 2, MAX_TRIALS)
         with located("seed"):
@@ -33,10 +42,27 @@ class Sampling:
             radius = None if radius_km is None else read_finite(radius_km, "km")
             if radius is not None and not 1e-3 <= radius <= 1e9:
                 raise InputError(f"must be from 0.001 to 1e9 km, not {radius:g}")
-        return cls(count, start, radius)
+        if power_rule is not None and not callable(power_rule):
+            raise InputError(f"power_rule: needs a function f(distance, si_gain), not {quoted(power_rule)}")
+        return cls(count, start, radius, power_rule)
+
+    @classmethod
+    def unless_skipped(
+        cls, no_mc: bool, trials: object, seed: object, radius_km: object = None, power_rule: object = None
+    ) -> "Sampling | None":
+        """Read the settings, or return None where `no_mc` or the lack of `trials` skips the simulation."""
+        sampling = cls.read(DEFAULT_TRIALS if trials is None else trials, seed, radius_km, power_rule)
+        if not no_mc and trials is not None:
+            return sampling
+        remedy = "which --no-mc skips" if no_mc else "so give trials"
+        if radius_km is not None:
+            raise InputError(f"radius_km: needs Monte Carlo, {remedy}; the theorems are for the whole plane")
+        if power_rule is not None:
+            raise InputError(f"power_rule: needs Monte Carlo, {remedy}; it has no analytic value")
+        return None
 
     def disc_area(self, scenario: Scenario) -> float:
-        """pi lambda R^2: the mean number of base stations in the disc."""
+        """Return pi lambda R^2, the mean number of base stations in the disc."""
         if self.radius_km is None:
             return math.inf
         return math.pi * scenario.bs_density_per_km2 * self.radius_km**2

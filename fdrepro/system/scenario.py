@@ -194,15 +194,23 @@ def spell_key(name: str) -> str:
     raise InputError(f"unknown key {quoted(name)}; {hint}`fdrepro params` lists the keys")
 
 
-def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
-    """Read keys with their values, and check each on its own."""
-    values: dict[str, Value] = {}
-    for name, written in pairs:
+def spell_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
+    """Spell each key properly, and refuse one that is given twice."""
+    values: dict[str, object] = {}
+    for name, value in pairs:
         key = spell_key(name)
         if key in values:
             raise InputError(f"{key} is given twice")
-        values[key] = PARAMETERS[key].check(key, PARAMETERS[key].read(key, written))
+        values[key] = value
     return values
+
+
+def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
+    """Read keys with their values, and check each on its own."""
+    return {
+        key: PARAMETERS[key].check(key, PARAMETERS[key].read(key, written))
+        for key, written in spell_keys(pairs).items()
+    }
 
 
 def half_duplex_twin(scenario: Scenario) -> Scenario:

@@ -1,11 +1,15 @@
-"""A figure's values, and their CSV."""
+"""A figure's values, as columns and as CSV."""
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from fdrepro.arrays import Array
 from fdrepro.specs.spec import FigureSpec, Point
 from fdrepro.system.sampling import Sampling
 from fdrepro.work.evaluation import VALUE_NAMES, Cell
@@ -45,7 +49,7 @@ class Table:
 
 
 def cell_text(value: float | str | None) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe."""
+    """Return the text of a cell. What a spreadsheet would run as a formula gets an apostrophe."""
     if isinstance(value, str):
         return (
             f"'{value}"
@@ -59,9 +63,29 @@ def value_texts(cell: Cell) -> list[str]:
     return ["" if number is None else f"{number:.10g}" for number in cell.numbers]
 
 
+def _header(tables: Sequence[Table]) -> list[str]:
+    return ["model", "curve", *(axis.key for axis in tables[0].figure.axes), "metric", *VALUE_NAMES]
+
+
+def columns(tables: Sequence[Table]) -> dict[str, Array]:
+    """Return the CSV's columns by name, with labels as they were given and NaN for an empty cell."""
+    rows = (
+        (
+            row.model,
+            row.curve,
+            *row.point,
+            row.metric,
+            *(math.nan if x is None else x for x in row.cell.numbers),
+        )
+        for table in tables
+        for row in table.rows
+    )
+    return dict(zip(_header(tables), map(np.array, zip(*rows, strict=True)), strict=True))
+
+
 def csv_rows(tables: Sequence[Table]) -> Iterator[list[str]]:
-    """The header, then the rows of tables that have the same sweep."""
-    yield ["model", "curve", *(axis.key for axis in tables[0].figure.axes), "metric", *VALUE_NAMES]
+    """Yield the header, then the rows of tables that have the same sweep."""
+    yield _header(tables)
     for row in (row for table in tables for row in table.rows):
         yield [
             row.model,

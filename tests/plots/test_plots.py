@@ -8,7 +8,7 @@ import pytest
 from helpers import FDREPRO, read_csv
 
 from fdrepro.plots.page import draw_figure
-from fdrepro.plots.style import render, safe_text
+from fdrepro.plots.style import new_figure, picture_bytes, safe_text
 from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.sampling import Sampling
 from fdrepro.tables.tabulate import tabulate
@@ -32,14 +32,14 @@ LABELS = [
 
 @pytest.mark.parametrize("name", builtin_figures())
 def test_a_figure_is_fit_for_a_journal(name):
-    table, canvases = tabulate(builtin_figures()[name], Sampling(trials=200)).run(), []
-    pdf = render(lambda canvas: (draw_figure(canvas, table), canvases.append(canvas)), ["pdf"])["pdf"]
+    table = tabulate(builtin_figures()[name], Sampling(trials=200)).run()
+    canvas = new_figure(lambda canvas: draw_figure(canvas, table))
+    pdf = picture_bytes(canvas, "pdf")
     assert b"/Type3" not in pdf and b"/FontFile2" in pdf
     assert float(re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) / 72 in (
         pytest.approx(3.5),
         pytest.approx(7.16),
     )
-    (canvas,) = canvases
     (legend,) = canvas.legends
     for axes in canvas.axes:
         assert not legend.get_window_extent().overlaps(axes.get_window_extent())

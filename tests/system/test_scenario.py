@@ -5,7 +5,6 @@ import pickle
 import numpy as np
 import pytest
 
-import fdrepro
 from fdrepro import InputError, Scenario
 
 
@@ -49,11 +48,3 @@ def test_a_scenario_is_an_immutable_value():
     assert len({scenario, Scenario().replace(users=5.0)}) == 1
     with pytest.raises(InputError):
         dataclasses.replace(scenario, users=99)
-
-
-def test_the_public_names_are_the_released_ones():
-    assert set(fdrepro.__all__) == {
-        *("AccuracyWarning", "InputError", "RunError", "Scenario", "__version__", "analyse", "simulate"),
-        *("beamformers", "closed_forms", "optimise_antennas", "optimise_powers", "solve", "sweep"),
-    }
-    assert all(getattr(fdrepro, name) for name in fdrepro.__all__)

@@ -1,7 +1,7 @@
 """`fdrepro solve` and `fdrepro optimise`."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -9,12 +9,11 @@ from fdrepro.cli.options import KEYS, Options, shared
 from fdrepro.cli.printing import echo_json
 from fdrepro.errors import InputError, located
 from fdrepro.reading.numbers import read_count, read_finite
+from fdrepro.studies import crossings
+from fdrepro.studies.optima import Optimum, optimise_antennas, optimise_powers
 from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
-
-if TYPE_CHECKING:
-    from fdrepro.studies.optima import Optimum
 
 
 def _scenario(options: Options, start: Mapping[str, Value]) -> Scenario:
@@ -47,8 +46,6 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
       fdrepro solve si_attenuation_db=-140:-40
       fdrepro solve rx_antennas --metric uplink --value 3
     """
-    from fdrepro.studies import crossings
-
     options, (name, _, ends), metric = Options(**flags), search.partition("="), spell_metric(metric)
     key = spell_key(name)
     with located("--value"):
@@ -112,8 +109,6 @@ def _objective(flags: dict[str, Any]) -> dict[str, Any]:
 @shared(*KEYS, "json")
 def antennas(total: str, **flags: Any) -> None:
     """Split a number of antennas into transmit and receive."""
-    from fdrepro.studies.optima import optimise_antennas
-
     objective, options = _objective(flags), Options(**flags)
     with located("--total"):
         count = read_count(total)
@@ -128,8 +123,6 @@ def antennas(total: str, **flags: Any) -> None:
 @shared(*KEYS, "json")
 def powers(**flags: Any) -> None:
     """Choose the base station's power and the terminals' cap."""
-    from fdrepro.studies.optima import optimise_powers
-
     ranges = {key: _ends(key, flags.pop(key)) for key in ("bs_power_dbm", "mt_max_power_dbm")}
     objective, options = _objective(flags), Options(**flags)
     _report(
@@ -139,7 +132,7 @@ def powers(**flags: Any) -> None:
     )
 
 
-def _report(best: "Optimum", keys: list[str], options: Options) -> None:
+def _report(best: Optimum, keys: list[str], options: Options) -> None:
     chosen = {key: getattr(best.scenario, key) for key in keys}
     if options.as_json:
         rates = {"value": best.value, "downlink": best.downlink, "uplink": best.uplink}

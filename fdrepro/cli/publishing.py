@@ -1,0 +1,68 @@
+"""Computes the runs of a command, saves them, and says how they went."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import click
+
+from fdrepro.cli.options import Options
+from fdrepro.cli.printing import echo_table
+from fdrepro.cli.progress import runner_of
+from fdrepro.errors import InputError
+from fdrepro.reproduction.result import FigureResult, file_names, read_formats
+from fdrepro.reproduction.runs import Run
+from fdrepro.reproduction.writing import require_writable, write_files
+from fdrepro.tables.model_gaps import gaps
+from fdrepro.tables.table import Table
+from fdrepro.work.tasks import together
+
+
+def publish(runs: Sequence[Run], options: Options, saved: Mapping[Path, bytes] | None = None) -> None:
+    """Write `saved`, then each run's files. Exit with 1, after all of them, if a verdict fails."""
+    formats, runner = read_formats(options.format_list), runner_of(options)
+    work = together([run.work() for run in runs])
+    folders = [options.out or run.default_folder() for run in runs]
+    for run, folder in zip(runs, folders, strict=True):
+        names = file_names(run, formats)
+        for path in saved or ():
+            if str(path.resolve()).casefold() in (str((folder / n).resolve()).casefold() for n in names):
+                raise InputError(f"--save: {path} is also one of the run's own files; choose another name")
+        require_writable(folder, names)
+    if saved:
+        for path in saved:
+            require_writable(path.parent, [path.name])
+        write_files(saved)
+        echo_written(saved)
+
+    failed = False
+    with runner.completed(work, resume_in=folders[0]) as all_tables:
+        for run, folder, tables in zip(runs, folders, all_tables, strict=True):
+            result = FigureResult(run, tables)
+            echo_written(result.save(folder, formats))
+            if run.is_comparison:
+                _echo_gaps(tables)
+            verdict = result.verdict
+            click.echo(f"Model: {result.model}\nVerdict on {run.stem}: {verdict.text}")
+            failed |= verdict.failed
+    if failed:
+        raise click.exceptions.Exit(1)
+
+
+def echo_written(paths: Iterable[Path]) -> None:
+    click.echo(f"Wrote {', '.join(map(str, paths))}")
+
+
+def _echo_gaps(tables: Sequence[Table]) -> None:
+    click.echo("Each analytic model minus the network, in bit/s/Hz, over the simulated points:")
+    rows = [
+        [
+            g.curve,
+            g.link,
+            g.model,
+            f"{g.mean:+.3f}",
+            f"{100 * g.relative:+.1f} %",
+            f"{g.largest:+.3f} +/- {g.stderr:.3f}",
+        ]
+        for g in gaps(tables)
+    ]
+    echo_table(["curve", "link", "model", "mean gap", "of the network", "largest gap"], rows)
