@@ -63,7 +63,8 @@ class SharedPower(Model):
 
         def averaged(scaled_z: Array) -> Array:
             z = z_unit * scaled_z[:, None]
-            mgf = transforms.decay(self.plane_exponent(z, rule.powers, self.scenario.users, 1))  # (21)
+            powers = rule.powers * self.budget.mt_to_mt_gain
+            mgf = transforms.decay(self.plane_exponent(z, powers, self.scenario.users, 1))  # (21)
             received = z * (rule.powers * self.budget.si_attenuation)
             return rule.mean(mgf * transforms.rician_mgf(received, self.scenario.rician_k))  # (22)
 
@@ -109,7 +110,8 @@ class OwnPower(Model):
     def terminals_at_terminal(self, grid: Grid, z_unit: float) -> Array:
         z, ceiling, k = z_unit * grid.scaled_z, self.law.ceiling(grid.area), self.scenario.rician_k
         # z^delta is x^delta t, so the power is taken once a row.
-        per_area = self.plane_exponent(z_unit * grid.x, self._equivalent_power, self.scenario.users, 1)
+        power = self._equivalent_power * self.budget.mt_to_mt_gain
+        per_area = self.plane_exponent(z_unit * grid.x, power, self.scenario.users, 1)
         mgf = transforms.decay(per_area * grid.area)  # (21)
         received = z * (ceiling * self.budget.si_attenuation)
         if self.law.si_aware:

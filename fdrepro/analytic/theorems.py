@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from fdrepro.analytic import transforms
@@ -13,6 +13,8 @@ from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario
 
 RELATIVE_ERROR = 1e-6
 ABSOLUTE_ERROR = 1e-9  # bit/s/Hz
+# No mean rate depends on these keys.
+_DISTRIBUTION_KEYS = ("sinr_threshold_db", "edge_percent")
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Analysis:
 
     downlink: float
     uplink: float
+    model: str
 
 
 def analyse(scenario: Scenario) -> Analysis:
@@ -30,7 +33,7 @@ def analyse(scenario: Scenario) -> Analysis:
     """
     require_analytic(scenario)
     warn_if_unverified([scenario])
-    return Analysis(*link_rates(scenario))
+    return Analysis(*link_rates(scenario), scenario.model)
 
 
 def require_analytic(scenario: Scenario) -> None:
@@ -39,12 +42,16 @@ def require_analytic(scenario: Scenario) -> None:
         raise InputError(f"model: {scenario.model} has no analytic form; it can only be simulated")
 
 
-def warn_if_unverified(scenarios: Iterable[Scenario]) -> None:
-    """One warning for all the keys that leave their verified range."""
+def warn_if_unverified(scenarios: Iterable[Scenario], also: Collection[str] = ()) -> None:
+    """Give one warning for all the keys that leave their verified range.
+
+    `sinr_threshold_db` and `edge_percent` count only if they are named in `also`.
+    """
+    keys = {key: rule for key, rule in PARAMETERS.items() if key in also or key not in _DISTRIBUTION_KEYS}
     outside = {
         key: f"{key} = {value:g} (verified: {parameter.verified_range})"
         for scenario in scenarios
-        for key, parameter in PARAMETERS.items()
+        for key, parameter in keys.items()
         if not parameter.is_verified(value := getattr(scenario, key))
     }
     if outside:
@@ -95,7 +102,7 @@ def _uplink(model: Model) -> float:
         exponent = z * budget.noise
         if scenario.duplex == "half":
             return transforms.decay(exponent)
-        power = budget.stream_power * model.bs_to_bs_scale
+        power = budget.stream_power * model.bs_to_bs_scale * budget.bs_to_bs_gain
         exponent += model.plane_exponent(z, power, 1, scenario.users)  # (26)
         mgf = transforms.decay(exponent)
         if scenario.precoder == "zf":

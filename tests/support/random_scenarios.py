@@ -23,11 +23,15 @@ def random_scenario(seed):
             value = most * share**3
         elif key == "si_attenuation_db":
             value = least * share**2
+        elif parameter.plus_infinity:
+            value = least + (most - least) * share**2  # large losses are all alike
         else:
             value = least + (most - least) * share
         keys[key] = round(value) if parameter.whole else min(max(value, least), most)
         if parameter.minus_infinity and rng.random() < 0.1:
             keys[key] = -math.inf
+        if parameter.plus_infinity and rng.random() < 0.2:
+            keys[key] = math.inf
     keys["users"] = min(keys["users"], keys["tx_antennas"], keys["rx_antennas"])
     can_null = keys["tx_antennas"] >= keys["rx_antennas"] + keys["users"]
     controls = ["fixed", "fractional"] + 2 * ["sia"] * (keys["noise_density_dbm_hz"] > -math.inf)

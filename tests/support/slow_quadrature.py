@@ -2,6 +2,7 @@
 
 The power is rule (7) on a cloud of distances and SI gains, not Lemma 1. The inter-cell exponent is its
 defining integral, not an incomplete beta. The terminal's SI is averaged over the cloud, not by (5).
+The loss at 1 m is part of every path loss, not a change of density.
 """
 
 import math
@@ -64,13 +65,15 @@ def slow_rates(s):
     omega = full * 10 ** (s.si_attenuation_db / 10)
     limit = noise * 10 ** (s.si_limit_db / 10) / omega if s.power_control == "sia" and omega else math.inf
     stream, cap, slope = watts(s.bs_power_dbm) / users, watts(s.mt_max_power_dbm), s.compensation / delta
-    p0 = math.inf if s.power_control == "fixed" else watts(s.p0_dbm)
+    at_1m = 10 ** (-s.path_loss_at_1m_db / 10)
+    p0 = math.inf if s.power_control == "fixed" else watts(s.p0_dbm) / at_1m**s.compensation
+    mt_to_mt, bs_to_bs = (at_1m * 10 ** (-db / 10) for db in (s.mt_to_mt_loss_db, s.bs_to_bs_loss_db))
 
     sharpness = 1.5 / math.sqrt(3 + k)
     kink = math.log(area) + (math.log(cap) - math.log(p0)) / slope
     t, t_weights = log_rule(-33, 3.8, kink, min(0.6, 3 * sharpness / slope))
     t_weights = t_weights * np.exp(-t)
-    loss = (area / t) ** (1 / delta)
+    loss = at_1m * (area / t) ** (1 / delta)
     powers, si_powers = [], []
     for ceiling in np.minimum(p0 * (t / area) ** slope, cap):
         least = 2 * math.log(math.sqrt(k) - 6.5) - math.log(1 + k) if k > 49 else -33
@@ -88,20 +91,20 @@ def slow_rates(s):
     def log_grid(unit):
         return unit * np.exp(np.arange(-45 - 33 / delta, 5 / delta, LOG_STEP))[:, None]
 
-    z = log_grid(area ** (-1 / delta) / stream)
+    z = log_grid(area ** (-1 / delta) / (stream * at_1m))
     order = s.tx_antennas - users + 1 - s.rx_antennas * (full and s.precoder == "zf-sin")
     x = z * stream * loss
     downlink = signal(x, order) * np.exp(-t * excluded(users, delta)(x) - z * noise)
     if full and paper:
         own = z * p * omega / (1 + k)
-        terminals = np.exp(-users * plane(1) * (z * p) ** delta - k * own / (1 + own)) / (1 + own)
+        terminals = np.exp(-users * plane(1) * (z * p * mt_to_mt) ** delta - k * own / (1 + own)) / (1 + own)
         downlink *= (terminals @ p_weights)[:, None]
     elif full:
-        downlink *= np.exp(-users * plane(1) * z**delta * (p**delta @ p_weights))
+        downlink *= np.exp(-users * plane(1) * (z * mt_to_mt) ** delta * (p**delta @ p_weights))
         downlink *= np.exp(-z * si * omega) @ si_given_t.T
 
     def background(z):
-        between = stream / users if paper else stream
+        between = bs_to_bs * (stream / users if paper else stream)
         mgf = np.exp(-z * noise - full * plane(users) * (z * between) ** delta)
         if s.precoder == "zf-sin":
             return mgf
@@ -113,7 +116,7 @@ def slow_rates(s):
 
     order, bracket = s.rx_antennas - users + 1, excluded(1, delta)
     if paper:
-        zp = log_grid(area ** (-1 / delta))
+        zp = log_grid(area ** (-1 / delta) / at_1m)
         uplink = signal(zp * loss, order) * np.exp(-users * t * bracket(zp * loss))
         uplink *= (background(zp / p) @ p_weights)[:, None]
     else:
