@@ -10,7 +10,7 @@ from fdrepro.errors import InputError, quoted
 
 MAX_LENGTH = 200
 
-_DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"), "-")
+DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"), "-")
 _DECIMAL = r"(?:[0-9]+(?:_[0-9]{3})*(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _FACTOR = rf"(?:{_DECIMAL}|pi|\u03c0)(?:\^[+-]?{_DECIMAL})?"
 _INFINITY = r"infinity|\.?inf|\u221e"
@@ -70,7 +70,7 @@ def split_quantity(value: object) -> tuple[float, str]:
         return float(value), ""
     if not isinstance(value, str):
         raise InputError(f"{quoted(value)} is not a number")
-    text = value.translate(_DASHES).strip()
+    text = value.translate(DASHES).strip()
     if not text:
         raise InputError("the value is missing")
     if len(text) > MAX_LENGTH:
@@ -114,7 +114,7 @@ def convert(number: float, written: str, unit: str) -> float:
     """`number`, which was written in the unit `written` (or none), in `unit`."""
     if not written:
         return number
-    spelling = unicodedata.normalize("NFKC", written).translate(_DASHES).replace("\u03bc", "u")
+    spelling = unicodedata.normalize("NFKC", written).translate(DASHES).replace("\u03bc", "u")
     spelling = re.sub(r"[\s^]", "", re.sub(r"(?i)^(bss?\s*)?(per\s+|/)", "/", spelling))
     known = _CONVERSIONS[unit]
     # Letter case is free except where it turns milli into mega.
