@@ -8,7 +8,8 @@ from importlib import import_module
 
 import click
 
-from fdrepro.errors import InputError, RunError
+from fdrepro.cli.assignments import join_assignments
+from fdrepro.errors import InputError, RunError, choose
 from fdrepro.version import __version__
 
 # Each command's module, function and summary. A module is loaded only when its command is called.
@@ -28,6 +29,7 @@ COMMANDS = {
     "params": ("catalogue", "params", "List the scenario keys and the metrics."),
     "check": ("check", "check", "Compare recomputed figure data and claims with the baseline."),
 }
+_ALIASES = {"optimize": "optimise", "analyse": "point", "analyze": "point"}
 
 
 class _Refusal(click.ClickException):
@@ -44,6 +46,17 @@ class _Commands(click.Group):
         module, function, _ = COMMANDS[cmd_name]
         command: click.Command = getattr(import_module(f"fdrepro.cli.{module}"), function)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if ctx.resilient_parsing:  # a shell is completing a half-typed line
+            return super().resolve_command(ctx, args)
+        name = choose(args[0], [*COMMANDS, *_ALIASES], "command")
+        name = _ALIASES.get(name, name)
+        command = self.get_command(ctx, name)
+        assert command
+        return name, command, join_assignments(command, args[1:])
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -1,4 +1,4 @@
-"""The options that several commands share, read into one object."""
+"""Defines the options that several commands share, and reads them into one object."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -8,12 +8,20 @@ from typing import Any, TypeVar
 import click
 
 from fdrepro.errors import InputError, located, quoted
+from fdrepro.reading.paths import read_path
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import Scenario, read_keys, spell_keys
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-_PATH = click.Path(path_type=Path, readable=False)
+
+
+class _UserPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return read_path(value, param.opts[0] if param else "")
+
+
+PATH = _UserPath()  # the type of every option and argument that names a file or a folder
 
 _OPTIONS = {
     "set": click.option(
@@ -25,11 +33,11 @@ _OPTIONS = {
     ),
     "model": click.option("--model", metavar="NAME", help="paper (the default), consistent or network."),
     "config": click.option(
-        "--config", type=_PATH, metavar="FILE", help="A figure file to use instead of the built-in one."
+        "--config", type=PATH, metavar="FILE", help="A figure file to use instead of the built-in one."
     ),
     "out": click.option(
         "--out",
-        type=_PATH,
+        type=PATH,
         metavar="DIR",
         help="Default: outputs, or outputs/custom where a changed run would replace a built-in figure.",
     ),
