@@ -3,25 +3,29 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-# A figure's files are named figNAME, or fig-NAME where the name is not only letters and digits.
-STEMS := $(shell awk -F: '/^figures:/ {on = 1} on && /^  [A-Za-z0-9]/ { \
-	gsub(/^ +/, "", $$1); print ($$1 ~ /^[A-Za-z0-9]+$$/ ? "fig" : "fig-") $$1 }' figures.yaml)
-FILES := $(foreach stem,$(STEMS) fig2-compare,$(addprefix outputs/$(stem).,pdf png csv json))
-INPUTS := $(VENV)/.installed figures.yaml $(shell find fdrepro -name '*.py')
+TO_OUTPUTS := --format pdf,png --out outputs
 
-.PHONY: all test bench accuracy report
+# An editor's lock files and backups have names that Python cannot import.
+SOURCES := $(shell find fdrepro -type f -name '*.py' ! -path '*[!A-Za-z0-9_/]*.py')
+# A figure's name may hold what make cannot, such as a space. So one file stands for all, and lists them.
+MADE := outputs/.fdrepro-made
+MISSING := $(shell cat $(MADE) 2>/dev/null | while IFS= read -r file; do test -e "$$file" || echo missing; done)
+
+.PHONY: all test bench accuracy report missing
 .DELETE_ON_ERROR:
 
-all: $(FILES) outputs/layout.pdf outputs/layout.png
+all: $(MADE)
 
-outputs/%-compare.pdf outputs/%-compare.png outputs/%-compare.csv outputs/%-compare.json: $(INPUTS)
-	$(BIN)/fdrepro compare $* --format pdf,png --out outputs
+$(MADE): $(VENV)/.installed figures.yaml $(SOURCES) $(MISSING)
+	@rm -f $@
+	$(BIN)/fdrepro all --config figures.yaml $(TO_OUTPUTS)
+	if $(BIN)/fdrepro list --config figures.yaml | grep '^2  ' >/dev/null; then \
+		$(BIN)/fdrepro compare 2 --config figures.yaml $(TO_OUTPUTS); fi
+	$(BIN)/fdrepro layout $(TO_OUTPUTS)
+	@printf '%s\n' outputs/fig* outputs/layout.* >$@
 
-outputs/%.pdf outputs/%.png outputs/%.csv outputs/%.json: $(INPUTS)
-	$(BIN)/fdrepro fig $* --format pdf,png --out outputs
-
-outputs/layout.pdf outputs/layout.png: $(INPUTS)
-	$(BIN)/fdrepro layout --format $(subst .,,$(suffix $@)) --out outputs
+outputs/%: $(MADE)
+	@test -e '$@'
 
 test: $(VENV)/.developing
 	$(BIN)/ruff check .
