@@ -87,10 +87,12 @@ def split_line(line: str, separator: str) -> list[str]:
 
 def split_records(name: str, lines: Sequence[str], start: int, separator: str) -> Iterator[Row]:
     """Yield the rows from the line at index `start` on, where a quoted cell may span lines."""
-    reader = csv.reader(io.StringIO("".join(lines[start:]), newline=""), delimiter=separator)
+    reader = csv.reader(
+        io.StringIO("".join(lines[start:]), newline=""), delimiter=separator, skipinitialspace=True
+    )
     for cells in reader:
         if any(map(str.strip, cells)) and comment_in(cells[0]) is None:
-            yield Row(f"{name}, line {start + reader.line_num}", cells)
+            yield Row(f"{name}, line {start + reader.line_num}", [cell.strip() for cell in cells])
 
 
 def find_separator(lines: Sequence[str]) -> str:

@@ -9,6 +9,7 @@ Unless the columns are chosen, the layout decides what they mean:
 
 - Two columns are x and y.
 - More columns need a header. The first is then x, and each other is a data set labelled by its name.
+  A column that holds only words is passed over.
 - A header X, Y, X, Y is WebPlotDigitizer's. Each pair is a data set, named in the row above.
 - A CSV of fdrepro gives a data set for each model, curve and metric. A point is the analytic value, or
   else the simulated one.
@@ -27,7 +28,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
-from fdrepro.reading.cells import SEPARATORS, Row, check_decimal_marks, split_line, split_records
+from fdrepro.reading.cells import SEPARATORS, Row, check_decimal_marks, is_value, split_line, split_records
 from fdrepro.reading.ranges import MAX_POINTS
 from fdrepro.reading.sheet import NOT_DATA, Sheet, read_sheet
 from fdrepro.reading.text import read_text
@@ -112,16 +113,22 @@ def _evident(sheet: Sheet) -> list[int]:
         lines = "\n".join(",".join(row.cells) for row in sheet.rows) + "\n"
         if re.fullmatch(r"(-?[0-9]+,[0-9]+\n)+", lines) and re.search(",0[0-9]", lines):
             raise first.refusal("each line may be one number with a decimal comma; if not, add a header x,y")
-    if len(used) == 2:
-        return used
+    used[1:] = [column for column in used[1:] if not _holds_notes(sheet, column)]
     if not sheet.names:
+        if len(used) == 2:
+            return used
         turn = "; if x and y are rows, save them as columns" * (len(sheet.rows) == 2)
         raise first.refusal(f"{len(used)} columns without a header are ambiguous; {_CHOOSE}{turn}")
     names = [sheet.names[column].casefold() for column in used]
     has_other_x = any(re.fullmatch(r"x[\W_]*[0-9]*|x[\W_].*", name) for name in names[1:])
-    if has_other_x or "" in names or len(set(names)) < len(names) or names[0] in ("index", "#", "no", "no."):
+    is_unclear = "" in names or len(set(names)) < len(names) or names[0] in ("index", "#", "no", "no.")
+    if "x" in names[1:] or (len(used) > 2 and (has_other_x or is_unclear)):
         raise first.refusal(f"it is ambiguous which of {quoted(list(sheet.names))} is x; {_CHOOSE}")
     return used
+
+
+def _holds_notes(sheet: Sheet, column: int) -> bool:
+    return not any(is_value(row[column]) or re.match(r"\W*[0-9]", row[column]) for row in sheet.rows)
 
 
 def _chosen(sheet: Sheet, columns: Sequence[str]) -> list[int]:
@@ -166,16 +173,15 @@ def _own_sheet(name: str, lines: Sequence[str]) -> Sheet | None:
 
 def _own_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet]:
     model, curve, metric, analytic, mc = map(sheet.names.index, _OWN_NAMES)
-    swept = list(range(curve + 1, metric))
+    swept = [i for i, name in enumerate(sheet.names[:metric]) if name and name not in _OWN_NAMES]
     if not columns and len(swept) != 1:
         raise sheet.rows[0].refusal(f"the table sweeps {len(swept)} keys, so x is ambiguous; {_CHOOSE}")
     x, *ys = _chosen(sheet, columns) if columns else (swept[0], analytic)
     check_decimal_marks(sheet.rows, sorted({x, *ys, analytic, mc}), sheet.separator)
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in sheet.rows:
-        if row.width > sheet.width or not row[metric][:1].strip().isalpha():
+        if row.width > sheet.width or not row[metric][:1].isalpha():
             raise row.refusal(f"the row does not fit the header {','.join(sheet.names)}; {NOT_DATA}")
-        row = Row(row.place, [cell if i == curve else cell.strip() for i, cell in enumerate(row.cells)])
         # The apostrophe keeps a spreadsheet from running a label as a formula.
         name = re.sub(r"^'(?=\s*[=+@-]|[\t\r])", "", row[curve])
         cuts = (f"{sheet.names[column]} = {row[column]}" for column in swept if column != x)

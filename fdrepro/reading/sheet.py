@@ -9,6 +9,8 @@ from fdrepro.reading.cells import SPACES, Row, comment_in, find_separator, is_va
 
 NOT_DATA = "correct it, or start the line with # if it is not data"
 
+_UNIT = re.compile(r"[(\[].*[)\]]|-?|%|dBm?|[mk]?[Wm]|[kMG]?Hz|(bits?/s|b/s|bps)/Hz", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -50,7 +52,9 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
     data = [row for number, row in rows.items() if number >= start]
     _refuse_damaged_data(above, data[0], lead)
 
-    headers = [above[-1].cells] if above else []
+    # A row of units may stand under the names, and "Author:, A. Name" is no header.
+    last_two = above[-2:] if above and all(map(_UNIT.fullmatch, above[-1].cells)) else above[-1:]
+    headers = [row.cells for row in last_two if not row[0].endswith(":")]
     if above and separator == SPACES:  # names with spaces in them, set wider apart
         headers.append(re.split(r"\s{2,}|\t", texts[max(n for n in rows if n < start)].strip()))
     for comment in [comment_in(text) for n, text in texts.items() if n < start and n not in plain][-1:]:
