@@ -1,4 +1,4 @@
-"""What the package raises and warns."""
+"""Defines the package's errors and warnings, and helps to word them."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,11 +10,11 @@ class InputError(ValueError):
 
 
 class ImpossibleScenario(InputError):
-    """Well-formed values that describe no network. A sweep leaves such a point blank."""
+    """The values are well formed but describe no network. A sweep leaves such a point blank."""
 
 
 class RunError(RuntimeError):
-    """Sound input, but the work could not be finished."""
+    """The input is sound, but the work could not be finished."""
 
 
 class AccuracyWarning(UserWarning):
@@ -31,15 +31,26 @@ def located(place: str) -> Iterator[None]:
 
 
 def quoted(value: object) -> str:
-    """A user's value as it may stand in a one-line message."""
-    text = repr(value)
+    """Return a user's value as it may stand in a one-line message."""
+    try:
+        text = repr(value)
+    except ValueError:  # Python refuses to print a huge integer
+        return "a number of thousands of digits"
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def as_text(value: object) -> str:
+    """Return `str(value)`, or refuse a number that is too long for it."""
+    try:
+        return str(value)
+    except ValueError:
+        raise InputError(f"{quoted(value)} is too large") from None
+
+
 def choose(value: object, choices: Iterable[str], what: str) -> str:
-    """The choice that `value` spells in any letter case, or a refusal with the nearest one."""
+    """Return the choice that `value` spells in any letter case, or refuse it and suggest the nearest."""
     by_spelling = {choice.casefold().replace("-", "_"): choice for choice in choices}
-    spelling = str(value).strip().casefold().replace("-", "_")
+    spelling = as_text(value).strip().casefold().replace("-", "_")
     if spelling in by_spelling:
         return by_spelling[spelling]
     nearest = get_close_matches(spelling[:100], by_spelling, n=1)

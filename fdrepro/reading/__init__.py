@@ -1,1 +1,1 @@
-"""Turns what people type into numbers, ranges and trees. Knows nothing of the model."""
+"""Turns what people write into numbers, ranges, trees and points. It knows nothing of the model."""

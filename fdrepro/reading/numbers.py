@@ -1,12 +1,15 @@
-"""Numbers as people write them: 5e-1, 4/pi, 0350, a pasted minus sign, a unit behind."""
+"""Reads numbers as people write them: 5e-1, 4/pi, 0350, a pasted minus sign, a unit behind."""
 
 import math
 import re
 import unicodedata
 from collections.abc import Callable
-from numbers import Integral, Real
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
 
 from fdrepro.errors import InputError, quoted
+from fdrepro.reading.rounding import snapped
 
 MAX_LENGTH = 200
 
@@ -52,22 +55,38 @@ _CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
     "MHz": {"Hz": _times(1e-6), "kHz": _times(1e-3), "MHz": float, "GHz": _times(1e3)},
     "1/km2": {"/km2": float, "km-2": float, "/m2": _times(1e6), "m-2": _times(1e6)},
     "ratio": {},
-    "%": {"percent": float},
+    "%": {"%": float, "percent": float},
     "km": {"km": float, "m": _times(1e-3)},
     "linear": {"dB": lambda number: 10 ** (min(number, 3000) / 10)},
 }
 
 
+def plain_value(value: object) -> object:
+    """Return the Python value inside a numpy scalar or a 0-d array, and any other value as it is."""
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        return math.nan if getattr(value, "mask", False) else value.item()
+    return value
+
+
+def _as_float(value: Real | Decimal | float) -> float:
+    if value.is_nan() if isinstance(value, Decimal) else value != value:
+        raise InputError("NaN is not a value")
+    try:
+        number = float(value)
+        if not math.isinf(number) or number == value:
+            return number
+    except OverflowError:
+        pass
+    raise InputError("the number is too large")
+
+
 def split_quantity(value: object) -> tuple[float, str]:
-    """The number in `value` and the unit written after it, if any. Never NaN."""
-    if isinstance(value, bool) or str(type(value)).startswith("<class 'numpy.bool"):
+    """Return the number in `value`, which is never NaN, and the unit written after it, if any."""
+    value = plain_value(value)
+    if isinstance(value, bool):
         raise InputError(f"{value} is a boolean; a number is needed")
-    if isinstance(value, Real):
-        if value != value:
-            raise InputError("NaN is not a value")
-        if isinstance(value, Integral) and abs(int(value)) > 10**300:
-            raise InputError("the number is too large")
-        return float(value), ""
+    if isinstance(value, (float, Real, Decimal)):
+        return _as_float(value), ""
     if not isinstance(value, str):
         raise InputError(f"{quoted(value)} is not a number")
     text = value.translate(DASHES).strip()
@@ -85,7 +104,11 @@ def split_quantity(value: object) -> tuple[float, str]:
             "and no thousands separator"
         )
     match = _QUANTITY.fullmatch(text)
-    if not match or re.match(r"[^\w/]|[\d_]", match[4]) or (match[4] and not re.search("[a-zA-Z]", match[4])):
+    if (
+        not match
+        or re.match(r"[^\w/%]|[\d_]", match[4])
+        or (match[4] and not re.search("[a-zA-Z%]", match[4]))
+    ):
         raise InputError(f"{quoted(text)} is not a number")
     sign, infinite, expression, unit = match.groups()
     if "(" in unit or unit.lower().startswith("pi"):
@@ -111,7 +134,7 @@ def _evaluate(expression: str) -> float:
 
 
 def convert(number: float, written: str, unit: str) -> float:
-    """`number`, which was written in the unit `written` (or none), in `unit`."""
+    """Convert `number` to `unit` from the unit `written`, if one was."""
     if not written:
         return number
     spelling = unicodedata.normalize("NFKC", written).translate(DASHES).replace("\u03bc", "u")
@@ -127,7 +150,7 @@ def convert(number: float, written: str, unit: str) -> float:
 
 
 def read_number(value: object, unit: str = "") -> float:
-    """`value` in `unit`. It may be infinite."""
+    """Return `value` in `unit`. It may be infinite."""
     return convert(*split_quantity(value), unit)
 
 
@@ -139,12 +162,17 @@ def read_finite(value: object, unit: str = "") -> float:
 
 
 def read_count(value: object, least: float = -math.inf, most: float = math.inf) -> int:
-    """A whole number within its limits."""
-    number = read_finite(value)
+    """Return a whole number within its limits. It may have been given with rounding error."""
+    value = plain_value(value)
+    number = snapped(read_finite(value))
     if not number.is_integer():
         raise InputError(f"must be a whole number, not {number!r}")
     # A float would round a long seed.
-    count = int(str(value)) if re.fullmatch(r"[0-9]+", str(value)) else int(number)
+    count = int(number)
+    if isinstance(value, int | Fraction | Decimal):
+        count = round(value)
+    elif isinstance(value, str) and re.fullmatch(r"\+?[0-9]+", value.strip()):
+        count = int(value)
     if not least <= count <= most:
         raise InputError(f"must be from {least:,} to {most:,}, not {quoted(value)}")
     return count

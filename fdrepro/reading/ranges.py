@@ -1,4 +1,4 @@
-"""Lists and ranges of numbers. Every range includes its end if a step lands there."""
+"""Reads lists and ranges of numbers. Every range includes its end if a step lands there."""
 
 import math
 import re
@@ -14,14 +14,14 @@ MAX_POINTS = 100_000
 
 @dataclass(frozen=True)
 class Span:
-    """The values of a range, and whether they are spaced by ratios."""
+    """Holds the values of a range, and whether they are spaced by ratios."""
 
     values: tuple[float, ...]
     log: bool = False
 
 
 def _common_unit(first_unit: str, last_unit: str) -> str | None:
-    """The unit of a whole range: one that both ends have, or that follows the last alone, as in 1:4 W."""
+    """Return the unit of a whole range, which both ends have or the last alone has, as in 1:4 W."""
     return last_unit if first_unit in ("", last_unit) else None
 
 
@@ -31,7 +31,7 @@ def read_ends(start: object, stop: object, unit: str) -> tuple[float, float]:
 
 
 def stepped(start: object, step: object, stop: object, unit: str) -> Span:
-    """From `start` towards `stop`. A positive step may also descend."""
+    """Return the steps from `start` towards `stop`. A positive step may also descend."""
     (first, first_unit), (size, step_unit), (last, last_unit) = map(split_quantity, (start, step, stop))
     if _common_unit(first_unit, last_unit) is not None and step_unit in ("", last_unit):
         return Span(tuple(convert(value, last_unit, unit) for value in _steps(first, size, last)))
@@ -67,7 +67,7 @@ def _steps(first: float, step: float, last: float) -> tuple[float, ...]:
 
 
 def spaced(start: object, stop: object, points: object, log: bool, unit: str) -> Span:
-    """A number of points from `start` to `stop`, even in value or, with `log`, in ratio."""
+    """Return a number of points from `start` to `stop`, evenly spaced in value or, with `log`, in ratio."""
     (first, first_unit), (last, last_unit) = split_quantity(start), split_quantity(stop)
     written = _common_unit(first_unit, last_unit)
     if written is None or (log and written.lower().startswith("db") and not unit.startswith("dB")):
@@ -87,7 +87,7 @@ def spaced(start: object, stop: object, points: object, log: bool, unit: str) ->
 
 
 def read_range(text: str, unit: str) -> Span:
-    """START:STEP:STOP, START:STOP in steps of one, or lin: or log:START:STOP:POINTS."""
+    """Read START:STEP:STOP, START:STOP in steps of one, lin:START:STOP:POINTS or log:START:STOP:POINTS."""
     match [part.strip() for part in text.split(":")]:
         case [spacing, start, stop, points] if spacing.lower() in ("lin", "log"):
             return spaced(start, stop, points, spacing.lower() == "log", unit)
@@ -110,8 +110,8 @@ def refuse_decimal_commas(text: str) -> None:
         )
 
 
-def refuse_lone_unit(items: Sequence[str], unit: str) -> None:
-    """In `1, 2, 5 W` the unit may belong to the last value or to all."""
+def refuse_lone_unit(items: Sequence[object], unit: str) -> None:
+    """Refuse `1, 2, 5 W`, where the unit may belong to the last value or to all."""
     try:
         *others, (_, last_unit) = map(split_quantity, items)
         changes_value = convert(2, last_unit, unit) != 2
@@ -124,7 +124,7 @@ def refuse_lone_unit(items: Sequence[str], unit: str) -> None:
 
 
 def split_list(text: str) -> list[str]:
-    """The items of `a,b,c`, of `[a, b, c]` or of MATLAB's `[1 2 3]`."""
+    """Return the items of `a,b,c`, of `[a, b, c]` or of MATLAB's `[1 2 3]`."""
     refuse_decimal_commas(text)
     inside = text.strip().removeprefix("[").removesuffix("]")
     words = inside.split()

@@ -18,7 +18,7 @@ _MARKS = (
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """A file's text, in UTF-8, UTF-16, UTF-32 or Windows-1252."""
+    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252."""
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)

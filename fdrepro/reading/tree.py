@@ -1,4 +1,4 @@
-"""YAML as a tree of text with line numbers.
+"""Reads YAML as a tree of text with line numbers.
 
 PyYAML only parses here. Its own typing reads 0350 as octal and -10:5:30 as base 60, keeps the last of
 two equal keys, and expands aliases without limit.
@@ -12,7 +12,8 @@ from typing import NoReturn, TypeVar
 
 import yaml
 
-from fdrepro.errors import InputError, choose, located, quoted
+from fdrepro.errors import InputError, as_text, choose, located, quoted
+from fdrepro.reading.numbers import plain_value
 from fdrepro.reading.ranges import refuse_decimal_commas
 from fdrepro.reading.text import read_text
 
@@ -26,7 +27,7 @@ _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int
 
 @dataclass
 class Node:
-    """One of: text, a list of `children`, a mapping of `pairs`."""
+    """Holds one of `text`, a list of `children` or a mapping of `pairs`, and the place where it stands."""
 
     place: str
     text: str | None = None
@@ -38,12 +39,13 @@ class Node:
 
     @classmethod
     def of(cls, data: object, place: str) -> "Node":
-        """The tree of plain Python data."""
+        """Return the tree of plain Python data."""
         if isinstance(data, dict):
             return cls(place, pairs=[(cls.of(k, place), cls.of(v, place)) for k, v in data.items()])
         if isinstance(data, list | tuple):
             return cls(place, children=[cls.of(item, place) for item in data])
-        return cls(place, text=str(data))
+        with located(place):
+            return cls(place, text=as_text(plain_value(data)))
 
     def refuse(self, cause: str) -> NoReturn:
         raise InputError(f"{self.place}: {cause}" if self.place else cause)
@@ -56,7 +58,7 @@ class Node:
         return self.text
 
     def read(self, what: str, reader: Callable[[str], Read]) -> Read:
-        """A single value through `reader`, whose refusal gets this place and `what`."""
+        """Read a single value with `reader`, whose refusal gets this place and `what`."""
         written = self.scalar(what)
         with located(self.place), located(what):
             return reader(written)
@@ -67,11 +69,11 @@ class Node:
             return choose(written, choices, what)
 
     def listed(self) -> list["Node"]:
-        """The items of a list; anything else counts as a list of one."""
+        """Return the items of a list. Anything else counts as a list of one."""
         return [self] if self.children is None else self.children
 
     def mapping(self, what: str, spell: Callable[[str], str] = str) -> dict[str, "Node"]:
-        """Entries by key as `spell` gives it. Own keys win over merged ones, earlier merges over later."""
+        """Return the entries by key as `spell` gives it. Own keys win, then those of earlier merges."""
         if self.text in ("", "~", "null"):
             return {}
         if self.pairs is None:
@@ -106,11 +108,21 @@ def read_yaml(path: Path) -> Node:
         raise InputError(f"{path}, line {line}: not valid YAML: it holds a control character") from None
 
 
+def _events(path: Path, text: str) -> Iterator[yaml.Event]:
+    parser = yaml.BaseLoader(text)
+    try:
+        while parser.check_event():
+            yield parser.get_event()  # type: ignore[no-untyped-call]
+    except (ValueError, OverflowError):  # PyYAML passes what it has scanned to chr and int unchecked
+        cause = "a \\U escape that names no character, or a number that is too large"
+        raise InputError(f"{path}, line {parser.line + 1}: not valid YAML: it holds {cause}") from None
+
+
 class _Composer:
     def __init__(self, path: Path, text: str) -> None:
         self.path = path
         self.text = text
-        self.events: Iterator[yaml.Event] = yaml.parse(text, yaml.BaseLoader)
+        self.events: Iterator[yaml.Event] = _events(path, text)
         self.anchors: dict[str | None, Node] = {}
 
     def document(self) -> Node:

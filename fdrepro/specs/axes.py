@@ -15,13 +15,13 @@ _RANGE_KEYS = ("from", "to", "step", "points", "values", "spacing")
 
 
 def ordered(values: Iterable[Value]) -> tuple[Value, ...]:
-    """Each value once: numbers ascending, choices as written."""
+    """Return each value once, with numbers ascending and choices as written."""
     distinct = list(dict.fromkeys(values))
     return tuple(distinct if isinstance(distinct[0], str) else sorted(cast(list[float], distinct)))
 
 
 def read_values(node: Node, key: str, parameter: Parameter) -> tuple[tuple[Value, ...], bool]:
-    """The values, and whether they belong on a log axis."""
+    """Return the values, and whether they belong on a log axis."""
     values: list[Value] = []
     logs = []
     items = node.listed()
@@ -87,7 +87,7 @@ def _read_mapping(node: Node, key: str, parameter: Parameter) -> tuple[list[Valu
 
 
 def _of_span(span: Span, by_count: bool, key: str, parameter: Parameter) -> list[Value]:
-    """Points that were spaced by their number are rounded where the key is a count; its ends never are."""
+    """Read a range's values. For a count, those that lin or log put between the ends are rounded."""
     first, *inner = span.values
     if by_count and parameter.whole:
         inner[:-1] = map(round, inner[:-1])

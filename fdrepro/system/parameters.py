@@ -1,18 +1,23 @@
-"""What a scenario key is, and how one value of it is read and checked."""
+"""Describes a scenario key, and reads and checks one value of it."""
 
 import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fdrepro.errors import ImpossibleScenario, InputError, choose, located
+from fdrepro.errors import ImpossibleScenario, InputError, choose, located, quoted
 from fdrepro.reading.numbers import read_count, read_number
+from fdrepro.reading.rounding import snapped
 
 Value: TypeAlias = float | int | str
 
 
+def _in_full(number: float) -> str:
+    return quoted(number).removesuffix(".0")
+
+
 @dataclass(frozen=True)
 class Parameter:
-    """The rules of one key. `symbol` is the paper's, in plain letters, and `tex` is the same for a plot."""
+    """Holds the rules of one key. `symbol` is the paper's in plain letters, and `tex` the same for a plot."""
 
     meaning: str
     symbol: str = ""
@@ -30,13 +35,13 @@ class Parameter:
     aliases: tuple[str, ...] = ()
 
     def read(self, key: str, value: object) -> Value:
-        """Return `value` in this key's type and unit. `check` tests its range."""
+        """Return `value` in this key's type and unit, rid of rounding error. `check` tests its range."""
         with located(key):
             if self.choices:
                 return choose(value, self.choices, "choice")
             if self.whole:
                 return read_count(value)
-            number = read_number(value, self.unit)
+            number = snapped(read_number(value, self.unit), *self.allowed)
             if math.isinf(number) and not (self.minus_infinity if number < 0 else self.plus_infinity):
                 raise InputError(f"an infinity ({number}) means nothing here; the range is {self.range}")
             if self.is_loss and number > 0:
@@ -53,7 +58,7 @@ class Parameter:
             least, most = self.allowed
             is_excluded = (self.excludes_least and value == least) or (self.excludes_most and value == most)
             if is_excluded or not least <= value <= most:
-                raise ImpossibleScenario(f"{key}: must be {self.range}, not {value:.12g}")
+                raise ImpossibleScenario(f"{key}: must be {self.range}, not {_in_full(value)}")
         return value
 
     def is_verified(self, value: Value) -> bool:
