@@ -1,4 +1,4 @@
-"""`fdrepro list` and `fdrepro params`."""
+"""Defines `fdrepro list` and `fdrepro params`."""
 
 from typing import Any
 
@@ -47,4 +47,5 @@ def params() -> None:
         "users is at most either antenna count.\n"
         "zf-sin in full duplex needs tx_antennas >= rx_antennas + users."
     )
-    click.echo(f"Metrics: {', '.join(METRICS)}.")
+    click.echo()
+    echo_table(["metric", "meaning"], [[name, metric.label] for name, metric in METRICS.items()])

@@ -1,16 +1,19 @@
-"""The `fdrepro` command: exit 2 for misuse, 1 for failure, and never a traceback."""
+"""Defines the `fdrepro` command, which exits with 2 for misuse and 1 for failure, without a traceback."""
 
 import io
 import os
 import sys
 import warnings
+from contextlib import chdir
 from importlib import import_module
+from pathlib import Path
 
 import click
 
 from fdrepro.cli.assignments import join_assignments
 from fdrepro.errors import InputError, RunError, choose
 from fdrepro.version import __version__
+from fdrepro.work.memory import reuse_freed_memory
 
 # Each command's module, function and summary. A module is loaded only when its command is called.
 COMMANDS = {
@@ -44,7 +47,9 @@ class _Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         module, function, _ = COMMANDS[cmd_name]
-        command: click.Command = getattr(import_module(f"fdrepro.cli.{module}"), function)
+        # As it loads, matplotlib prefers the current folder's matplotlibrc to any other. Ours is empty.
+        with chdir(Path(__file__).parent):
+            command: click.Command = getattr(import_module(f"fdrepro.cli.{module}"), function)
         return command
 
     def resolve_command(
@@ -82,6 +87,10 @@ class _Commands(click.Group):
             raise _Refusal(str(error)) from None
         except (RunError, OSError) as error:
             raise click.ClickException(str(error)) from None
+        except MemoryError:
+            raise click.ClickException(
+                "out of memory; close other programs, or ask for fewer points, antennas or --jobs"
+            ) from None
         except Exception as error:
             if os.environ.get("FDREPRO_TRACEBACK"):
                 raise
@@ -112,6 +121,9 @@ def run() -> None:
         os.environ.setdefault(name, "1")
     # Nothing is shown on a screen, and matplotlib refuses to load under a backend that it cannot find.
     os.environ.pop("MPLBACKEND", None)
+    if folder := os.environ.get("MPLCONFIGDIR"):  # commands are loaded from another folder
+        os.environ["MPLCONFIGDIR"] = str(Path(folder).absolute())
+    reuse_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

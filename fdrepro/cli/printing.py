@@ -1,4 +1,4 @@
-"""Tables and JSON on the terminal."""
+"""Prints tables and JSON on the terminal."""
 
 import textwrap
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from fdrepro.reproduction.json_text import json_text
 
 
 def echo_table(header: Sequence[str], rows: Sequence[Sequence[str]], wrap: Sequence[int] = ()) -> None:
-    """`wrap` gives each column's greatest width. Rows of several lines get a blank line between them."""
+    """Print a table. `wrap` gives each column's greatest width, and puts a blank line between rows."""
     cells = [
         [
             [

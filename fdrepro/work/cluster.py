@@ -1,11 +1,14 @@
-"""Tasks on a Dask cluster. The scheduler gives a lost worker's tasks to another."""
+"""Runs tasks on a Dask cluster. The scheduler gives a lost worker's tasks to another."""
 
+import asyncio
 import logging
 import time
 from collections.abc import Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.util import find_spec
 from textwrap import shorten
+from types import ModuleType
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, RunError
@@ -13,6 +16,8 @@ from fdrepro.work.provenance import code_fingerprint
 from fdrepro.work.tasks import Task
 
 CONNECT_SECONDS = 10
+SILENT_SECONDS = 30
+DIAGNOSIS_SECONDS = 3
 NO_WORKER_SECONDS = 120
 
 
@@ -24,42 +29,68 @@ def require_dask() -> None:
 
 
 def run_on_cluster(tasks: Mapping[int, Task], address: str) -> Generator[tuple[int, Array], None, None]:
-    """Each task's index and result, as they finish."""
+    """Yield each task's index and result as it finishes. No wait for the scheduler is without a limit."""
     import distributed
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what is raised below
+    # These log tracebacks of what is raised below, some of them after the client has closed.
+    for name in list(logging.root.manager.loggerDict):
+        if name.partition(".")[0] in ("distributed", "tornado"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
         raise InputError(f"--scheduler: {address} is not an address like tcp://HOST:8786: {error}") from None
     except OSError:
         raise RunError(f"no Dask scheduler answers at {address}") from None
+    except Exception as error:
+        raise RunError(_diagnosis(distributed, address, error)) from None
     try:
         futures = client.map(_run_checked, list(tasks.values()), fingerprint=code_fingerprint(), pure=False)
         pending, last_worker = dict(zip(futures, tasks, strict=True)), time.monotonic()
         while pending:
-            with suppress(TimeoutError):
+            with suppress(TimeoutError), client.as_current():
                 distributed.wait(list(pending), timeout=1, return_when="FIRST_COMPLETED")
-            for future in [future for future in pending if future.done()]:
-                # A result that died with its worker is computed again; until then it stays pending.
-                with suppress(TimeoutError):
+            # A result that died with its worker is computed again; until then it stays pending.
+            with suppress(TimeoutError):
+                for future in [future for future in pending if future.done()]:
                     result = future.result(timeout=5)
                     yield pending.pop(future), result
-            if client.nthreads():
+            if not pending or client.sync(client.scheduler.ncores, callback_timeout=SILENT_SECONDS):
                 last_worker = time.monotonic()
             elif time.monotonic() - last_worker > NO_WORKER_SECONDS:
                 raise RunError(f"the scheduler at {address} has had no worker for {NO_WORKER_SECONDS} s")
-    except RunError:
+    except (RunError, InputError, MemoryError):
         raise
     except Exception as error:
-        cause = shorten(f"{type(error).__name__}: {error}", 200)
-        raise RunError(
-            f"the cluster at {address} failed ({cause}). It must be up, with the same "
-            "fdrepro on the scheduler and on every worker"
-        ) from None
+        raise RunError(_diagnosis(distributed, address, error)) from None
     finally:
         with suppress(Exception):
             client.close(timeout=2)
+
+
+def _diagnosis(distributed: ModuleType, address: str, error: Exception) -> str:
+    """Say why the cluster failed. The scheduler is asked for its version, which needs no working client."""
+
+    async def ask() -> str:
+        security = distributed.Security().get_connection_args("client")
+        async with distributed.rpc(address, connection_args=security) as scheduler:
+            return str((await scheduler.versions())["packages"]["distributed"])
+
+    try:
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+            version = thread.submit(asyncio.run, asyncio.wait_for(ask(), DIAGNOSIS_SECONDS)).result()
+    except Exception:
+        return f"the scheduler at {address} has stopped answering; restart it, and run the command again"
+    if version != distributed.__version__:
+        return (
+            f"the scheduler at {address} has distributed {version}, and this machine has "
+            f"{distributed.__version__}; install the same version on all"
+        )
+    cause = shorten(f"{type(error).__name__}: {error}", 200)
+    return (
+        f"the cluster at {address} failed ({cause}). It must be up, with the same "
+        "fdrepro on the scheduler and on every worker"
+    )
 
 
 def _run_checked(task: Task, fingerprint: str) -> Array:

@@ -1,4 +1,4 @@
-"""Finished tasks on disk, so that an interrupted command can go on where it stopped."""
+"""Keeps finished tasks on disk, so that an interrupted command can go on where it stopped."""
 
 import base64
 import hashlib
@@ -17,7 +17,7 @@ from fdrepro.work.tasks import Task
 
 
 class Journal:
-    """One checksummed line a task. Its name hashes the code and every task, so no other run reads it."""
+    """Keeps a checksummed line a task. Its name hashes the code and the tasks, so no other run reads it."""
 
     def __init__(self, out: Path, tasks: Sequence[Task]) -> None:
         digest = hashlib.sha256(code_fingerprint().encode())
@@ -27,7 +27,7 @@ class Journal:
         self.path = out / f".fdrepro-resume-{self.name}"
 
     def finished(self) -> dict[int, Array]:
-        """Results by the task's index. A torn or damaged line is left out, and so computed again."""
+        """Return the results by the task's index. A damaged line is left out, and so computed again."""
         results = {}
         with suppress(OSError), self.path.open("rb") as file:
             for line in file:

@@ -1,8 +1,9 @@
-"""Tasks on this machine's cores."""
+"""Runs tasks on this machine's cores."""
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
@@ -10,11 +11,19 @@ from contextlib import contextmanager
 
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
+from fdrepro.work.memory import reuse_freed_memory
 from fdrepro.work.tasks import Task
+
+MAX_JOBS = 1024
+
+
+def most_jobs() -> int:
+    """Return how many workers can be started. On Windows, Python cannot wait for more than 61."""
+    return 61 if sys.platform == "win32" else MAX_JOBS
 
 
 def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, Array], None, None]:
-    """Each task's index and result, as they finish."""
+    """Yield each task's index and result as it finishes."""
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _serve_parent)
     try:
@@ -33,7 +42,7 @@ def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, A
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers inherit the mask, so Ctrl-C cannot make one print a traceback while it starts."""
+    """Hold Ctrl-C back. Workers inherit that, so it cannot make one print a traceback while it starts."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -47,6 +56,7 @@ def _interrupts_held() -> Iterator[None]:
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    reuse_freed_memory()
 
     def follow() -> None:
         if parent := multiprocessing.parent_process():

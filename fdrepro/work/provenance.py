@@ -1,4 +1,4 @@
-"""Which code computed a number."""
+"""Identifies the code that computed a number."""
 
 import hashlib
 import platform
@@ -22,8 +22,11 @@ def versions() -> dict[str, str]:
 
 @cache
 def code_fingerprint() -> str:
-    """Changes with any edit of the package's source, and with numpy's or scipy's version."""
+    """Return a digest that changes with the package's source, and with numpy's or scipy's version."""
     digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py"), key=Path.as_posix):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    package = Path(__file__).parents[1]
+    for path in sorted(package.rglob("*.py"), key=Path.as_posix):
+        # An editor's lock files and backups have names that Python cannot import.
+        if all(map(str.isidentifier, path.relative_to(package).with_suffix("").parts)) and path.is_file():
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TypeAlias
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError, located
+from fdrepro.errors import InputError, as_text, located
 from fdrepro.reading.numbers import read_count
 from fdrepro.work.cluster import require_dask, run_on_cluster
 from fdrepro.work.journal import Journal
-from fdrepro.work.local import run_on_cores
+from fdrepro.work.local import MAX_JOBS, most_jobs, run_on_cores
 from fdrepro.work.tasks import Outcome, Task, Work
 
 # A worker needs about a second to start, and about 100 MB.
@@ -22,7 +22,7 @@ _MOST_DEFAULT_JOBS = 4
 
 @dataclass(frozen=True)
 class Workload:
-    """What a run has before it when it starts."""
+    """Describes what a run has before it when it starts."""
 
     tasks: int
     resumed: int  # the tasks that an earlier run has finished
@@ -51,11 +51,11 @@ class Runner:
         if scheduler is not None:
             if jobs is not None:
                 raise InputError("give --jobs or --scheduler, not both")
-            if not str(scheduler).strip():
+            if not as_text(scheduler).strip():
                 raise InputError("--scheduler: the address is empty")
             require_dask()
         with located("--jobs"):
-            return cls(None if jobs is None else read_count(jobs, 1, 1024), scheduler, progress)
+            return cls(None if jobs is None else read_count(jobs, 1, MAX_JOBS), scheduler, progress)
 
     def run(self, work: Work[Outcome]) -> Outcome:
         with self.completed(work) as outcome:
@@ -68,7 +68,7 @@ class Runner:
         results = journal.finished() if journal else {}
         left = {index: task for index, task in enumerate(work.tasks) if index not in results}
         seconds = sum(task.seconds for task in left.values())
-        jobs = max(1, min(self.jobs or _paying_jobs(seconds), len(left)))
+        jobs = max(1, min(self.jobs or _paying_jobs(seconds), len(left), most_jobs()))
         workload = Workload(len(work.tasks), len(results), seconds, jobs)
         with self.progress(workload) as on_done, closing(self._results(left, jobs)) as finished:
             for index, result in finished:

@@ -1,4 +1,4 @@
-"""Units of work. How work splits never depends on who runs it, so neither do the results."""
+"""Defines the units of work. How work splits never depends on who runs it, so neither do the results."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ Later = TypeVar("Later")
 
 @dataclass(frozen=True)
 class Task:
-    """A module-level function, and arguments whose `repr` says all that its numbers depend on."""
+    """Holds a module-level function, and arguments whose `repr` says all that its numbers depend on."""
 
     function: Callable[..., ArrayLike]
     arguments: tuple[object, ...]
@@ -28,13 +28,13 @@ class Task:
 
 @dataclass(frozen=True)
 class Work(Generic[Outcome]):
-    """Tasks, and what to make of their results, which come in the same order."""
+    """Holds tasks, and what to make of their results, which come in the same order."""
 
     tasks: Sequence[Task]
     finish: Callable[[Sequence[Array]], Outcome]
 
     def then(self, step: Callable[[Outcome], Later]) -> "Work[Later]":
-        """The same tasks, with one more step after the finish."""
+        """Return the same tasks, with one more step after the finish."""
         return Work(self.tasks, lambda results: step(self.finish(results)))
 
     def run(self) -> Outcome:

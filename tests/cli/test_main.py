@@ -1,8 +1,13 @@
 import json
+import os
+import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import read_csv
+from helpers import FDREPRO, read_csv
+
+from fdrepro.system.metrics import METRICS
+from fdrepro.work.tasks import Task
 
 
 @pytest.mark.parametrize(
@@ -43,3 +48,25 @@ def test_a_tilde_is_the_home_folder(cli, monkeypatch, tmp_path):
 @pytest.mark.parametrize(("path", "cause"), [("", "is empty"), ("~nobody-at-all/x", "./~nobody-at-all")])
 def test_a_path_that_names_nothing_is_refused(cli, path, cause):
     assert cause in cli(f"list --config={path}", code=2).stderr
+
+
+@pytest.mark.parametrize("place", ["matplotlibrc", "named/matplotlibrc", "config/matplotlibrc"])
+def test_a_broken_matplotlibrc_does_not_matter(tmp_path, place):
+    (tmp_path / place).parent.mkdir(exist_ok=True)
+    (tmp_path / place).write_bytes(b"# d\xe9bit\nfont.size: huge\n")
+    environment = os.environ | {"MATPLOTLIBRC": "named", "MPLCONFIGDIR": "config"}
+    run = subprocess.run([*FDREPRO, "layout", "--help"], cwd=tmp_path, env=environment, capture_output=True)
+    assert (run.returncode, b"matplotlibrc" in run.stderr) == (0, False)
+
+
+def test_a_lack_of_memory_is_said_plainly(cli, monkeypatch):
+    def exhaust(_):
+        raise MemoryError
+
+    monkeypatch.setattr(Task, "run", exhaust)
+    assert "out of memory" in cli("sweep users=1,2 --jobs 1", code=1).stderr
+
+
+def test_params_says_what_each_metric_means(cli):
+    rows = [line.split(maxsplit=1) for line in cli("params").stdout.splitlines()]
+    assert all([name, metric.label] in rows for name, metric in METRICS.items())
