@@ -1,1 +1,1 @@
-"""The paper's theorems by quadrature. Shares no formula with `fdrepro.montecarlo`."""
+"""The analytic engine integrates the paper's theorems. It shares no formula with the simulations."""

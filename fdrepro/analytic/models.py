@@ -1,148 +1,146 @@
-"""Where `paper` and `consistent` differ: who draws which power, and the gain between base stations."""
+"""Each model gives the m.g.f. of what disturbs a link: interference, self-interference (SI) and noise.
+
+`paper` and `consistent` differ in who draws which power, and in the gain between base stations.
+
+A link of length r has the `area` t = pi lambda r^2, which is exponential with mean one. The argument z of
+an m.g.f. appears as y = z r^-beta, or as x = y times the link's transmit power. It is real for the mean
+rates and complex for coverage. `inter_cell` is the exponent of (20) or (25) per unit of area.
+"""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from fdrepro.analytic import transforms
 from fdrepro.analytic.power import PowerLaw
-from fdrepro.analytic.quadrature import LOG_AREA_EDGES, PANEL_WIDTH, AlignedGrid, Grid, Panels
-from fdrepro.arrays import Array, weighted_sum
+from fdrepro.analytic.quadrature import PANEL_WIDTH, in_blocks
+from fdrepro.arrays import Array
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
 
 
 class Model(ABC):
-    """The factors of Theorems 1 and 2 that involve a terminal's power."""
+    """A model holds the factors of Theorems 1 and 2 that do not come from the signal."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, panel_width: float = PANEL_WIDTH) -> None:
         self.scenario = scenario
         self.budget = LinkBudget.of(scenario)
-        self.law = PowerLaw.of(scenario, self.budget)
+        self.law = PowerLaw.of(scenario, self.budget, panel_width)
         self.delta = 2 / scenario.path_loss_exponent
-        self.path_gain: float = (math.pi * self.budget.density) ** (1 / self.delta)  # r^-beta at t = 1
-
-    def plane_exponent(self, z: Array, power: Array | float, per_cell: int, shape: int) -> Array:
-        """Of (21) and (26): transmitters anywhere, `per_cell` to a cell, with Gamma(shape, 1) gains."""
-        constant = math.pi * self.budget.density * per_cell * transforms.plane_constant(shape, self.delta)
-        return np.asarray(z**self.delta * (constant * power**self.delta))
+        self._path_gain: float = (math.pi * self.budget.density) ** (1 / self.delta)  # r^-beta at t = 1
 
     @property
     @abstractmethod
     def bs_to_bs_scale(self) -> float:
-        """The scale of the Gamma(U, scale) gain between base stations."""
+        """The gain between base stations is Gamma distributed with shape U and this scale."""
 
     @abstractmethod
-    def grid(self, log_largest_gain: float) -> Grid: ...
+    def inter_cell(self, link: str, argument: Array) -> Array:
+        """Return the exponent of (20) or (25) per unit of area."""
 
-    @abstractmethod
-    def terminals_at_terminal(self, grid: Grid, z_unit: float) -> Array:
-        """M_si,d M_u,d of (18) at z = z_unit * grid.scaled_z."""
+    def _at_terminal(self, y: Array, area: Array, inter_cell: Array | float, power: Array | float) -> Array:
+        """Return the m.g.f. of (18) without the SI, where interfering terminals send at `power`."""
+        if self.scenario.duplex == "full":
+            plane = self.scenario.users * transforms.plane_constant(1, self.delta)
+            inter_cell = inter_cell + plane * (y * power * self.budget.mt_to_mt_gain) ** self.delta  # (21)
+        return self._with_noise(y, area, inter_cell)
 
-    @abstractmethod
-    def uplink(self, order: int, background: Callable[[Array], Array]) -> float:
-        """(23) in nats, given the m.g.f. in z of all that does not come from terminals."""
+    def uplink_mgf(self, y: Array, area: Array, inter_cell: Array | float) -> Array:
+        """Return the m.g.f. of all that disturbs an uplink of a given area, as it stands in (23)."""
+        scenario, budget = self.scenario, self.budget
+        if scenario.duplex == "half":
+            return self._with_noise(y, area, inter_cell)
+        power = budget.stream_power * self.bs_to_bs_scale * budget.bs_to_bs_gain
+        plane = transforms.plane_constant(scenario.users, self.delta) * (y * power) ** self.delta  # (26)
+        mgf = self._with_noise(y, area, inter_cell + plane)
+        if scenario.precoder == "zf":
+            mgf *= self._bs_si_mgf(y * (budget.stream_power * budget.si_attenuation) * self._path_loss(area))
+        return mgf
+
+    def _with_noise(self, y: Array, area: Array, per_area: Array | float) -> Array:
+        noise = y * self.budget.noise * self._path_loss(area)
+        return transforms.decay(per_area * area + noise)
+
+    def _path_loss(self, area: Array) -> Array:
+        return np.asarray(area ** (1 / self.delta) / self._path_gain)
+
+    def _bs_si_mgf(self, x: Array) -> Array:
+        """Return the m.g.f. of the SI gain that plain ZF leaves: (5) for single antennas, else Remark 3."""
+        scenario = self.scenario
+        if scenario.tx_antennas == scenario.rx_antennas == 1:
+            return transforms.rician_mgf(x, scenario.rician_k)
+        shape, scale = transforms.bs_si_gamma(scenario.users, scenario.rician_k)
+        return transforms.decay(transforms.gamma_exponent(x * scale, shape))
 
 
 class SharedPower(Model):
-    """`paper`: one power from Lemma 1, independent of all else, for every terminal."""
+    """In `paper`, all terminals share one power from Lemma 1, which is independent of all else."""
 
     @property
     def bs_to_bs_scale(self) -> float:
         return 1 / self.scenario.users  # what the extra U^(2/beta) in (26) amounts to
 
-    def grid(self, log_largest_gain: float) -> Grid:
-        return AlignedGrid.of(self.delta, log_largest_gain)
+    def inter_cell(self, link: str, argument: Array) -> Array:
+        """Return the exponent of (20) or (25) per unit of area, at x."""
+        if link == "downlink":
+            return transforms.excluded_exponent(argument, self.scenario.users, self.delta)
+        return self.scenario.users * transforms.excluded_exponent(argument, 1, self.delta)
 
-    def terminals_at_terminal(self, grid: Grid, z_unit: float) -> Array:
+    def background(self, link: str, area: Array) -> Array:
+        """Return the m.g.f. of all but the inter-cell interference at x = 1, averaged over the power.
+
+        It depends on x and the area t only through x^delta t, so this one function serves every x.
+        """
+        budget, y = self.budget, np.array([1 / self.budget.stream_power])
+        if link == "downlink" and self.scenario.duplex == "half":
+            return self._with_noise(y, area, 0.0)
         rule = self.law.rule
 
-        def averaged(scaled_z: Array) -> Array:
-            z = z_unit * scaled_z[:, None]
-            powers = rule.powers * self.budget.mt_to_mt_gain
-            mgf = transforms.decay(self.plane_exponent(z, powers, self.scenario.users, 1))  # (21)
-            received = z * (rule.powers * self.budget.si_attenuation)
-            return rule.mean(mgf * transforms.rician_mgf(received, self.scenario.rician_k))  # (22)
+        def downlink(area: Array) -> Array:
+            mgf = self._at_terminal(y, area, 0.0, rule.powers)
+            received = y * budget.si_attenuation * rule.powers * self._path_loss(area)
+            mgf *= transforms.rician_mgf(received, self.scenario.rician_k)  # (22)
+            return rule.mean(mgf)
 
-        return grid.of_scaled_z(averaged)
+        def uplink(area: Array) -> Array:
+            return rule.mean(self.uplink_mgf(1 / rule.powers, area, 0.0))
 
-    def uplink(self, order: int, background: Callable[[Array], Array]) -> float:
-        rule, grid = self.law.rule, self.grid(math.log(order))
-        # With x = z p r^-beta, only the background depends on p.
-        z_unit = 1 / (rule.powers * self.path_gain)
-        inter_cell = self.scenario.users * transforms.excluded_exponent(grid.x, 1, self.delta)  # (25)
-        integrand = transforms.decay(inter_cell * grid.area)
-        integrand *= grid.of_scaled_z(lambda scaled_z: rule.mean(background(scaled_z[:, None] * z_unit)))
-        integrand *= transforms.signal_term(grid.x, order)  # (24)
-        return grid.integrate(integrand)
+        return in_blocks(downlink if link == "downlink" else uplink, area[:, None], len(rule.powers))
 
 
 class OwnPower(Model):
-    """`consistent`: the reference terminal follows (7) itself, and each interferer draws from Lemma 1."""
+    """In `consistent`, the reference terminal follows (7) itself, and each interferer draws from Lemma 1."""
 
     @property
     def bs_to_bs_scale(self) -> float:
         return 1.0  # Assumption 4
 
     @cached_property
-    def _distances(self) -> Panels:
-        """A rule in log t with edges where the cap and the SI limit set in."""
-        law = self.law
-        kinks = [
-            (edge - math.log(law.scale)) / law.slope for edge in (math.log(law.max_power), *law.si_edges)
-        ]
-        breaks = [*LOG_AREA_EDGES, *(kink for kink in kinks if kink <= kinks[0])]
-        return Panels(LOG_AREA_EDGES[0], LOG_AREA_EDGES[-1], breaks, PANEL_WIDTH * self.delta)
-
-    @cached_property
-    def _equivalent_power(self) -> float:
-        """The one power that interferes from the whole plane as Lemma 1's do."""
+    def equivalent_power(self) -> float:
+        """A plane of terminals at this one power interferes as much as one with the powers of Lemma 1."""
         return float(self.law.rule.mean(self.law.rule.powers**self.delta) ** (1 / self.delta))
 
-    def grid(self, log_largest_gain: float) -> Grid:
-        rows = Grid.rows(self.delta, log_largest_gain)
-        return Grid(rows, self._distances.nodes, self._distances.weights, self.delta)
+    def inter_cell(self, link: str, argument: Array) -> Array:
+        """Return the exponent per unit of area of (20) at x, or of (25) at y."""
+        if link == "downlink":
+            return transforms.excluded_exponent(argument, self.scenario.users, self.delta)
+        return self.scenario.users * self.law.rule.mean_excluded_exponent(argument, self.delta)
 
-    def terminals_at_terminal(self, grid: Grid, z_unit: float) -> Array:
-        z, ceiling, k = z_unit * grid.scaled_z, self.law.ceiling(grid.area), self.scenario.rician_k
-        # z^delta is x^delta t, so the power is taken once a row.
-        power = self._equivalent_power * self.budget.mt_to_mt_gain
-        per_area = self.plane_exponent(z_unit * grid.x, power, self.scenario.users, 1)
-        mgf = transforms.decay(per_area * grid.area)  # (21)
-        received = z * (ceiling * self.budget.si_attenuation)
-        if self.law.si_aware:
-            mgf *= transforms.limited_rician_mgf(received, self.law.si_ratio / ceiling, k)
+    def downlink_mgf(self, x: Array, area: Array, inter_cell: Array) -> Array:
+        """Return the m.g.f. of all that disturbs a downlink, for a row of x and a column of areas."""
+        y, law = x / self.budget.stream_power, self.law
+        mgf = self._at_terminal(y, area, inter_cell, self.equivalent_power)
+        if self.scenario.duplex == "half":
+            return mgf
+        ceiling = law.ceiling(area)
+        received = y * (self._path_loss(area) * ceiling * self.budget.si_attenuation)
+        if law.si_aware:
+            mgf *= transforms.limited_rician_mgf(received, law.si_ratio / ceiling, law.rician_k)
         else:
-            mgf *= transforms.rician_mgf(received, k)
+            mgf *= transforms.rician_mgf(received, law.rician_k)  # (22)
         return mgf
 
-    def uplink(self, order: int, background: Callable[[Array], Array]) -> float:
-        rule, power = self.law.rule, self._equivalent_power
-        grid = self.grid(math.log(order * rule.mean(rule.powers) / power))
-        y = grid.x / power  # z r^-beta
-        inter_cell = self.scenario.users * rule.mean_excluded_exponent(y, self.delta)
-        integrand = transforms.decay(inter_cell * grid.area)
-        integrand *= background(grid.scaled_z / (power * self.path_gain))
-        integrand *= self._own_signal_term(y, grid.area, order)
-        return grid.integrate(integrand)
 
-    def _own_signal_term(self, y: Array, area: Array, order: int) -> Array:
-        """1 - (24), averaged over the power that (7) gives at each distance."""
-        law, ceiling = self.law, self.law.ceiling(area)
-        at_ceiling = transforms.signal_term(y * ceiling, order)
-        if not law.si_aware:
-            return at_ceiling
-        # Powers that the SI limit sets: below the first ceiling, then up to each later one.
-        first_ceiling = float(law.ceiling(np.exp(LOG_AREA_EDGES[:1]))[0])
-        low = replace(law, scale=math.inf, max_power=first_ceiling).rule
-        below_first = weighted_sum(transforms.signal_term(y * low.powers[:-1], order), low.masses[:-1])
-        density = law.si_log_density(ceiling) * law.slope * (ceiling < law.max_power)
-        limited = below_first[:, None] + self._distances.running_integral(at_ceiling * density)
-        return np.asarray(at_ceiling * law.si_allows(ceiling) + limited)
-
-
-MODELS: dict[str, type[Model]] = {"paper": SharedPower, "consistent": OwnPower}
+MODELS: dict[str, type[SharedPower | OwnPower]] = {"paper": SharedPower, "consistent": OwnPower}

@@ -1,4 +1,4 @@
-"""Lemma 1: the law of a terminal's transmit power under (7)."""
+"""Lemma 1 gives the law of a terminal's transmit power under the power control (7)."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fdrepro.analytic.quadrature import LOG_AREA_EDGES, PANEL_WIDTH, Panels
+from fdrepro.analytic.quadrature import LOG_AREA_EDGES, PANEL_WIDTH, Panels, in_blocks, running_integral
 from fdrepro.analytic.transforms import excluded_exponent, rician_cdf, rician_pdf, rician_survival
 from fdrepro.arrays import Array, weighted_sum
 from fdrepro.system.link_budget import LinkBudget
@@ -18,8 +18,9 @@ _AMPLITUDE_OFFSETS = (-5.4, -3.6, -2.2, -1.1, 0.0, 1.1, 2.2, 3.6, 5.4)
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """p = min(scale t^slope, si_ratio / H, max_power), with t = pi lambda d^2 and a Rician H of mean one.
+    """This is the law of p = min(scale t^slope, si_ratio / H, max_power).
 
+    The area t = pi lambda d^2 is exponential and the SI gain H is Rician, both with mean one.
     An infinite `scale` or `si_ratio` drops its term.
     """
 
@@ -28,57 +29,58 @@ class PowerLaw:
     si_ratio: float  # I_SI / Omega
     rician_k: float
     max_power: float
+    panel_width: float = PANEL_WIDTH  # of `rule`, in log p
 
     @classmethod
-    def of(cls, scenario: Scenario, budget: LinkBudget) -> "PowerLaw":
+    def of(cls, scenario: Scenario, budget: LinkBudget, panel_width: float = PANEL_WIDTH) -> "PowerLaw":
         # Below this floor the power no longer depends on distance, and its density cannot be resolved.
         slope = max(scenario.compensation * scenario.path_loss_exponent / 2, 1e-8)
         si_ratio = budget.si_limit / budget.si_attenuation if budget.si_attenuation else math.inf
         scale = budget.p0 * (math.pi * budget.density) ** -slope
-        return cls(scale, slope, si_ratio, scenario.rician_k, budget.max_power)
+        return cls(scale, slope, si_ratio, scenario.rician_k, budget.max_power, panel_width)
 
     @property
     def si_aware(self) -> bool:
         return self.si_ratio < math.inf
 
     def ceiling(self, area: Array) -> Array:
-        """The power at t = `area`, where the SI limit does not bind."""
+        """Return the power at t = `area`, where the SI limit does not bind."""
         return np.asarray(np.minimum(self.scale * area**self.slope, self.max_power))
 
     def area_at(self, power: Array) -> Array:
-        """Xi_I(p), held below the point where exp(-Xi_I) underflows."""
+        """Return Xi_I(p), the area that asks for this power, capped before exp(-Xi_I) underflows."""
         ratio = np.minimum(power / self.scale, 800.0 ** min(self.slope, 100))
         return np.asarray(ratio ** (1 / self.slope))
 
     def si_allows(self, power: Array) -> Array:
-        """P(si_ratio / H > p)."""
+        """Return the probability that the SI limit allows this power."""
         return rician_cdf(self.si_ratio / power, self.rician_k) if self.si_aware else np.ones_like(power)
 
     def si_log_density(self, power: Array) -> Array:
-        """The density of log(si_ratio / H)."""
+        """Return the density in log p of si_ratio / H, the most that the SI limit allows."""
         if not self.si_aware:
             return np.zeros_like(power)
         return np.asarray(self.si_ratio / power * rician_pdf(self.si_ratio / power, self.rician_k))
 
     def survival(self, power: Array) -> Array:
-        """One minus (8), up to the cap. At the cap it is the atom of (9)."""
+        """Return one minus (8), up to the cap. At the cap it is the atom of (9)."""
         return np.asarray(np.exp(-self.area_at(power)) * self.si_allows(power))
 
     def cdf(self, power: Array) -> Array:
-        """(8)."""
+        """Return (8), the probability of at most this power."""
         area = self.area_at(power)
         si_binds = rician_survival(self.si_ratio / power, self.rician_k) if self.si_aware else 0
         return np.where(power < self.max_power, np.exp(-area) * si_binds - np.expm1(-area), 1.0)
 
     def log_density(self, power: Array) -> Array:
-        """p times (9), below the cap."""
+        """Return p times (9), which is the density in log p below the cap."""
         area = self.area_at(power)
         hazards = area / self.slope * self.si_allows(power) + self.si_log_density(power)
         return np.asarray(np.exp(-area) * hazards)
 
     @cached_property
     def si_edges(self) -> list[float]:
-        """Panel edges in log p that resolve the law of si_ratio / H."""
+        """These panel edges in log p resolve the law of si_ratio / H."""
         if not self.si_aware:
             return []
         around = (math.sqrt(self.rician_k) + offset for offset in _AMPLITUDE_OFFSETS)
@@ -86,11 +88,19 @@ class PowerLaw:
         return [math.log(self.si_ratio * (1 + self.rician_k) / amplitude**2) for amplitude in amplitudes]
 
     @cached_property
+    def distance_edges(self) -> list[float]:
+        """These panel edges in log p resolve the law of scale t^slope."""
+        return [math.log(self.scale) + self.slope * edge for edge in LOG_AREA_EDGES]
+
+    def log_area_at(self, log_power: float) -> float:
+        """Return the log t that asks for this log p, which is minus infinity under fixed power."""
+        return (log_power - math.log(self.scale)) / self.slope
+
+    @cached_property
     def rule(self) -> "PowerRule":
-        distance_edges = [math.log(self.scale) + self.slope * edge for edge in LOG_AREA_EDGES]
-        top = min(math.log(self.max_power), distance_edges[-1])
-        bottom = min(top, distance_edges[0], *self.si_edges)
-        panels = Panels(bottom, top, distance_edges + self.si_edges, PANEL_WIDTH)
+        top = min(math.log(self.max_power), self.distance_edges[-1])
+        bottom = min(top, self.distance_edges[0], *self.si_edges)
+        panels = Panels(bottom, top, self.distance_edges + self.si_edges, self.panel_width)
         powers = np.exp(np.append(panels.nodes, top))
         masses = np.append(panels.weights * self.log_density(powers[:-1]), self.survival(powers[-1:]))
         return PowerRule(panels, powers, masses, math.exp(bottom))
@@ -98,7 +108,7 @@ class PowerLaw:
 
 @dataclass(frozen=True)
 class PowerRule:
-    """Nodes and masses for averages over a power law: the panels' nodes, then the atom at the cap."""
+    """A rule averages over a power law. Its powers are the panels' nodes, and then the atom at the cap."""
 
     panels: Panels
     powers: Array
@@ -106,19 +116,18 @@ class PowerRule:
     least: float
 
     def mean(self, values: Array) -> Array:
-        """Of values given at `powers` along the last axis."""
+        """Average values that are given at `powers` along the last axis."""
         return weighted_sum(values, self.masses)
 
     def mean_excluded_exponent(self, y: Array, delta: float) -> Array:
-        """E_p of `excluded_exponent(y p, 1, delta)` for a column y, with one incomplete beta a row.
+        """Average `excluded_exponent(y p, 1, delta)` over the power p, with one special function for each y.
 
         An interferer of power p further out is one of a lower power v at the edge of the exclusion
         region, and such v have the intensity delta v^-delta E[p^delta; p > v] in log v.
         """
-        moments = self.masses * self.powers**delta
-        above = moments[-1] + self.panels.remaining_integral(moments[:-1] / self.panels.weights)
-        v = self.powers[:-1]
-        received = y * v
-        near = weighted_sum(received / (1 + received), delta * v**-delta * above * self.panels.weights)
+        moments, v = self.masses * self.powers**delta, self.powers[:-1]
+        above = moments[-1] + running_integral(moments[-2::-1, None])[::-1, 0]
+        intensity = delta * v**-delta * above * self.panels.weights
+        near = in_blocks(lambda y: weighted_sum(v / (v + 1 / y), intensity), y[:, None], len(self.powers))
         far = moments.sum() * self.least**-delta * excluded_exponent(y * self.least, 1, delta)
-        return np.asarray(near[:, None] + far)
+        return np.asarray(near + far)

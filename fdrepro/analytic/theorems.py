@@ -1,13 +1,12 @@
-"""Theorems 1 and 2: E log(1 + X / Y) is the integral of (1 - M_X(z)) M_Y(z) over dz / z."""
+"""Theorems 1 and 2 give the mean rates, and this module says for which scenarios they can be trusted."""
 
 import math
 import warnings
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from fdrepro.analytic import transforms
-from fdrepro.analytic.models import MODELS, Model
-from fdrepro.arrays import Array
+from fdrepro.analytic.mean_rates import mean_rate
+from fdrepro.analytic.models import MODELS
 from fdrepro.errors import AccuracyWarning, InputError, RunError
 from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario
 
@@ -19,7 +18,15 @@ _DISTRIBUTION_KEYS = ("sinr_threshold_db", "edge_percent")
 
 @dataclass(frozen=True)
 class Analysis:
-    """Spectral efficiencies per user, in bit/s/Hz, in a slot where the link is active."""
+    """An analysis holds the mean spectral efficiencies per user, in a slot where the link is active.
+
+    Attributes
+    ----------
+    downlink, uplink : float
+        S_d of (18) and S_u of (23), in bit/s/Hz.
+    model : str
+        The model that gave them, "paper" or "consistent".
+    """
 
     downlink: float
     uplink: float
@@ -27,9 +34,40 @@ class Analysis:
 
 
 def analyse(scenario: Scenario) -> Analysis:
-    """Evaluate Theorems 1 and 2, to 1e-6 relative or 1e-9 bit/s/Hz, whichever is larger.
+    """Compute the mean rates of a scenario from Theorems 1 and 2, which are equations (18) and (23).
 
-    Warns with `AccuracyWarning` outside the verified ranges that `fdrepro params` lists.
+    The integrals are accurate to 1e-6 relative or 1e-9 bit/s/Hz, whichever is larger. The model may be far
+    less accurate. Away from the paper's settings the default `paper` model is often far from a real network,
+    and this function gives no warning of that. To design a network, use `simulate` with `model="network"`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, with the model "paper" or "consistent". Each of its keys names its unit.
+
+    Returns
+    -------
+    Analysis
+        The `downlink` and `uplink` rates per user in bit/s/Hz, and the `model` that gave them.
+
+    Raises
+    ------
+    InputError
+        If `scenario` is not a `Scenario`, or its model is "network", which has no analytic form.
+    RunError
+        If the scenario is so extreme that an integral leaves the range of floating point.
+
+    Warns
+    -----
+    AccuracyWarning
+        If a key lies outside the verified range that `fdrepro params` lists.
+
+    Examples
+    --------
+    >>> import fdrepro
+    >>> result = fdrepro.analyse(fdrepro.Scenario())
+    >>> print(f"{result.model}: {result.downlink:.3f} and {result.uplink:.3f} bit/s/Hz")
+    paper: 3.551 and 3.006 bit/s/Hz
     """
     require_analytic(scenario)
     warn_if_unverified([scenario])
@@ -37,6 +75,7 @@ def analyse(scenario: Scenario) -> Analysis:
 
 
 def require_analytic(scenario: Scenario) -> None:
+    """Refuse anything but a scenario whose model has an analytic form."""
     require_scenario(scenario)
     if scenario.model not in MODELS:
         raise InputError(f"model: {scenario.model} has no analytic form; it can only be simulated")
@@ -60,61 +99,21 @@ def warn_if_unverified(scenarios: Iterable[Scenario], also: Collection[str] = ()
 
 
 def link_rates(scenario: Scenario) -> tuple[float, float]:
-    """Downlink and uplink in bit/s/Hz, with no warning."""
+    """Return the mean rates of the downlink and the uplink in bit/s/Hz, with no warning."""
     model = MODELS[scenario.model](scenario)
-    downlink, uplink = _downlink(model), _uplink(model)
+    downlink = mean_rate(model, "downlink", downlink_order(scenario))
+    uplink = mean_rate(model, "uplink", uplink_order(scenario))
     if not math.isfinite(downlink + uplink):
         raise RunError(f"the theorems left the range of floating point at {scenario}")
     return downlink / math.log(2), uplink / math.log(2)
 
 
 def downlink_order(scenario: Scenario) -> int:
-    """D_d. Only ZF-SIN in full duplex spends antennas on nulling."""
+    """Return D_d, the shape of the downlink's signal gain. Only ZF-SIN in full duplex nulls the SI."""
     nulled = scenario.rx_antennas if (scenario.duplex, scenario.precoder) == ("full", "zf-sin") else 0
     return scenario.tx_antennas - nulled - scenario.users + 1
 
 
 def uplink_order(scenario: Scenario) -> int:
-    """D_u."""
+    """Return D_u, the shape of the uplink's signal gain."""
     return scenario.rx_antennas - scenario.users + 1
-
-
-def _downlink(model: Model) -> float:
-    """Theorem 1, (18), in nats, with x = z (p_d / U) r^-beta."""
-    scenario, budget = model.scenario, model.budget
-    order = downlink_order(scenario)
-    grid = model.grid(math.log(order))
-    z_unit = 1 / (budget.stream_power * model.path_gain)
-
-    inter_cell = transforms.excluded_exponent(grid.x, scenario.users, model.delta) * grid.area  # (20)
-    integrand = transforms.decay(inter_cell + grid.scaled_z * (z_unit * budget.noise))
-    integrand *= transforms.signal_term(grid.x, order)  # (19)
-    if scenario.duplex == "full":
-        integrand *= model.terminals_at_terminal(grid, z_unit)  # (21), (22)
-    return grid.integrate(integrand)
-
-
-def _uplink(model: Model) -> float:
-    """Theorem 2, (23), in nats."""
-    scenario, budget = model.scenario, model.budget
-
-    def background(z: Array) -> Array:
-        exponent = z * budget.noise
-        if scenario.duplex == "half":
-            return transforms.decay(exponent)
-        power = budget.stream_power * model.bs_to_bs_scale * budget.bs_to_bs_gain
-        exponent += model.plane_exponent(z, power, 1, scenario.users)  # (26)
-        mgf = transforms.decay(exponent)
-        if scenario.precoder == "zf":
-            mgf *= _bs_si_mgf(z * (budget.stream_power * budget.si_attenuation), scenario)
-        return mgf
-
-    return model.uplink(uplink_order(scenario), background)
-
-
-def _bs_si_mgf(x: Array, scenario: Scenario) -> Array:
-    """Of the SI that plain ZF leaves at the base station: (5) for single antennas, else Remark 3."""
-    if scenario.tx_antennas == scenario.rx_antennas == 1:
-        return transforms.rician_mgf(x, scenario.rician_k)
-    shape, scale = transforms.bs_si_gamma(scenario.users, scenario.rician_k)
-    return transforms.decay(transforms.gamma_exponent(x * scale, shape))
