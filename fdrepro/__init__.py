@@ -17,11 +17,16 @@ __all__ = [
     "Scenario",
     "__version__",
     "analyse",
+    "analyze",
     "beamformers",
     "closed_forms",
     "figure",
     "optimise_antennas",
     "optimise_powers",
+    "optimize_antennas",
+    "optimize_powers",
+    "point",
+    "samples",
     "simulate",
     "solve",
     "sweep",
@@ -30,15 +35,20 @@ __all__ = [
 if TYPE_CHECKING:
     from fdrepro import beamformers, closed_forms
     from fdrepro.analytic.theorems import analyse
-    from fdrepro.montecarlo.engine import simulate
+    from fdrepro.montecarlo.plain_draws import samples
     from fdrepro.reproduction.figures import figure
     from fdrepro.studies.crossings import solve
     from fdrepro.studies.optima import optimise_antennas, optimise_powers
+    from fdrepro.studies.points import point, simulate
     from fdrepro.studies.sweeps import sweep
+
+    analyze, optimize_antennas, optimize_powers = analyse, optimise_antennas, optimise_powers
 else:
     _HOMES = {
         "analyse": "analytic.theorems",
-        "simulate": "montecarlo.engine",
+        "point": "studies.points",
+        "samples": "montecarlo.plain_draws",
+        "simulate": "studies.points",
         "figure": "reproduction.figures",
         "solve": "studies.crossings",
         "optimise_antennas": "studies.optima",
@@ -47,6 +57,7 @@ else:
     }
 
     def __getattr__(name: str) -> object:
+        name = name.replace("yze", "yse").replace("ize", "ise") if name in __all__ else name
         if name in _HOMES:
             return getattr(import_module(f"fdrepro.{_HOMES[name]}"), name)
         if name in __all__:

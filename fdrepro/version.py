@@ -1,1 +1,3 @@
-__version__ = "1.0.0"
+"""The version, which rises whenever a simulated value changes."""
+
+__version__ = "1.1.0"

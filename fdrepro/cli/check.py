@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from fdrepro.cli.options import WORKERS, Options, shared
+from fdrepro.cli.options import PATH, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_table
 from fdrepro.cli.progress import runner_of
 from fdrepro.errors import InputError, choose
 from fdrepro.regression import baseline
-from fdrepro.regression.guarded_tables import guarded
+from fdrepro.regression.guarded_tables import NEWER_TABLES, guarded
 from fdrepro.reproduction.writing import require_writable
 from fdrepro.work.tasks import together
 
@@ -20,9 +20,7 @@ _MOST_SHOWN = 40
 @click.command()
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 @click.option("--update", is_flag=True, help="Rewrite the baseline from what is computed now.")
-@click.option(
-    "--baseline", "folder", type=click.Path(path_type=Path), metavar="DIR", help="Default: the package's own."
-)
+@click.option("--baseline", "folder", type=PATH, metavar="DIR", help="Default: the package's own.")
 @shared(*WORKERS)
 def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: Any) -> None:
     """Compare recomputed figure data and claims with the baseline.
@@ -39,6 +37,9 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
         require_writable(folder)
     elif not folder.is_dir():
         raise InputError(f"--baseline: {folder} is not a folder")
+    elif not names and baseline.predates_newer_tables(folder):
+        chosen = [name for name in chosen if name not in NEWER_TABLES]
+        click.echo(f"This baseline is older than {', '.join(NEWER_TABLES)}; --update adds them.", err=True)
     now = dict(zip(chosen, runner.run(together([makers[name]() for name in chosen])), strict=True))
     if update:
         baseline.update(folder, now, whole=not names)

@@ -8,47 +8,73 @@ import click
 from fdrepro.cli.options import KEYS, SAMPLING, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json, echo_table
 from fdrepro.cli.progress import runner_of
-from fdrepro.errors import ImpossibleScenario
-from fdrepro.system.metrics import METRICS
-from fdrepro.work.evaluation import VALUE_NAMES, Cell, Request, evaluate
-from fdrepro.work.verdict import judge
+from fdrepro.studies.points import Point, point_work
+from fdrepro.system.idle_keys import warn_of_idle_keys
+from fdrepro.system.metrics import MEAN_METRICS, METRICS, spell_metrics
+from fdrepro.work.evaluation import VALUE_NAMES
+from fdrepro.work.model_check import warn_if_far_from_network
+
+_ANALYTIC_DIGITS = {"mean": 7, "coverage": 5, "edge": 4}
 
 
 @click.command()
+@click.option(
+    "--metric",
+    "metrics",
+    multiple=True,
+    metavar="LIST",
+    help="The metrics to give, or all. Default: the mean rates and their gains. See `fdrepro params`.",
+)
 @shared(*KEYS, *SAMPLING, *WORKERS, "json")
-def point(**flags: Any) -> None:
+def point(metrics: tuple[str, ...], **flags: Any) -> None:
     """Evaluate one scenario, by analysis and by simulation.
 
+    It also shows what limits each link: noise, base stations, terminals or self-interference (SI).
+
     \b
-    Example:
+    Examples:
       fdrepro point --set users=8 --set si_attenuation_db=-90 --json
+      fdrepro point --model network --metric downlink_edge,downlink_coverage
     """
     options = Options(**flags)
-    scenario, sampling = options.scenario(), options.sampling()
-    try:
-        request = Request.of(scenario, tuple(METRICS))
-    except ImpossibleScenario as refusal:
-        click.echo(f"Warning: there is no gain, since full duplex is impossible here: {refusal}", err=True)
-        request = Request.of(scenario, tuple(name for name, metric in METRICS.items() if not metric.is_gain))
-    with runner_of(options).completed(evaluate([request], sampling)) as (cells,):
-        verdict = judge(cells.items(), sampling)
-    numbers = {name: cells.get(name, Cell()).numbers for name in METRICS}
+    keys, scenario, sampling = options.scenario_keys(), options.scenario(), options.sampling()
+    wants_all = any(text.strip().casefold() == "all" for text in metrics)
+    chosen = tuple(METRICS) if wants_all else spell_metrics(metrics) if metrics else None
+    names, runner = chosen or MEAN_METRICS, runner_of(options)
+    work = point_work(scenario, chosen, sampling)
+    warn_of_idle_keys(keys, ((scenario, name) for name in names))
+    if "model" not in keys:
+        warn_if_far_from_network([scenario])
+    result = runner.run(work)
+
+    numbers = {name: [getattr(result, column).get(name) for column in VALUE_NAMES] for name in names}
     if options.as_json:
-        settings = asdict(sampling) if sampling else dict.fromkeys(("trials", "seed", "radius_km"))
-        metrics = {name: dict(zip(VALUE_NAMES, values, strict=True)) for name, values in numbers.items()}
-        echo_json(
-            {"scenario": scenario.as_dict(), **settings, "metrics": metrics, "verdict": asdict(verdict)}
-        )
+        settings = {name: sampling and getattr(sampling, name) for name in ("trials", "seed", "radius_km")}
+        by_metric = {name: dict(zip(VALUE_NAMES, values, strict=True)) for name, values in numbers.items()}
+        answer = {"metrics": by_metric, "shares": result.shares or None, "verdict": asdict(result.verdict)}
+        echo_json({"model": result.model, "scenario": scenario.as_dict(), **settings, **answer})
     else:
+        click.echo(f"Model: {result.model}")
         rows = [
-            [name, *map(_text, values, (7, 5, 2)), "ratio" if METRICS[name].is_gain else "bit/s/Hz"]
+            [name, *map(_text, values, (_ANALYTIC_DIGITS[METRICS[name].statistic], 5, 2)), METRICS[name].unit]
             for name, values in numbers.items()
         ]
         echo_table(["metric", *VALUE_NAMES, "unit"], rows)
-        click.echo(f"Verdict: {verdict.text}")
-    if verdict.failed:
+        _echo_shares(result, scenario.duplex)
+        click.echo(f"Verdict: {result.verdict.text}")
+    if result.verdict.failed:
         raise click.exceptions.Exit(1)
 
 
 def _text(number: float | None, digits: int) -> str:
     return "" if number is None else f"{number:#.{digits}g}"
+
+
+def _echo_shares(result: Point, duplex: str) -> None:
+    if result.shares:
+        click.echo(f"\nMean shares of what disturbs each link, in {duplex} duplex:")
+        rows = [
+            [link, *(f"{100 * x:.1f} %" for x in shares.values())] for link, shares in result.shares.items()
+        ]
+        echo_table(["link", "noise", "base stations", "terminals", "SI"], rows)
+        click.echo()

@@ -1,78 +1,90 @@
 """`fdrepro solve` and `fdrepro optimise`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
 
-from fdrepro.cli.options import KEYS, Options, shared
+from fdrepro.cli.options import KEYS, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json
-from fdrepro.errors import InputError, located
-from fdrepro.reading.numbers import read_count, read_finite
-from fdrepro.studies import crossings
-from fdrepro.studies.optima import Optimum, optimise_antennas, optimise_powers
+from fdrepro.cli.progress import runner_of
+from fdrepro.errors import InputError, quoted
+from fdrepro.studies.crossings import find_crossings
+from fdrepro.studies.optima import Optimum, Search
+from fdrepro.system.idle_keys import warn_of_idle_keys
 from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
+from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
+from fdrepro.work.model_check import warn_if_far_from_network
+
+_SEARCH_OPTIONS = (*KEYS, "trials", "seed", *WORKERS, "json")
 
 
 def _scenario(options: Options, start: Mapping[str, Value]) -> Scenario:
-    """`start` gives the searched keys any possible values."""
+    """Return the user's scenario, in which `start` gives the searched keys any possible values."""
     keys = options.scenario_keys()
     for key in keys.keys() & start.keys():
         raise InputError(f"--set: {key} is what the search varies, so its value would be overridden")
     return Scenario(**keys, **start)
 
 
-def _ends(key: str, text: str) -> Any:
+def _ends(key: str, text: str) -> list[str]:
     ends = text.split(":")
     if len(ends) != 2:
-        raise InputError(f"{key}: {text!r} is not of the form LOW:HIGH")
+        raise InputError(f"{key}: {quoted(text)} is not of the form LOW:HIGH")
     return ends
+
+
+def _advise(options: Options, searched: Sequence[str], answers: Sequence[Scenario], metric: str) -> None:
+    keys = options.scenario_keys()
+    warn_of_idle_keys([*searched, *keys], ((scenario, metric) for scenario in answers))
+    if "model" not in keys:
+        warn_if_far_from_network(answers)
+
+
+def _with_error(value: float, stderr: float, digits: int) -> str:
+    return f"{value:.{min(digits, 5)}g} +/- {stderr:.2g}" if stderr else f"{value:.{digits}g}"
 
 
 @click.command()
 @click.argument("search", metavar="KEY[=LOW:HIGH]")
 @click.option("--metric", default="gain", metavar="NAME", help="Default: gain.")
 @click.option("--value", metavar="NUMBER", help="To cross. For a gain the default is 1, the break-even.")
-@shared(*KEYS, "json")
+@shared(*_SEARCH_OPTIONS)
 def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
     """Find where a metric crosses a value.
 
-    The default range is the key's verified one.
+    The default range is the key's verified one. Only the network model uses --trials and --seed.
 
     \b
     Examples:
       fdrepro solve si_attenuation_db=-140:-40
+      fdrepro solve si_attenuation_db --model network
       fdrepro solve rx_antennas --metric uplink --value 3
     """
     options, (name, _, ends), metric = Options(**flags), search.partition("="), spell_metric(metric)
-    key = spell_key(name)
-    with located("--value"):
-        number = None if value is None else read_finite(value)
-    safe = DEFAULTS | {
-        "users": 1,
-        "tx_antennas": 1_000_000,
-        "rx_antennas": (DEFAULTS | options.scenario_keys())["users"],
-    }
-    scenario = _scenario(options, {key: safe[key]})
-    found = crossings.solve(scenario, key, metric, number, _ends(key, ends) if ends else None)
+    key, users = spell_key(name), (DEFAULTS | options.scenario_keys())["users"]
+    possible = DEFAULTS | {"users": 1, "tx_antennas": 1_000_000, "rx_antennas": users}
+    scenario, sampling = _scenario(options, {key: possible[key]}), Sampling.read(options.trials, options.seed)
+    between = _ends(key, ends) if ends else None
+    found = find_crossings(scenario, key, metric, value, between, sampling, runner_of(options))
+    crossings, errors = found.crossings.tolist(), found.crossings_stderr.tolist()
+    _advise(options, [key], [scenario.replace(**{key: x}) for x in crossings or found.between], metric)
     if options.as_json:
-        numbers = {
-            "crossings": found.crossings.tolist(),
-            "between": found.between,
-            "least": found.least,
-            "most": found.most,
-        }
-        echo_json({"key": key, "metric": metric, "value": found.value, **numbers})
+        question = {"model": found.model, "key": key, "metric": metric, "value": found.value}
+        extent = {"between": found.between, "least": found.least, "most": found.most}
+        echo_json({**question, "crossings": crossings, "crossings_stderr": errors, **extent})
         return
-    for crossing in found.crossings:
+    click.echo(f"Model: {found.model}")
+    for crossing, stderr in zip(crossings, errors, strict=True):
         note = " (the first whole number beyond it)" if PARAMETERS[key].whole else ""
-        click.echo(f"{metric} crosses {found.value:g} at {key} = {crossing:.6g}{note}")
-    never = "" if len(found.crossings) else f"never crosses {found.value:g}: it "
-    span = "{:g} to {:g}".format(*found.between)
+        click.echo(f"{metric} crosses {found.value:g} at {key} = {_with_error(crossing, stderr, 6)}{note}")
+    never = "" if crossings else f"never crosses {found.value:g}: it "
+    span, digits = "{:g} to {:g}".format(*found.between), 3 if found.model == "network" else 6
     click.echo(
-        f"For {key} from {span}, {metric} {never}stays between {found.least:.6g} and {found.most:.6g}."
+        f"For {key} from {span}, {metric} {never}stays between {found.least:.{digits}g} and "
+        f"{found.most:.{digits}g}."
     )
 
 
@@ -80,67 +92,73 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
 def optimise() -> None:
     """Find the best antenna split, or the best powers.
 
+    Only the network model uses --trials and --seed.
+
     \b
     Examples:
-      fdrepro optimise antennas --total 200
+      fdrepro optimise antennas --total 200 --model network
       fdrepro optimise powers --uplink-weight 2
     """
 
 
 def _objective_options(command: Any) -> Any:
     for link in ("uplink", "downlink"):
-        command = click.option(
-            f"--{link}-weight", metavar="W", help=f"Of the {link} in the sum. Default: 1."
-        )(command)
-    return click.option("--metric", metavar="NAME", help="Maximise this metric, not the weighted sum.")(
-        command
-    )
+        words = f"Of the {link} in the sum. Default: 1."
+        command = click.option(f"--{link}-weight", metavar="W", help=words)(command)
+    return click.option("--metric", metavar="NAME", help="Maximise this, not the weighted sum.")(command)
 
 
-def _objective(flags: dict[str, Any]) -> dict[str, Any]:
-    weights = [flags.pop(f"{link}_weight") for link in ("downlink", "uplink")]
+def _search_of(
+    metric: str | None, downlink_weight: str | None, uplink_weight: str | None, **flags: Any
+) -> tuple[Search, Options]:
+    options, weights = Options(**flags), [downlink_weight, uplink_weight]
     given = [1 if weight is None else weight for weight in weights] if weights != [None, None] else None
-    return {"metric": flags.pop("metric"), "weights": given}
+    return Search.read(
+        metric, given, Sampling.read(options.trials, options.seed), runner_of(options)
+    ), options
 
 
 @optimise.command()
 @click.option("--total", required=True, metavar="N", help="Transmit plus receive antennas.")
 @_objective_options
-@shared(*KEYS, "json")
+@shared(*_SEARCH_OPTIONS)
 def antennas(total: str, **flags: Any) -> None:
     """Split a number of antennas into transmit and receive."""
-    objective, options = _objective(flags), Options(**flags)
-    with located("--total"):
-        count = read_count(total)
-    start = {"tx_antennas": 4096, "rx_antennas": 1024}
-    _report(optimise_antennas(_scenario(options, start), count, **objective), list(start), options)
+    search, options = _search_of(**flags)
+    scenario = _scenario(options, {"tx_antennas": 4096, "rx_antennas": 1024})
+    _report(search.best_split(scenario, total), search, options)
 
 
 @optimise.command()
 @click.option("--bs-power-dbm", default="10:43", metavar="LOW:HIGH", show_default=True)
 @click.option("--mt-max-power-dbm", default="0:23", metavar="LOW:HIGH", show_default=True)
 @_objective_options
-@shared(*KEYS, "json")
+@shared(*_SEARCH_OPTIONS)
 def powers(**flags: Any) -> None:
     """Choose the base station's power and the terminals' cap."""
     ranges = {key: _ends(key, flags.pop(key)) for key in ("bs_power_dbm", "mt_max_power_dbm")}
-    objective, options = _objective(flags), Options(**flags)
-    _report(
-        optimise_powers(_scenario(options, dict.fromkeys(ranges, 0)), **ranges, **objective),
-        list(ranges),
-        options,
-    )
+    search, options = _search_of(**flags)
+    _report(search.best_powers(_scenario(options, dict.fromkeys(ranges, 0)), **ranges), search, options)
 
 
-def _report(best: Optimum, keys: list[str], options: Options) -> None:
-    chosen = {key: getattr(best.scenario, key) for key in keys}
+def _report(best: Optimum, search: Search, options: Options) -> None:
+    # Antennas that the metric does not read are still taken from those that it does.
+    searched = [key for key in best.as_good if not PARAMETERS[key].whole]
+    _advise(options, searched, [best.scenario], search.metric or "sum")
+    chosen = {key: getattr(best.scenario, key) for key in best.as_good}
     if options.as_json:
-        rates = {"value": best.value, "downlink": best.downlink, "uplink": best.uplink}
-        echo_json({**chosen, **rates, "on_bounds": best.on_bounds, "scenario": best.scenario.as_dict()})
+        fields = {name: field for name, field in vars(best).items() if name not in ("axes", "values")}
+        echo_json(chosen | fields | {"scenario": best.scenario.as_dict()})
         return
-    click.echo("Best: " + ", ".join(f"{key} = {round(value, 2)}" for key, value in chosen.items()))
-    click.echo(
-        f"Objective {best.value:.7g}; downlink {best.downlink:.7g} and uplink {best.uplink:.7g} bit/s/Hz."
+    value, down, up = (
+        _with_error(getattr(best, name), getattr(best, f"{name}_stderr"), 7)
+        for name in ("value", "downlink", "uplink")
     )
+    click.echo(f"Model: {best.model}")
+    click.echo("Best: " + ", ".join(f"{key} = {round(setting, 2)}" for key, setting in chosen.items()))
+    click.echo(f"Objective {value}, which is {best.objective}; downlink {down} and uplink {up} bit/s/Hz.")
+    if best.value_stderr:
+        ranges = (f"{key} from {round(a, 1)} to {round(b, 1)}" for key, (a, b) in best.as_good.items())
+        click.echo(f"As good, within one standard error: {', '.join(ranges)}.")
     for key, side in best.on_bounds.items():
         click.echo(f"The optimum lies on the {side} bound of {key}.")

@@ -1,61 +1,54 @@
-"""Means and standard errors from independent groups of trials."""
+"""Simulated values with their standard errors."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from fdrepro.arrays import Array, weighted_sum
-from fdrepro.errors import RunError
 
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
+    """A simulated value and its standard error."""
+
     value: float
     stderr: float
-    groups: int  # independent ones behind the error
+    replicates: int  # the independent parts of the run, which say how well the error itself is known
+    step: float = 0.0  # for a probability, what one trial adds to it
 
 
-@dataclass(frozen=True)
-class Moments:
-    """Sums over groups of the vector v = (trials, summed rates...) and of its outer product.
+@dataclass(frozen=True, slots=True)
+class Replicated:
+    """A simulated value, with each replicate's part in its error.
 
-    Trials of one group depend on each other (they share strata or a layout); groups do not.
+    All scenarios of a run share their draws, so their errors are correlated. Sums and ratios of these values
+    carry the parts along, which is the delta method, and so they get the right errors.
     """
 
-    groups: int
-    sums: Array
-    products: Array
+    value: float
+    deviations: Array  # they add up to zero
+    step: float = 0.0
 
     @classmethod
-    def of(cls, sizes: Array, rates: Sequence[Array]) -> "Moments":
-        """From rates by trial, in consecutive groups of the given sizes."""
-        starts = np.cumsum(sizes) - sizes
-        vectors = np.array([sizes, *(np.add.reduceat(rate, starts) for rate in rates)])
-        return cls(len(sizes), vectors.sum(axis=1), np.einsum("ig,jg->ij", vectors, vectors))
+    def mean(cls, sums: Array, weights: Array, step: float = 0.0) -> "Replicated":
+        """Return the weighted mean, from each replicate's weighted sum and its sum of weights."""
+        total = weights.sum()
+        value = float(sums.sum() / total)
+        return cls(value, (sums - value * weights) / total, step)
 
-    def __add__(self, other: "Moments") -> "Moments":
-        return Moments(self.groups + other.groups, self.sums + other.sums, self.products + other.products)
+    def __add__(self, other: "Replicated") -> "Replicated":
+        return Replicated(self.value + other.value, self.deviations + other.deviations)
 
-    def flat(self) -> list[float]:
-        return [self.groups, *self.sums.tolist(), *self.products.ravel().tolist()]
+    def __mul__(self, factor: float) -> "Replicated":
+        return self if factor == 1 else Replicated(factor * self.value, factor * self.deviations)
 
-    @classmethod
-    def from_flat(cls, numbers: Array) -> "Moments":
-        size = math.isqrt(len(numbers))
-        return cls(int(numbers[0]), numbers[1 : size + 1], numbers[size + 1 :].reshape(size, size))
+    def __truediv__(self, other: "Replicated") -> "Replicated":
+        ratio = self.value / other.value
+        return Replicated(ratio, (self.deviations - ratio * other.deviations) / other.value)
 
-    def stderr_along(self, gradient: Array) -> float:
-        """Of a function of `sums` that their common scale does not change, by the delta method."""
-        spread = float(weighted_sum(weighted_sum(self.products, gradient), gradient))
-        return math.sqrt(max(spread, 0) * self.groups / (self.groups - 1))
-
-    def ratio(self, above: Sequence[float], below: Sequence[float]) -> Estimate:
-        """The ratio of two weighted sums of v's entries."""
-        top, bottom = np.array(above, float), np.array(below, float)
-        denominator = float(weighted_sum(self.sums, bottom))
-        if denominator == 0:
-            raise RunError("no trial had a half-duplex rate above zero, so a gain has no value; add trials")
-        value = float(weighted_sum(self.sums, top)) / denominator
-        return Estimate(value, self.stderr_along((top - value * bottom) / denominator), self.groups)
+    def estimate(self) -> Estimate:
+        count = len(self.deviations)
+        stderr = math.sqrt(float(weighted_sum(self.deviations, self.deviations)) * count / (count - 1))
+        # Where few trials or none saw the event, or its opposite, their spread says too little.
+        if self.step and min(self.value, 1 - self.value) <= 3 * stderr:
+            stderr = math.hypot(stderr, self.step)
+        return Estimate(self.value, stderr, count, self.step)

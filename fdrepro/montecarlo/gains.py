@@ -10,41 +10,62 @@ import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.beamformers import rayleigh_channel
+from fdrepro.montecarlo.quantiles import Weighted
+
+# This share of a single beam's SI channels is drawn near zero.
+_FADED_SHARE = 0.25
+_FADE_STEEPNESS = 7
 
 
 def beam_factors(rng: np.random.Generator, count: int, dimensions: int, users: int) -> Array:
-    """R for `count` base stations."""
-    diagonal = np.sqrt(rng.standard_gamma(dimensions - np.arange(users), (count, users)))
-    # Forward substitution, with each row of L drawn as it is needed.
-    inverse = np.zeros((count, users, users), complex)
-    for row in range(users):
-        below = rayleigh_channel(rng, (count, 1, row))
-        inverse[:, row, :row] = -(below @ inverse[:, :row, :row])[:, 0]
-        inverse[:, row, row] = 1
-        inverse[:, row, : row + 1] /= diagonal[:, row, None]
+    """Return R for `count` base stations."""
+    lower = np.tril(rayleigh_channel(rng, (count, users, users)), -1)
+    index = np.arange(users)
+    lower[:, index, index] = np.sqrt(rng.standard_gamma(dimensions - index, (count, users)))
+    inverse = np.linalg.inv(lower)
     return np.asarray(inverse / np.linalg.norm(inverse, axis=1, keepdims=True))
 
 
-def through_beams(channels: Array, factors: Array) -> Array:
-    """|g V|^2 from the rows g Q."""
-    return np.asarray((abs(np.einsum("...ni,nij->...nj", channels, factors)) ** 2).sum(axis=-1))
+def through_beams(rng: np.random.Generator, channels: Array, dimensions: int) -> Array:
+    """Return |g V|^2 for each of the rows g Q.
+
+    A gain's mean is the same for every R, and its spread nearly so. So rows take turns on a few draws of
+    R, which would otherwise cost U^3 each.
+    """
+    rows, users = channels.shape
+    count = min(max(512 // users**2, 1), rows)
+    padded = np.resize(channels, (count, math.ceil(rows / count), users))
+    beamed = (padded @ beam_factors(rng, count, dimensions, users)).view(float)
+    return np.asarray(np.einsum("nij,nij->ni", beamed, beamed).ravel()[:rows])
 
 
 def isotropic_entries(rng: np.random.Generator, count: int, dimensions: int, entries: int) -> Array:
-    """The first entries of random vectors of squared norm `dimensions`."""
+    """Return the first entries of random vectors of squared norm `dimensions`."""
     head = rayleigh_channel(rng, (count, entries))
     squared_norm = (abs(head) ** 2).sum(axis=1) + rng.standard_gamma(dimensions - entries, count)
     return np.asarray(head * np.sqrt(dimensions / squared_norm)[:, None])
 
 
-def si_line_of_sight(rng: np.random.Generator, count: int, tx: int, rx: int, users: int, k: float) -> Array:
-    """The part of w G_bb Q / sqrt(Omega) that the all-ones mean of G_bb gives, under plain ZF."""
-    receive, transmit = isotropic_entries(rng, count, rx, 1), isotropic_entries(rng, count, tx, users)
-    return np.asarray(math.sqrt(k / (1 + k)) * receive * transmit)
+def bs_si_gains(
+    rng: np.random.Generator, count: int, tx: int, rx: int, users: int, k: float, may_tilt: bool = False
+) -> Weighted:
+    """Return |w G_bb V|^2 / (U Omega) under plain ZF."""
+    scatter = 1 / (1 + k)
+    channels = math.sqrt(scatter) * rayleigh_channel(rng, (count, users))
+    # This is the part of w G_bb Q that the all-ones mean of G_bb gives.
+    direct = math.sqrt(k * scatter) * isotropic_entries(rng, count, rx, 1)
+    direct = direct * isotropic_entries(rng, count, tx, users)
+    if users == 1 and may_tilt:  # several beams hardly ever fade together, so only one needs the tilt
+        return _with_deep_fades(rng, channels[:, 0], direct[:, 0], scatter)
+    return Weighted(through_beams(rng, direct + channels, tx) / users, np.ones(count))
 
 
-def bs_si_gains(rng: np.random.Generator, count: int, tx: int, rx: int, users: int, k: float) -> Array:
-    """|w G_bb V|^2 / Omega under plain ZF."""
-    direct = si_line_of_sight(rng, count, tx, rx, users, k)
-    channels = direct + rayleigh_channel(rng, (count, users)) / math.sqrt(1 + k)
-    return through_beams(channels, beam_factors(rng, count, tx, users))
+def _with_deep_fades(rng: np.random.Generator, scattered: Array, direct: Array, scatter: float) -> Weighted:
+    """Return |direct + scattered|^2, with a share of the draws moved near zero."""
+    is_faded, depth = rng.random((2, len(direct)))
+    faded = np.sqrt(np.maximum(depth, 1e-5) ** _FADE_STEEPNESS) * scattered / abs(scattered)
+    channel = np.where(is_faded < _FADED_SHARE, faded, direct + scattered)
+    gain = abs(channel) ** 2
+    true = np.exp(-(abs(channel - direct) ** 2) / scatter) / scatter
+    near_zero = (gain < 1) * gain ** (1 / _FADE_STEEPNESS - 1) / _FADE_STEEPNESS
+    return Weighted(gain, true / ((1 - _FADED_SHARE) * true + _FADED_SHARE * near_zero))

@@ -1,148 +1,173 @@
-"""The geometry of `network`: real cells, U terminals in each, gains through real beams.
+"""The geometry of `network`: real cells, U terminals in each, and gains through real beams.
 
-A group of trials shares one layout. Each trial puts the reference terminal at a point uniform on the
-torus, which is the origin of a stationary network, in place of one terminal of the cell it falls in.
+A group of trials shares one layout, and spreads its reference terminals evenly over the cells.
 """
 
 import math
-from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from fdrepro.arrays import Array, weighted_sum
 from fdrepro.beamformers import rayleigh_channel, rician_channel
 from fdrepro.montecarlo import gains
-from fdrepro.montecarlo.chunks import Chunk, Tilted, near_zero, near_zero_density, tilted_rician
-from fdrepro.montecarlo.draws import Draws, drawn_once, transmit_dimensions
+from fdrepro.montecarlo.draws import DISTANCE, Draws, drawn_once, transmit_dimensions
 from fdrepro.montecarlo.power import PowerControl
-from fdrepro.montecarlo.voronoi import Layout, uniform_points
+from fdrepro.montecarlo.quantiles import Weighted
+from fdrepro.montecarlo.sites import Site, TerminalPaths
+from fdrepro.montecarlo.variates import VARIATES, poisson_variates
+from fdrepro.montecarlo.voronoi import Layout, link_law_ratio
 from fdrepro.system.scenario import Scenario
 
-WINDOW_CELLS = 160.0
+_DIRECTION = 1  # the Sobol dimension that picks the cell, and the direction in it
+
+Cells = tuple[str, str]  # bs_layout and average_over
 
 
-@dataclass(frozen=True)
-class Site:
-    """A layout and the reference terminals of its trials."""
-
-    layout: Layout
-    references: Array
-    cells: Array
-    serving: Tilted
-
-    @classmethod
-    def draw(cls, rng: np.random.Generator, mean_cells: float, tilted: Array, place: Array) -> "Site":
-        layout = Layout.draw(rng, mean_cells)
-        stations, count = layout.stations, len(tilted)
-        # A stratified pick among uniform points ranked by link length is itself uniform.
-        candidates = uniform_points(rng, 3 * count, layout.side)
-        ranking = np.argsort(layout.areas_between(candidates, stations).min(axis=1))
-        anywhere = candidates[ranking[(place * len(candidates)).astype(int)]]
-        anchors, close = rng.integers(len(stations), size=count), near_zero(place)
-        beside = stations[anchors] + np.sqrt(close / math.pi) * np.exp(2j * math.pi * rng.random(count))
-        references = np.where(tilted, beside, anywhere)
-
-        areas = layout.areas_between(references, stations)
-        areas[tilted, anchors[tilted]] = close[tilted]  # coordinates round the shortest links to zero
-        ratio = near_zero_density(areas).mean(axis=1) * mean_cells
-        return cls(layout, references, areas.argmin(axis=1), Tilted(areas.min(axis=1), ratio))
-
-    def received(self, at_bs: bool, transmitters: Array, marks: Array, silent: int, beta: float) -> Array:
-        """Marks times path loss, summed within the horizon. Both are cells x transmitters a cell.
-
-        The first `silent` transmitters of the reference's own cell are left out.
-        """
-        receivers = self.layout.stations[self.cells] if at_bs else self.references
-        areas = self.layout.areas_between(receivers, transmitters.ravel())
-        own = self.cells[:, None] * transmitters.shape[1] + np.arange(silent)
-        np.put_along_axis(areas, own, 2 * self.layout.horizon, axis=1)
-        return weighted_sum(areas ** (-beta / 2) * (areas < self.layout.horizon), marks.ravel())
-
-
-def place_terminals(layout: Layout, rng: np.random.Generator, users: int) -> tuple[Array, Array]:
-    """Cells x users positions, and their link lengths as areas."""
-    offsets = layout.terminal_offsets(rng, users)
-    return layout.stations[:, None] + offsets, math.pi * abs(offsets) ** 2
-
-
-def terminal_powers(rng: np.random.Generator, control: PowerControl, areas: Array) -> Array:
-    """(7), each terminal with its own distance and its own SI gain."""
+def terminal_powers(rng: np.random.Generator, control: PowerControl, offsets: Array) -> Array:
+    """Return (7) in watts, for terminals that each have their own distance and their own SI gain."""
+    areas = math.pi * (offsets.real**2 + offsets.imag**2)
     if not control.reads_si:
-        return control.ceiling(areas)
+        return control.power(areas, 1.0)
     return control.power(areas, abs(rician_channel(rng, areas.shape, control.rician_k)) ** 2)
 
 
+@lru_cache(maxsize=64)
+def _mean_power(control: PowerControl, layout: str) -> float:
+    areas, watts, shares = control.crowd()
+    shares = shares * link_law_ratio(layout, areas)
+    return float(weighted_sum(watts, shares) / shares.sum())
+
+
+def _cells(scenario: Scenario) -> Cells:
+    return scenario.bs_layout, scenario.average_over
+
+
 class NetworkDraws(Draws):
-    def __init__(self, chunk: Chunk, mean_cells: float = WINDOW_CELLS) -> None:
-        super().__init__(chunk)
-        rng, cuts = chunk.stream("layouts"), np.cumsum(chunk.sizes)[:-1]
-        groups = zip(np.split(self.tilted, cuts), np.split(self.place, cuts), strict=True)
-        self.sites = [Site.draw(rng, mean_cells, tilted, place) for tilted, place in groups]
-        self.serving = Tilted(
-            np.concatenate([site.serving.values for site in self.sites]),
-            np.concatenate([site.serving.ratio for site in self.sites]),
-        )
+    def serving(self, scenario: Scenario) -> Weighted:
+        return self._serving(_cells(scenario))
 
     def bss_at_terminal(self, scenario: Scenario) -> Array:
-        return self._bss(transmit_dimensions(scenario), scenario.users, scenario.path_loss_exponent, False)
+        return self._bss(scenario, False)
 
     def bss_at_bs(self, scenario: Scenario) -> Array:
-        return self._bss(transmit_dimensions(scenario), scenario.users, scenario.path_loss_exponent, True)
+        return self._bss(scenario, True)
 
     def terminals_at_terminal(self, scenario: Scenario) -> Array:
-        return self._terminals(PowerControl.of(scenario), scenario.users, scenario.path_loss_exponent, False)
+        return self._terminals(scenario, False)
 
     def terminals_at_bs(self, scenario: Scenario) -> Array:
-        return self._terminals(PowerControl.of(scenario), scenario.users, scenario.path_loss_exponent, True)
+        return self._terminals(scenario, True)
 
-    def bs_si_gain(self, scenario: Scenario) -> Tilted:
+    def bs_si_gain(self, scenario: Scenario) -> Weighted:
         return self._bs_si_gain(scenario.tx_antennas, scenario.rx_antennas, scenario.users, scenario.rician_k)
 
-    @drawn_once
-    def _bs_si_gain(self, tx: int, rx: int, users: int, k: float) -> Tilted:
-        rng = self.chunk.stream("BS SI")
-        if users == 1:  # several beams hardly ever fade together, so only one beam needs the tilt
-            direct = gains.si_line_of_sight(rng, self.chunk.trials, tx, rx, 1, k)[:, 0]
-            return tilted_rician(rng, self.tilted, direct, 1 / (1 + k))
-        values = np.concatenate([gains.bs_si_gains(rng, size, tx, rx, users, k) for size in self.chunk.sizes])
-        return Tilted(values / users, np.ones_like(values))
+    def variates(self, scenario: Scenario) -> Array:
+        return self._variates(_cells(scenario))
 
-    @drawn_once
-    def _beam_gains(self, dimensions: int, users: int) -> list[Array]:
-        """Of every station of every layout, towards a terminal and through a receive filter."""
-        rng, counts = self.chunk.stream("beams"), [len(site.layout.stations) for site in self.sites]
-        total, batch = sum(counts), max(1, 200_000 // users**2)
-        drawn = [
-            gains.through_beams(
-                rayleigh_channel(rng, (2, size, users)), gains.beam_factors(rng, size, dimensions, users)
-            )
-            for size in np.diff([*range(0, total, batch), total])
+    def _bss(self, scenario: Scenario, at_bs: bool) -> Array:
+        cells, users, beta = _cells(scenario), scenario.users, scenario.path_loss_exponent
+        near = self._bss_in_window(cells, transmit_dimensions(scenario), users, beta, at_bs)
+        return near + users * self._beyond_window(cells, beta)
+
+    def _terminals(self, scenario: Scenario, at_bs: bool) -> Array:
+        cells, users, beta = _cells(scenario), scenario.users, scenario.path_loss_exponent
+        control = self.control(scenario)
+        near = self._terminals_in_window(cells, control, users, beta, at_bs)
+        return near + users * _mean_power(control, scenario.bs_layout) * self._beyond_window(cells, beta)
+
+    @drawn_once(most=4)
+    def _sites(self, cells: Cells) -> list[Site]:
+        kind, by_cell = cells[0], cells[1] == "users"
+        rng = self.chunk.stream("layouts")
+        around, outwards = self.uniform("direction", _DIRECTION), self.tilted("distance", DISTANCE).values
+        sites = []
+        for draws in zip(self.chunk.by_group(around), self.chunk.by_group(outwards), strict=True):
+            layout = Layout.draw(rng, kind, has_typical_cell=by_cell)
+            sites.append(Site(layout, *layout.locate(*draws, by_cell=by_cell)))
+        return sites
+
+    @drawn_once()
+    def _serving(self, cells: Cells) -> Weighted:
+        areas = np.concatenate([site.serving_areas for site in self._sites(cells)])
+        return Weighted(areas, self.tilted("distance", DISTANCE).weights)
+
+    @drawn_once()
+    def _variates(self, cells: Cells) -> Array:
+        if cells[0] == "hexagonal":
+            return np.zeros((VARIATES, self.chunk.trials))
+        weights = self.chunk.by_group(np.broadcast_to(self._serving(cells).weights, self.chunk.trials))
+        parts = [
+            poisson_variates(site.layout, site.cells, site.serving_areas, weight, cells[1] == "users")
+            for site, weight in zip(self._sites(cells), weights, strict=True)
         ]
-        return np.split(np.concatenate(drawn, axis=1), np.cumsum(counts)[:-1], axis=1)
+        return np.hstack(parts)
 
-    @drawn_once
-    def _bss(self, dimensions: int, users: int, beta: float, at_bs: bool) -> Array:
-        near = [
-            site.received(at_bs, site.layout.stations[:, None], beams[int(at_bs)], 1, beta)
-            for site, beams in zip(self.sites, self._beam_gains(dimensions, users), strict=True)
+    @drawn_once()
+    def _beyond_window(self, cells: Cells, beta: float) -> float:
+        return self._sites(cells)[0].layout.beyond_window(beta)
+
+    @drawn_once()
+    def _bs_si_gain(self, tx: int, rx: int, users: int, k: float) -> Weighted:
+        rng, may_tilt = self.chunk.stream("BS SI"), not self.chunk.is_plain
+        sizes = map(len, self.chunk.by_group(np.empty(self.chunk.trials)))
+        groups = [gains.bs_si_gains(rng, size, tx, rx, users, k, may_tilt) for size in sizes]
+        return Weighted(np.concatenate([g.values for g in groups]), np.hstack([g.weights for g in groups]))
+
+    @drawn_once(most=2)
+    def _channels(self, cells: Cells, users: int) -> list[Array]:
+        """Return two channels from each station of each layout: to a terminal, and to a receive filter."""
+        rng = self.chunk.stream("channels")
+        return [rayleigh_channel(rng, (2 * len(site.layout.stations), users)) for site in self._sites(cells)]
+
+    @drawn_once()
+    def _beam_gains(self, cells: Cells, dimensions: int, users: int) -> list[Array]:
+        rng = self.chunk.stream("beams")
+        beamed = (gains.through_beams(rng, channels, dimensions) for channels in self._channels(cells, users))
+        return [gain.reshape(2, -1).astype(np.float32) for gain in beamed]
+
+    @drawn_once(most=2)
+    def _station_paths(self, cells: Cells, beta: float, at_bs: bool) -> list[Array]:
+        return [site.station_paths(at_bs, beta) for site in self._sites(cells)]
+
+    @drawn_once()
+    def _bss_in_window(self, cells: Cells, dimensions: int, users: int, beta: float, at_bs: bool) -> Array:
+        paths, beams = self._station_paths(cells, beta, at_bs), self._beam_gains(cells, dimensions, users)
+        sums = [
+            site.by_trial(at_bs, weighted_sum(path, beam[int(at_bs)]))
+            for site, path, beam in zip(self._sites(cells), paths, beams, strict=True)
         ]
-        return np.asarray(np.concatenate(near) + users * self._beyond_horizon(beta))
+        return np.concatenate(sums, dtype=float)
 
-    @drawn_once
-    def _terminals(self, control: PowerControl, users: int, beta: float, at_bs: bool) -> Array:
-        # Both receivers restart these two streams, and so see the same terminals with the same powers.
-        places, si = self.chunk.stream("terminals"), self.chunk.stream("terminals' SI")
-        fading = self.chunk.stream(f"fading {at_bs}")
-        near, watts, count = [], 0.0, 0
-        for site in self.sites:
-            positions, areas = place_terminals(site.layout, places, users)
-            powers = terminal_powers(si, control, areas)
-            marks = powers * fading.standard_exponential(powers.shape)
-            # The receive filter nulls the whole cell; a terminal hears all its cell-mates.
-            near.append(site.received(at_bs, positions, marks, users if at_bs else 1, beta))
-            watts, count = watts + powers.sum(), count + powers.size
-        return np.asarray(np.concatenate(near) + users * watts / count * self._beyond_horizon(beta))
+    @drawn_once(most=1)
+    def _offsets(self, cells: Cells, users: int) -> list[Array]:
+        rng = self.chunk.stream("terminals")
+        return [site.layout.terminal_offsets(rng, users) for site in self._sites(cells)]
 
-    def _beyond_horizon(self, beta: float) -> float:
-        """Campbell's mean of the path losses of one transmitter a cell, outside the horizon."""
-        return float(self.sites[0].layout.horizon ** (1 - beta / 2) / (beta / 2 - 1))
+    @drawn_once(most=2)
+    def _powers(self, cells: Cells, control: PowerControl, users: int) -> list[Array]:
+        offsets = self._offsets(cells, users)
+        watts = terminal_powers(self.chunk.stream("terminals' SI"), control, np.concatenate(offsets))
+        return np.split(watts, np.cumsum([len(part) for part in offsets])[:-1])
+
+    @drawn_once(most=2)
+    def _terminal_paths(
+        self, cells: Cells, users: int, beta: float, at_bs: bool
+    ) -> list[tuple[TerminalPaths, Array]]:
+        """Return the paths and the fading gains of each layout."""
+        rng = self.chunk.stream(f"fading {at_bs}")
+        return [
+            (site.terminal_paths(at_bs, offsets, beta), rng.standard_exponential(offsets.shape))
+            for site, offsets in zip(self._sites(cells), self._offsets(cells, users), strict=True)
+        ]
+
+    @drawn_once()
+    def _terminals_in_window(
+        self, cells: Cells, control: PowerControl, users: int, beta: float, at_bs: bool
+    ) -> Array:
+        paths, powers = self._terminal_paths(cells, users, beta, at_bs), self._powers(cells, control, users)
+        sums = [
+            site.by_trial(at_bs, path.received(watts, fading))
+            for site, (path, fading), watts in zip(self._sites(cells), paths, powers, strict=True)
+        ]
+        return np.concatenate(sums, dtype=float)

@@ -1,144 +1,111 @@
 """The geometry of `paper` and `consistent`: independent Poisson fields with Gamma gains."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.montecarlo.chunks import Chunk, Tilted, near_zero, near_zero_density, tilted_gamma
-from fdrepro.montecarlo.draws import Draws, drawn_once
-from fdrepro.montecarlo.power import PowerControl, power_classes
-from fdrepro.system.sampling import Sampling
+from fdrepro.montecarlo import quantiles
+from fdrepro.montecarlo.draws import DISTANCE, SI, Draws, drawn_once
+from fdrepro.montecarlo.fields import STRONGEST, Field, FieldDraws, Marks
+from fdrepro.montecarlo.power import PowerControl
+from fdrepro.montecarlo.quantiles import Weighted
 from fdrepro.system.scenario import Scenario
 
-NEAREST_POINTS = 20
+# Each link has one field over the whole plane, and one that lies outside the serving distance. These are
+# the Sobol dimensions of their strongest transmitters in order, and last of all the weaker ones.
+_ANYWHERE = (1, 6, 9, 12, 14, 16, 18, 20, 22)
+_OUTSIDE = (3, 7, 10, 13, 15, 17, 19, 21, 11)
+_POWER_DISTANCE, _POWER_SI, _BS_SI = 2, 8, 23
 
 
-def shot_noise(
-    rng: np.random.Generator,
-    start: Array,
-    stop: float,
-    density: float,
-    beta: float,
-    shape: int,
-    powers: Array | None = None,
-) -> Array:
-    """Power times Gamma(shape, 1) gain times t^(-beta/2), summed over a Poisson field on start < t < stop.
-
-    The nearest points are drawn in order. The rest, which near beta = 2 carry much of the mean, are one
-    Gamma draw with the mean and variance that Campbell's theorem gives them.
-    """
-    size = (NEAREST_POINTS, len(start))
-    areas = start + np.cumsum(rng.standard_exponential(size), axis=0) / density
-    marks = rng.standard_gamma(shape, size)
-    mean_mark, mean_square = float(shape), shape * (shape + 1.0)
-    if powers is not None:
-        marks *= powers[rng.integers(len(powers), size=size)]
-        mean_mark, mean_square = mean_mark * powers.mean(), mean_square * np.mean(powers**2)
-    if stop < math.inf:
-        marks *= areas < stop
-    near = np.einsum("ij,ij->j", marks, areas ** (-beta / 2))
-
-    def beyond(exponent: float) -> Array:
-        inner = np.minimum(areas[-1], stop)
-        return np.asarray(density * inner**-exponent * -np.expm1(-exponent * np.log(stop / inner)) / exponent)
-
-    mean, variance = mean_mark * beyond(beta / 2 - 1), mean_square * beyond(beta - 1)
-    scale = np.divide(variance, mean, out=np.ones_like(mean), where=variance > 0)
-    return np.asarray(near + rng.gamma(mean / scale, scale))
+@lru_cache(maxsize=64)
+def _gamma_field(shape: int, beta: float) -> Field:
+    return Field(Marks.of_gamma(shape), beta)
 
 
 class PoissonDraws(Draws):
-    """The three `scenario.model` tests below are all that separates the two models."""
+    """The three tests of `scenario.model` below are all that separates the two models."""
 
-    def __init__(self, chunk: Chunk, sampling: Sampling) -> None:
-        super().__init__(chunk)
-        self.sampling = sampling
-        area = np.where(self.tilted, near_zero(self.place), -np.log(self.place))
-        self.serving = Tilted(area, near_zero_density(area) * np.exp(area))
+    def serving(self, scenario: Scenario) -> Weighted:
+        return self._area("serving distance", DISTANCE)
 
-    def own_power(self, scenario: Scenario) -> tuple[Array, list[Tilted]]:
-        control = PowerControl.of(scenario)
-        if scenario.model == "paper" and control.reads_distance:
-            distance, si_gain = self._unrelated_terminal(control.rician_k)
-            return control.power(distance.values, si_gain.values), [distance] + [si_gain] * control.reads_si
-        return super().own_power(scenario)
-
-    def _terminals(self, scenario: Scenario, at_bs: bool) -> Array:
-        control = PowerControl.of(scenario)
-        if scenario.model == "paper" or not control.reads_distance:
-            field = self._field(scenario, "terminals", at_bs, scenario.users, 1)
-            return np.asarray(self.own_power(scenario)[0] * field)
-        return self._field(scenario, "terminals", at_bs, scenario.users, 1, control)
-
-    def bss_at_bs(self, scenario: Scenario) -> Array:
-        field = self._field(scenario, "base stations", False, 1, scenario.users)
-        return field / scenario.users if scenario.model == "paper" else field
+    def own_power(self, scenario: Scenario, link: str) -> Weighted:
+        if scenario.model == "paper":
+            return self._unrelated_power(self.control(scenario))
+        return super().own_power(scenario, link)
 
     def bss_at_terminal(self, scenario: Scenario) -> Array:
-        return self._field(scenario, "base stations", True, 1, scenario.users)
+        return self._field(scenario, "base stations", True, None)
+
+    def bss_at_bs(self, scenario: Scenario) -> Array:
+        field = self._field(scenario, "base stations", False, None)
+        return field / scenario.users if scenario.model == "paper" else field
 
     def terminals_at_terminal(self, scenario: Scenario) -> Array:
-        return self._terminals(scenario, at_bs=False)
+        return self._terminals(scenario, False)
 
     def terminals_at_bs(self, scenario: Scenario) -> Array:
-        return self._terminals(scenario, at_bs=True)
+        return self._terminals(scenario, True)
 
-    def in_range(self, scenario: Scenario) -> Array:
-        return self.serving.values < self.sampling.disc_area(scenario)
+    def _terminals(self, scenario: Scenario, outside: bool) -> Array:
+        control = self.control(scenario)
+        if scenario.model == "paper" or not control.reads_distance:
+            field = self._field(scenario, "terminals", outside, None)
+            return np.asarray(self._unrelated_power(control).values * field)
+        return self._field(scenario, "terminals", outside, control)
 
-    def bs_si_gain(self, scenario: Scenario) -> Tilted:
-        return self._bs_si_gain(
-            scenario.tx_antennas * scenario.rx_antennas == 1, scenario.users, scenario.rician_k
-        )
-
-    @drawn_once
-    def _bs_si_gain(self, single_antennas: bool, users: int, k: float) -> Tilted:
-        if single_antennas:
-            return self.rician_gain("BS SI", k)
+    def bs_si_gain(self, scenario: Scenario) -> Weighted:
+        users, k = scenario.users, scenario.rician_k
+        # The uplink has the better dimension free, unless the terminal's power takes it.
+        dimension = _BS_SI if self.control(scenario).reads_si else SI
+        if scenario.tx_antennas == scenario.rx_antennas == 1:
+            return self.rician_gain("BS SI", dimension, k)
         shape = users * (k + 1) ** 2 / ((users + 2) * k**2 + 2 * k + 1)  # Remark 3
-        return tilted_gamma(self.chunk.stream("BS SI"), self.tilted, shape)
+        uniform = self.tilted("BS SI", dimension)
+        return Weighted(quantiles.gamma(uniform.values, shape) / shape, uniform.weights)
 
-    @drawn_once
-    def _unrelated_terminal(self, rician_k: float) -> tuple[Tilted, Tilted]:
-        distance = tilted_gamma(self.chunk.stream("unrelated distance"), self.tilted, 1)
-        return distance, self.rician_gain("unrelated SI", rician_k)
+    @drawn_once()
+    def _area(self, name: str, dimension: int) -> Weighted:
+        uniform = self.tilted(name, dimension)
+        return Weighted(quantiles.exponential(uniform.values), uniform.weights)
 
-    def _field(
-        self,
-        scenario: Scenario,
-        kind: str,
-        outside_serving: bool,
-        per_cell: int,
-        shape: int,
-        control: PowerControl | None = None,
-    ) -> Array:
+    @drawn_once()
+    def _unrelated_power(self, control: PowerControl) -> Weighted:
+        """Return the power of a terminal with a distance and an SI gain that nothing else depends on."""
+        if not control.reads_distance:
+            return Weighted(np.array(control.max_power))
+        area, si_gain = self._area("unrelated distance", _POWER_DISTANCE), Weighted(np.ones(1))
+        if control.reads_si:
+            si_gain = self.rician_gain("unrelated SI", _POWER_SI, control.rician_k)
+        return Weighted(control.power(area.values, si_gain.values), area.weights * si_gain.weights)
+
+    def _field(self, scenario: Scenario, kind: str, outside: bool, control: PowerControl | None) -> Array:
+        """Return one field's sum. Without a `control`, every transmitter has unit power."""
         beta, stop = scenario.path_loss_exponent, self.sampling.disc_area(scenario)
-        return self._drawn_field(kind, outside_serving, per_cell, shape, control, beta, stop)
+        return self._summed_field(kind, outside, scenario.users, control, beta, stop)
 
-    @drawn_once
-    def _drawn_field(
-        self,
-        kind: str,
-        outside_serving: bool,
-        per_cell: int,
-        shape: int,
-        control: PowerControl | None,
-        beta: float,
-        stop: float,
+    @drawn_once()
+    def _summed_field(
+        self, kind: str, outside: bool, users: int, control: PowerControl | None, beta: float, stop: float
     ) -> Array:
-        rng = self.chunk.stream(f"{kind} {outside_serving}")
-        start = self.serving.values * outside_serving
-        if control is None:
-            return shot_noise(rng, start, stop, per_cell, beta, shape)
-        # Each class is a thinning of the field, so an independent Poisson field. Its powers are scaled
-        # to a largest of one, so that their squares cannot underflow.
-        fields = [
-            powers.max() * shot_noise(rng, start, stop, per_cell * share, beta, shape, powers / powers.max())
-            for share, powers in self._power_classes(control)
-        ]
-        return np.asarray(sum(fields))
+        per_cell, shape = (users, 1) if kind == "terminals" else (1, users)
+        field = _gamma_field(shape, beta) if control is None else self._mixed_field(control, beta)
+        if field is None:
+            return np.zeros(self.chunk.trials)
+        start = self._area("serving distance", DISTANCE).values if outside else 0.0
+        return field.received(self._field_draws(kind, outside, stop < math.inf), per_cell, start, stop)
 
-    @drawn_once
-    def _power_classes(self, control: PowerControl) -> list[tuple[float, Array]]:
-        return power_classes(control)
+    @drawn_once(most=2)
+    def _mixed_field(self, control: PowerControl, beta: float) -> Field | None:
+        """Return the field of terminals that each draw their own power, or None if all are silent."""
+        _, watts, shares = control.crowd()
+        return Field(Marks.of_gamma(1).times(watts, shares), beta) if watts.any() else None
+
+    @drawn_once()
+    def _field_draws(self, kind: str, outside: bool, has_edge: bool) -> FieldDraws:
+        name = f"{kind} {outside}"
+        *gaps, rest = (self.chunk.uniform(f"{name} {d}", d) for d in (_OUTSIDE if outside else _ANYWHERE))
+        keeping = self.chunk.stream(name).random((STRONGEST, self.chunk.trials)) if has_edge else None
+        return FieldDraws(np.log(np.cumsum(quantiles.exponential(np.array(gaps)), axis=0)), rest, keeping)

@@ -1,101 +1,109 @@
-"""Rule (7), and the spread of powers that it gives a crowd of independent terminals."""
+"""Rule (7) or the user's own power rule, and the spread of powers that a rule gives many terminals."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
-from scipy.special import i0e
+from scipy import special
 
 from fdrepro.arrays import Array
+from fdrepro.errors import InputError
+from fdrepro.montecarlo import quantiles
 from fdrepro.system.link_budget import LinkBudget
+from fdrepro.system.sampling import PowerRule
 from fdrepro.system.scenario import Scenario
-
-_LEVELS = 1024
 
 
 @dataclass(frozen=True)
 class PowerControl:
     """All that a terminal's power depends on. Equal rules share their draws along a sweep."""
 
-    max_power: float
+    max_power: float = math.inf
     p0: float = math.inf
     exponent: float = 0.0  # psi beta
     density: float = 1.0
     si_ratio: float = math.inf  # I_SI / Omega
     rician_k: float = 0.0
+    attenuation: float = 0.0  # Omega, for the user's rule
+    rule: PowerRule | None = field(default=None, hash=False)
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "PowerControl":
+    def of(cls, scenario: Scenario, rule: PowerRule | None = None) -> "PowerControl":
         budget = LinkBudget.of(scenario)
+        if rule is not None:
+            density, k = scenario.bs_density_per_km2 * 1e-6, scenario.rician_k
+            return cls(density=density, rician_k=k, attenuation=budget.si_attenuation, rule=rule)
         if scenario.power_control == "fixed":
             return cls(budget.max_power)
-        terms = (
-            budget.max_power,
-            budget.p0,
-            scenario.compensation * scenario.path_loss_exponent,
-            budget.density,
-        )
+        exponent = scenario.compensation * scenario.path_loss_exponent
+        terms = budget.max_power, budget.p0, exponent, budget.density
         if budget.si_limit == math.inf:
             return cls(*terms)
         return cls(*terms, budget.si_limit / budget.si_attenuation, scenario.rician_k)
 
     @property
     def reads_distance(self) -> bool:
-        return self.p0 < math.inf
+        return self.p0 < math.inf or self.rule is not None
 
     @property
     def reads_si(self) -> bool:
-        return self.si_ratio < math.inf
+        return self.si_ratio < math.inf or self.attenuation > 0
 
-    def ceiling(self, area: Array) -> Array:
-        """(7) without its SI term, in watts, at pi lambda d^2 = `area`."""
-        compensating = self.p0 * (area / (math.pi * self.density)) ** (self.exponent / 2)
-        return np.asarray(np.minimum(compensating, self.max_power))
+    def power(self, area: Array, si_gain: Array | float) -> Array:
+        """Return (7) in watts, at pi lambda d^2 = `area` and an SI gain of `si_gain` times Omega."""
+        squared_distance = area / (math.pi * self.density)
+        if self.rule is not None:
+            gains = np.broadcast_to(self.attenuation * si_gain, area.shape)
+            return _by_own_rule(self.rule, np.sqrt(squared_distance), gains)
+        compensating = self.p0 * squared_distance ** (self.exponent / 2)
+        return np.asarray(np.minimum(compensating, np.minimum(self.max_power, self.si_ratio / si_gain)))
 
-    def power(self, area: Array, si_gain: Array) -> Array:
-        """(7) in watts, for an SI gain of `si_gain` times Omega."""
-        return np.asarray(np.minimum(self.ceiling(area), self.si_ratio / si_gain))
+    def crowd(self) -> tuple[Array, Array, Array]:
+        """Return many terminals, as their areas pi lambda d^2, their watts and the share of each.
 
-
-def power_classes(control: PowerControl) -> list[tuple[float, Array]]:
-    """Terminals in classes of like power: each class's share, and its equally likely powers.
-
-    The nearest points of one mixed field would miss the rare strong terminals further out.
-    """
-    powers, shares = _crowd(control)
-    order = np.argsort(-powers, kind="stable")
-    powers, shares = powers[order], shares[order] / shares.sum()
-    strongest, mean, square = (np.cumsum(np.append(0, shares * powers**k)) for k in range(3))
-
-    classes, upper = [], 1.0
-    while upper:
-        first, second = (np.interp(upper, strongest, moment) / upper for moment in (mean, square))
-        lower = upper / 8 if second > 3 * first**2 and upper > 1e-10 else 0.0
-        edges = np.linspace(lower, upper, _LEVELS + 1)
-        levels = np.diff(np.interp(edges, strongest, mean)) / np.diff(edges)
-        classes.append((upper - lower, np.maximum(levels, powers[-1])))
-        upper = lower
-    return classes
+        The areas have the exponential law of a terminal that lies anywhere in a Poisson field.
+        """
+        by_distance, by_si, shares = _lattice()
+        areas = quantiles.exponential(by_distance)
+        si_gains = quantiles.rician(by_si, self.rician_k) if self.reads_si else 1.0
+        return areas, self.power(areas, si_gains), shares
 
 
-def _crowd(control: PowerControl) -> tuple[Array, Array]:
-    """(7) over fine bins of distance and of SI gain: powers, and the share of terminals at each."""
-    edges = np.geomspace(1e-9, 40, 4000)
-    by_distance = control.ceiling(np.sqrt(edges[1:] * edges[:-1]))
-    distance_shares = np.exp(-edges[:-1]) * -np.expm1(-np.diff(edges))
-    if not control.reads_si:
-        return by_distance, distance_shares
+def _by_own_rule(rule: PowerRule, distance: Array, si_gain: Array) -> Array:
+    """Call the user's function on flat copies, and refuse whatever is not a power for each terminal."""
+    try:
+        with np.errstate(all="ignore"):  # a rule may divide by the zero SI gain of half duplex
+            result = np.asarray(rule(distance.flatten(), si_gain.flatten()))
+    except Exception as error:
+        raise InputError(
+            f"power_rule: it raised {type(error).__name__}: {error}. It gets two arrays, distance and "
+            "si_gain, so use np.minimum and np.where in place of min and if"
+        ) from error
+    if result.dtype.kind not in "fiu":
+        raise InputError(f"power_rule: must return real numbers in watts, not values of type {result.dtype}")
+    if result.shape not in ((), (distance.size,)):
+        raise InputError(
+            f"power_rule: must return one power for each distance, in the shape {(distance.size,)}, "
+            f"not {result.shape}"
+        )
+    watts = np.broadcast_to(result.astype(float), distance.size)
+    if len(bad := np.flatnonzero(~((watts >= 0) & (watts < math.inf)))):
+        power = watts[bad[0]]
+        kind = "NaN" if math.isnan(power) else f"a negative power, {power:g} W," if power < 0 else "infinity"
+        raise InputError(
+            f"power_rule: returned {kind} at a distance of {distance.flat[bad[0]]:.4g} m and an SI gain of "
+            f"{si_gain.flat[bad[0]]:.3g}; a power is finite and not negative"
+        )
+    return watts.reshape(distance.shape)
 
-    k = control.rician_k
-    amplitude = np.geomspace(math.sqrt(k) + 6.5, 1e-7, 8000)  # in units of the scatter's
-    si_shares = amplitude**2 * np.exp(-((amplitude - math.sqrt(k)) ** 2)) * i0e(2 * amplitude * math.sqrt(k))
-    by_si = control.si_ratio * (1 + k) / amplitude**2
 
-    def share_above(powers: Array, shares: Array, level: Array) -> Array:
-        return np.asarray(np.append(np.cumsum(shares[::-1])[::-1], 0)[np.searchsorted(powers, level)])
-
-    # The lower of the two terms sets the power.
-    set_by_distance = distance_shares * share_above(by_si, si_shares, by_distance)
-    set_by_si = si_shares * share_above(by_distance, distance_shares, np.nextafter(by_si, np.inf))
-    shares = np.append(set_by_distance, set_by_si)
-    return np.append(by_distance, by_si)[shares > 0], shares[shares > 0]
+@cache
+def _lattice() -> tuple[Array, Array, Array]:
+    """Return a Fibonacci lattice on the unit square, stretched far into the tails, with its shares."""
+    count, stride, reach = 28_657, 17_711, 4.2
+    steps = np.array([np.arange(count), np.arange(count) * stride % count])
+    stretched = reach * ((2 * steps + 1) / count - 1)
+    odds = np.sinh(stretched)
+    shares = (np.cosh(stretched) * special.expit(odds) * special.expit(-odds)).prod(axis=0)
+    return special.expit(odds[0]), special.expit(odds[1]), shares / shares.sum()

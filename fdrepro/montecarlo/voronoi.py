@@ -1,91 +1,143 @@
-"""Poisson base stations and their Voronoi cells on a square torus, which has no edge.
+"""Base stations and their Voronoi cells on a rectangular torus, which has no edge.
 
 Lengths are in units of 1 / sqrt(lambda), and points are complex numbers.
 """
 
 import math
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
+import scipy  # it loads scipy.spatial, which is slow to import, on first use
 
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
 
-# Copies of the stations this far outside the square almost always settle the cells inside it.
-_MARGIN = 3.5
+WINDOW_CELLS = 120
+
+# Copies of the stations this far outside the window nearly always settle the cells inside it.
+_MARGIN = 2.6
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Each cell is a fan of triangles (station, station + first, station + second), in order of owner."""
+    """Stations with their cells.
 
-    side: float
+    Each cell is a fan of triangles (station, station + first, station + second), in order of their owners.
+    """
+
+    width: float
+    height: float
     stations: Array
     owners: Array
     first: Array
     second: Array
 
     @classmethod
-    def draw(cls, rng: np.random.Generator, mean_cells: float) -> "Layout":
-        side = math.sqrt(mean_cells)
-        stations = uniform_points(rng, rng.poisson(mean_cells), side)
-        for margin in (_MARGIN, side):
-            layout = cls(side, stations, *_fans(stations, side, margin))
+    def draw(cls, rng: np.random.Generator, kind: str, has_typical_cell: bool = False) -> "Layout":
+        """Draw a layout. A cell picked at random is typical if the Poisson field has one more station."""
+        if kind == "hexagonal":
+            return _hexagonal(WINDOW_CELLS)
+        side, count = math.sqrt(WINDOW_CELLS), rng.poisson(WINDOW_CELLS) + has_typical_cell
+        return cls.around(side * rng.random((count, 2)).view(complex)[:, 0], side, side)
+
+    @classmethod
+    def around(cls, stations: Array, width: float, height: float) -> "Layout":
+        for margin in (_MARGIN, max(width, height)):
+            layout = cls(width, height, stations, *_fans(stations, width, height, margin))
             # A missed neighbour can only enlarge a cell, so the total area proves them all.
-            if abs(layout.triangle_areas.sum() / mean_cells - 1) < 1e-9:
+            if abs(layout.triangle_areas.sum() / (width * height) - 1) < 1e-9:
                 return layout
         raise RunError("the Voronoi cells do not tile the window; try another seed")
 
-    @property
+    @cached_property
     def triangle_areas(self) -> Array:
         return np.asarray(abs((self.first.conj() * self.second).imag) / 2)
 
-    def terminal_offsets(self, rng: np.random.Generator, users: int) -> Array:
-        """Cells x users points, uniform in each cell however small, relative to its station."""
-        covered = np.append(0, np.cumsum(self.triangle_areas))
-        bounds = np.searchsorted(self.owners, np.arange(len(self.stations) + 1))[:, None]
-        pick, reach, across = rng.random((3, len(self.stations), users))
-        target = covered[bounds[:-1]] + pick * np.diff(covered[bounds], axis=0)
-        triangle = np.clip(np.searchsorted(covered, target) - 1, bounds[:-1], bounds[1:] - 1)
-        return np.asarray(
-            np.sqrt(reach) * (self.first[triangle] * across + self.second[triangle] * (1 - across))
+    @cached_property
+    def cell_areas(self) -> Array:
+        return np.bincount(self.owners, self.triangle_areas)
+
+    def locate(self, around: Array, outwards: Array, by_cell: bool) -> tuple[Array, Array]:
+        """Turn two uniform draws into a cell and an offset from its station that is uniform in that cell.
+
+        `around` picks the cell and the direction. Cells are picked by their area, or equally if `by_cell`.
+        """
+        covered = np.append(
+            0, np.cumsum(self.triangle_areas / (self.cell_areas[self.owners] if by_cell else 1))
         )
+        place = np.interp(around * covered[-1], covered, np.arange(len(covered)))
+        triangle = np.minimum(place.astype(int), len(self.owners) - 1)
+        first, second = self.first[triangle], self.second[triangle]
+        return self.owners[triangle], np.sqrt(outwards) * (first + (place - triangle) * (second - first))
 
-    def areas_between(self, receivers: Array, transmitters: Array) -> Array:
-        """pi d^2 for each pair, the short way round the torus."""
-        total = np.zeros((len(receivers), len(transmitters)))
-        for here, there in ((receivers.real, transmitters.real), (receivers.imag, transmitters.imag)):
-            gap = here[:, None] / self.side - there / self.side
-            gap -= np.rint(gap)
-            total += gap * gap
-        total *= math.pi * self.side**2
-        return total
+    def terminal_offsets(self, rng: np.random.Generator, users: int) -> Array:
+        """Return cells x users points, uniform in each cell however small, relative to its station."""
+        cells = len(self.stations)
+        around, outwards = rng.random((2, cells, users))
+        return self.locate((np.arange(cells)[:, None] + around) / cells, outwards, by_cell=True)[1]
 
-    @property
-    def horizon(self) -> float:
-        """The area of the largest disc that does not meet itself round the torus."""
-        return math.pi * self.side**2 / 4
+    def grid_points(self, points: Array) -> Array:
+        """Return x and y as 32-bit integers across the torus, whose differences wrap round by themselves."""
+        fractions = np.array([points.real / self.width, points.imag / self.height])
+        return np.asarray((fractions * 2**32).astype(np.int64), np.int32)
+
+    def areas_between(self, here: Array, there: Array) -> Array:
+        """Return pi d^2 in single precision, the short way round, between grid points that broadcast."""
+        x, y = ((here[axis] - there[axis]).astype(np.float32) for axis in (0, 1))
+        x *= x
+        y *= y
+        if self.height != self.width:
+            y *= (self.height / self.width) ** 2
+        x += y
+        x *= math.pi * (self.width / 2**32) ** 2
+        return np.asarray(x)
+
+    def beyond_window(self, beta: float) -> float:
+        """Return Campbell's mean of the path losses of one transmitter a cell, outside the window."""
+        angles = (np.arange(2000) + 0.5) * math.pi / 4000
+        edges = math.pi * np.minimum(self.width / np.cos(angles), self.height / np.sin(angles)) ** 2 / 4
+        return float(np.mean(edges ** (1 - beta / 2)) / (beta / 2 - 1))
 
 
-def uniform_points(rng: np.random.Generator, count: int, side: float) -> Array:
-    return np.asarray(side * rng.random((count, 2)).view(complex)[:, 0])
+def link_law_ratio(kind: str, area: Array) -> Array:
+    """Return the density of pi lambda d^2 among the scheduled terminals, over the exponential density.
+
+    For Poisson cells this has no closed form. The cubic is a fit to 700,000 cells, whose first two moments
+    it meets to 0.1 %.
+    """
+    if kind == "hexagonal":
+        inscribed = math.pi / (2 * math.sqrt(3))
+        outside_cell = 6 / math.pi * np.arccos(np.sqrt(inscribed / np.maximum(area, inscribed)))
+        return np.asarray(np.maximum(1 - outside_cell, 0) * np.exp(area))
+    return np.asarray(1 / np.polyval((-0.03536, 0.20845, 0.21718, 0.69357), np.minimum(np.sqrt(area), 4)))
 
 
-def _fans(stations: Array, side: float, margin: float) -> tuple[Array, Array, Array]:
-    from scipy.spatial import Delaunay  # slow to import, and only this model needs it
+@cache
+def _hexagonal(cells: int) -> Layout:
+    """Return a triangular lattice of about that many stations, whose rows are even so that it wraps."""
+    spacing = math.sqrt(2 / math.sqrt(3))
+    columns = round(math.sqrt(cells) / spacing)
+    rows = 2 * round(cells / columns / 2)
+    column, row = (axis.ravel() for axis in np.meshgrid(np.arange(columns), np.arange(rows)))
+    stations = spacing * (column + row % 2 / 2) + 1j * row / spacing
+    return Layout.around(stations, columns * spacing, rows / spacing)
 
-    shifts = side * np.array([0, 1, -1, 1j, -1j, 1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])
+
+def _fans(stations: Array, width: float, height: float, margin: float) -> tuple[Array, Array, Array]:
+    shifts = np.array([x * width + 1j * y * height for x in (0, 1, -1) for y in (0, 1, -1)])
     points = (shifts[:, None] + stations).ravel()
-    centred = points - side * (0.5 + 0.5j)
-    points = points[np.maximum(abs(centred.real), abs(centred.imag)) < side / 2 + margin]
-    mesh = Delaunay(np.column_stack([points.real, points.imag]))
+    outside = np.maximum(abs(points.real - width / 2) - width / 2, abs(points.imag - height / 2) - height / 2)
+    points = points[outside < margin]
+    mesh = scipy.spatial.Delaunay(np.column_stack([points.real, points.imag]))
 
-    a, b, c = points[mesh.simplices].T
-    b, c = b - a, c - a
-    centres = a + 1j * (b * abs(c) ** 2 - c * abs(b) ** 2) / (2 * (b.conj() * c).imag)
     # Simplices run anticlockwise, so about each corner the next one lies opposite the following corner.
     simplex, corner = np.nonzero(mesh.simplices < len(stations))
     order = np.argsort(mesh.simplices[simplex, corner], kind="stable")
     simplex, corner = simplex[order], corner[order]
     owners, following = mesh.simplices[simplex, corner], mesh.neighbors[simplex, (corner + 1) % 3]
+    a, b, c = points[mesh.simplices].T
+    b, c = b - a, c - a
+    with np.errstate(all="ignore"):  # a lattice leaves flat simplices on the rim, where no cell uses them
+        centres = a + 1j * (b * abs(c) ** 2 - c * abs(b) ** 2) / (2 * (b.conj() * c).imag)
     return owners, centres[simplex] - stations[owners], centres[following] - stations[owners]

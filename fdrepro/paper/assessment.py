@@ -1,23 +1,23 @@
 """Evaluates the claims under each model."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import reduce
+from operator import add
 
-import numpy as np
-
-from fdrepro.analytic.theorems import link_rates
-from fdrepro.arrays import Array
-from fdrepro.montecarlo.estimates import Moments
+from fdrepro.montecarlo.estimates import Replicated
 from fdrepro.paper import figure_claims, special_case_claims
 from fdrepro.paper.claim import Claim, Model, Quantity, verdict
+from fdrepro.system.metrics import Measure
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
-from fdrepro.work.evaluation import Bundle, joint_simulation
+from fdrepro.system.scenario import ANALYTIC_MODELS
+from fdrepro.work.measuring import analytic_values, simulation
 from fdrepro.work.tasks import Work
 
 CLAIMS = (*special_case_claims.CLAIMS, *figure_claims.CLAIMS)
+
+_NUDGE = 1e-7  # relative, for a derivative
 
 
 @dataclass(frozen=True)
@@ -55,63 +55,48 @@ class Assessment:
 
 
 def assess(network: Sampling | None = None) -> Work[list[Assessment]]:
-    """With a sampling, the claims on Figs. 1 to 5 are also simulated on the real network."""
-    bundle = _network_scenarios() if network else ()
-    simulation = joint_simulation([bundle] if network else [], network or Sampling())
+    """Return the work that assesses every claim. A sampling adds the network, for those on Figs. 1 to 5."""
+    simulated = [claim for claim in CLAIMS if network and claim.concerns_figures]
+    measures = (
+        m for claim in simulated for quantity in claim.quantities for m in needs_of(quantity, "network")
+    )
 
-    def assessed(moments: dict[Bundle, Moments]) -> list[Assessment]:
-        models = [Model(name, cache(link_rates)) for name in ANALYTIC_MODELS]
+    def assessed(drawn: dict[Measure, Replicated]) -> list[Assessment]:
+        models = [Model(name, analytic_values()) for name in ANALYTIC_MODELS]
         assessments = []
         for claim in CLAIMS:
             findings = {
                 m.name: Finding.of(claim, [(q.compute(m), None) for q in claim.quantities]) for m in models
             }
-            if network and claim.concerns_figures:
+            if claim in simulated:
                 findings["network"] = Finding.of(
-                    claim, [_simulated(q, bundle, moments[bundle]) for q in claim.quantities]
+                    claim, [estimate(q, "network", drawn) for q in claim.quantities]
                 )
             assessments.append(Assessment(claim, findings))
         return assessments
 
-    return simulation.then(assessed)
+    return simulation(measures, network or Sampling()).then(assessed)
 
 
-def _needed(quantity: Quantity) -> list[Scenario]:
-    """The scenarios that a quantity asks for, found by a dry run."""
-    asked: list[Scenario] = []
-
-    def rates(scenario: Scenario) -> tuple[float, float]:
-        asked.append(scenario)
-        return 1.0, 1.0
-
-    quantity.compute(Model("network", rates))
-    return list(dict.fromkeys(asked))
+def needs_of(quantity: Quantity, model: str) -> list[Measure]:
+    """Return the measures that a quantity asks for, found by a dry run."""
+    asked: dict[Measure, float] = {}
+    quantity.compute(Model(model, lambda measure: asked.setdefault(measure, 1.0)))
+    return list(asked)
 
 
-def _network_scenarios() -> tuple[Scenario, ...]:
-    quantities = (quantity for claim in CLAIMS if claim.concerns_figures for quantity in claim.quantities)
-    return tuple(dict.fromkeys(scenario for quantity in quantities for scenario in _needed(quantity)))
-
-
-def _simulated(
-    quantity: Quantity, bundle: tuple[Scenario, ...], moments: Moments
+def estimate(
+    quantity: Quantity, model: str, drawn: Mapping[Measure, Replicated]
 ) -> tuple[float | None, float | None]:
-    """The value, and its standard error by the delta method on rates that share their layouts."""
-    first = {scenario: 1 + 2 * index for index, scenario in enumerate(bundle)}
-
-    def compute(sums: Array) -> float | None:
-        return quantity.compute(
-            Model("network", lambda s: (sums[first[s] : first[s] + 2] / sums[0]).tolist())
-        )
-
-    value = compute(moments.sums)
+    """Return a simulated quantity, and its standard error by the delta method."""
+    means = {measure: drawn[measure].value for measure in needs_of(quantity, model)}
+    value = quantity.compute(Model(model, means.__getitem__))
     if value is None:
         return None, None
-    gradient = np.zeros_like(moments.sums)
-    for index in (first[scenario] + link for scenario in _needed(quantity) for link in (0, 1)):
-        nudged = moments.sums.copy()
-        nudged[index] *= 1 + 1e-7
-        if (moved := compute(nudged)) is not None and nudged[index]:
-            gradient[index] = (moved - value) / (nudged[index] - moments.sums[index])
-    gradient[0] = -(gradient @ moments.sums) / moments.sums[0]  # scaling all sums changes nothing
-    return value, moments.stderr_along(gradient)
+    parts = []
+    for measure, mean in means.items():
+        moved = quantity.compute(Model(model, (means | {measure: mean * (1 + _NUDGE)}).__getitem__))
+        parts.append(
+            drawn[measure] * ((moved - value) / (mean * _NUDGE) if moved is not None and mean else 0)
+        )
+    return value, reduce(add, parts).estimate().stderr

@@ -3,24 +3,24 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from fdrepro.system.metrics import METRICS, Rates
+from fdrepro.system.metrics import METRICS, Measure
 from fdrepro.system.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Model:
-    """A model's downlink and uplink, by whichever engine."""
+    """A model, with the function by which either engine gives its values."""
 
     name: str
-    rates: Rates
+    value_of: Callable[[Measure], float]
 
     def metric(self, name: str, scenario: Scenario, **keys: object) -> float:
-        return METRICS[name].compute(scenario.replace(model=self.name, **keys), self.rates)
+        return METRICS[name].formula(scenario.replace(model=self.name, **keys)).value(self.value_of)
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`compute` gives None for a crossing that does not exist."""
+    """A number that a claim is about. `compute` gives None for a crossing that does not exist."""
 
     name: str
     template: str  # a format, then | and the unit as it is printed
@@ -40,7 +40,7 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Claim:
-    """`checks` takes the quantities' values, with NaN for one that has none, and is `rule` in code."""
+    """A statement of the paper. `checks` is its `rule` in code, and gets NaN for a value that is missing."""
 
     name: str
     where: str

@@ -8,6 +8,7 @@ from pathlib import Path
 from fdrepro.errors import InputError, RunError
 from fdrepro.reading.text import read_text
 from fdrepro.regression.differences import Difference, Rows, differences, is_number_or_empty
+from fdrepro.regression.guarded_tables import NEWER_TABLES
 from fdrepro.reproduction.writing import write_files
 from fdrepro.tables.table import csv_bytes
 
@@ -15,16 +16,22 @@ FOLDER = Path(__file__).parent / "baseline_data"
 
 
 def compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> list[tuple[str, Difference]]:
-    """With `whole`, a file that nothing computes is a difference too."""
+    """Return the differences by file. With `whole`, a file that nothing computes is a difference too.
+
+    A user's own baseline may be from a release whose simulation was less sharp.
+    """
     found = [(path.stem, Difference("the file", "missing now")) for path in _orphans(folder, now) if whole]
     for name, rows in now.items():
         try:
-            found += [
-                (name, difference) for difference in differences(read_rows(folder / f"{name}.csv"), rows)
-            ]
+            before = read_rows(folder / f"{name}.csv")
+            found += [(name, d) for d in differences(before, rows, may_sharpen=folder != FOLDER)]
         except InputError as error:
             found.append((name, Difference("the file", str(error))))
     return found
+
+
+def predates_newer_tables(folder: Path) -> bool:
+    return folder != FOLDER and not any((folder / f"{name}.csv").exists() for name in NEWER_TABLES)
 
 
 def update(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:

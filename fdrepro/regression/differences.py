@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR
-from fdrepro.work.evaluation import VALUE_NAMES
+from fdrepro.system.metrics import METRICS
+from fdrepro.system.sampling import DEFAULT_TRIALS
+from fdrepro.work.evaluation import ANALYTIC_ERRORS, VALUE_NAMES
 from fdrepro.work.verdict import limit
 
 Rows: TypeAlias = Sequence[Sequence[str]]
 
-_GROUPS = 200  # behind each standard error at the default number of trials
-_STDERR_FACTOR = 2  # a standard error is itself known to about 10 %
+_REPLICATES = 39  # behind each standard error at the default number of trials
+_STDERR_FACTOR = 2  # a standard error is itself known to about 12 %
+_FEW_TRIALS = 3 / DEFAULT_TRIALS  # the error of a coverage below this rests on a handful of trials
 
 
 @dataclass(frozen=True)
@@ -23,19 +25,20 @@ class Difference:
     now: str = ""
 
 
-def differences(baseline: Rows, now: Rows) -> list[Difference]:
+def differences(baseline: Rows, now: Rows, may_sharpen: bool = False) -> list[Difference]:
+    """Return all that differs. With `may_sharpen`, a standard error may shrink to anything above zero."""
     if not baseline or list(baseline[0]) != list(now[0]):
         return [Difference("header", "changed", ",".join(baseline[0] if baseline else ()), ",".join(now[0]))]
     found: list[Difference] = []
     before, after = (_by_place(rows[1:], len(now[0]), found) for rows in (baseline, now))
-    allowed = limit(10 * max(1, sum(bool(values[1]) for values in after.values())), _GROUPS)
+    allowed = limit(10 * max(1, sum(bool(values[1]) for values in after.values())), _REPLICATES)
     for place in dict.fromkeys((*before, *after)):
         if place not in after:
             found.append(Difference(place, "missing now"))
         elif place not in before:
             found.append(Difference(place, "extra: not in the baseline"))
         else:
-            found += _value_differences(place, before[place], after[place], allowed)
+            found += _value_differences(place, before[place], after[place], allowed, may_sharpen)
     return found
 
 
@@ -58,7 +61,7 @@ def is_number_or_empty(text: str) -> bool:
 
 
 def _value_differences(
-    place: str, before: Sequence[str], after: Sequence[str], allowed: float
+    place: str, before: Sequence[str], after: Sequence[str], allowed: float, may_sharpen: bool
 ) -> Iterator[Difference]:
     broken = [
         Difference(place, f"{name} is not a number" if old and new else f"{name} is missing", old, new)
@@ -71,9 +74,14 @@ def _value_differences(
     (analytic, mean, error), (new_analytic, new_mean, new_error) = (
         [float(x or 0) for x in r] for r in (before, after)
     )
-    if not math.isclose(analytic, new_analytic, rel_tol=RELATIVE_ERROR, abs_tol=ABSOLUTE_ERROR):
+    metric = METRICS.get(place.rpartition(" | ")[2], METRICS["sum"])
+    relative, absolute = ANALYTIC_ERRORS[metric.statistic]
+    if not math.isclose(analytic, new_analytic, rel_tol=relative, abs_tol=absolute):
         yield Difference(place, "analytic changed", before[0], after[0])
     if abs(mean - new_mean) > allowed * math.hypot(error, new_error):
         yield Difference(place, f"mc moved by over {allowed:.1f} standard errors", before[1], after[1])
-    if not error / _STDERR_FACTOR <= new_error <= error * _STDERR_FACTOR:
+    least, most = min(error, math.ulp(0)) if may_sharpen else error / _STDERR_FACTOR, error * _STDERR_FACTOR
+    if metric.statistic == "coverage" and min(error, new_error) > 0:
+        least, most = least - _FEW_TRIALS, most + _FEW_TRIALS
+    if not least <= new_error <= most:
         yield Difference(place, f"mc_stderr changed by over {_STDERR_FACTOR} times", before[2], after[2])

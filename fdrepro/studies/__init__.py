@@ -1,1 +1,1 @@
-"""Questions about a scenario: sweeps, crossings and optima."""
+"""Questions about a scenario: its values, sweeps, crossings and optima."""

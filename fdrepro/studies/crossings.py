@@ -1,37 +1,40 @@
-"""Where a metric crosses a value."""
+"""`fdrepro.solve`: where a metric crosses a value."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
 
 import numpy as np
-from scipy import optimize
 
-from fdrepro.analytic.theorems import ABSOLUTE_ERROR, link_rates, require_analytic, warn_if_unverified
+from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import ImpossibleScenario, InputError, located
+from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.reading.numbers import read_finite
-from fdrepro.studies.bounds import read_bounds
-from fdrepro.system.metrics import METRICS, spell_metric
-from fdrepro.system.scenario import PARAMETERS, Scenario, spell_key
+from fdrepro.studies.roots import exact_roots, noisy_roots
+from fdrepro.studies.search import read_bounds, simulate_all
+from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, spell_metric
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
+from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_key
+from fdrepro.work.evaluation import ANALYTIC_ERRORS
+from fdrepro.work.measuring import analytic_values
+from fdrepro.work.runner import Runner
 
-_SCAN_POINTS = 65
+_ANALYTIC_SCAN = 65
+_SIMULATED_SCAN = 17
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`crossings` ascend, and are empty if the metric never crosses. For a count, each is the first whole
-    number beyond the crossing. `between` is the range searched, less any impossible part, and `least` and
-    `most` are the metric's extremes on it.
-    """
+    """The crossings that `solve` found. Its docstring explains the fields."""
 
     value: float
     crossings: Array
     between: tuple[float, float]
     least: float
     most: float
+    crossings_stderr: Array
+    model: str
 
 
 def solve(
@@ -40,46 +43,101 @@ def solve(
     metric: str = "gain",
     value: float | None = None,
     between: Sequence[float] | None = None,
+    *,
+    trials: int = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
 ) -> Solution:
-    """Find where `metric` crosses `value` as `key` varies, by default over its verified range.
+    """Find where a metric crosses a value as one key varies.
 
-    For a gain, `value` defaults to 1, the break-even.
+    It gives no warning where the scenario's model is far from a real network. The default, `paper`, often
+    is: design with `Scenario(model="network")`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, under any model. Its own value of `key` is not used.
+    key : str
+        The key to vary.
+    metric : str
+        One of those that `fdrepro params` lists.
+    value : float, optional
+        The value to cross: bit/s/Hz per user, a ratio or a probability. For a gain the default is 1, where
+        full duplex breaks even.
+    between : pair of float, optional
+        The range to search, in the unit that the key's name ends in. By default, its verified range.
+    trials, seed : int
+        The number of trials at each point and their seed, under `network`. All points share their draws.
+
+    Returns
+    -------
+    Solution
+        `crossings` ascend in the key's unit, and are empty if there is none. For a count, each is the first
+        whole number beyond the crossing. `crossings_stderr` are their standard errors, which are zero under
+        an analytic model. `between` is the range searched, less any impossible part, and `least` and `most`
+        are the metric's extremes on it. It also has `value` and `model`.
+
+    Raises
+    ------
+    InputError
+        If an argument is refused.
+
+    Examples
+    --------
+    >>> import fdrepro
+    >>> fdrepro.solve(fdrepro.Scenario(), "si_attenuation_db").crossings.round(1)
+    array([-82.])
     """
-    require_analytic(scenario)
-    key, chosen, rates = spell_key(key), METRICS[spell_metric(metric)], cache(link_rates)
+    return find_crossings(scenario, key, metric, value, between, Sampling.read(trials, seed), Runner())
+
+
+def find_crossings(
+    scenario: Scenario,
+    key: str,
+    metric: str,
+    value: object,
+    between: Sequence[object] | None,
+    sampling: Sampling,
+    runner: Runner,
+) -> Solution:
+    require_scenario(scenario)
+    key, chosen = spell_key(key), METRICS[spell_metric(metric)]
     with located("value"):
         if value is None and not chosen.is_gain:
-            raise InputError(f"say which value {metric} should cross, in bit/s/Hz")
+            raise InputError(f"say which value {metric} should cross ({chosen.unit})")
         target = read_finite(1 if value is None else value)
     whole = PARAMETERS[key].whole
+
+    def formula(x: float) -> Formula:
+        return chosen.formula(scenario.replace(**{key: round(x) if whole else x}))
+
+    def estimates(points: Sequence[float]) -> list[Estimate]:
+        return simulate_all([formula(x) for x in points], sampling, runner)
+
     low, high = read_bounds(key, PARAMETERS[key].verified if between is None else between)
     if whole:
-        low, high = _possible_counts(
-            lambda count: chosen.scenarios(scenario.replace(**{key: count})), low, high
-        )
-    warn_if_unverified(scenario.replace(**{key: end}) for end in (low, high))
+        low, high = _possible_counts(formula, low, high)
+    if scenario.model in ANALYTIC_MODELS:
+        levels = [LEVEL_KEYS[chosen.statistic]] if chosen.statistic in LEVEL_KEYS else []
+        warn_if_unverified((scenario.replace(**{key: end}) for end in (low, high)), also=tuple(levels))
+        value_of, scan = analytic_values(), _scan(key, low, high, _ANALYTIC_SCAN)
+        flat = ANALYTIC_ERRORS[chosen.statistic][1]
+        found = exact_roots(lambda x: formula(x).value(value_of), target, scan, whole, flat)
+    else:
+        found = noisy_roots(estimates, target, _scan(key, low, high, _SIMULATED_SCAN), whole)
+    crossings, errors = np.array(found.roots, int if whole else float), np.array(found.stderrs, float)
+    return Solution(target, crossings, (low, high), found.least, found.most, errors, scenario.model)
 
-    def excess(x: float) -> float:
-        return chosen.compute(scenario.replace(**{key: round(x) if whole else x}), rates) - target
 
-    scan = np.linspace(low, high, _SCAN_POINTS)
+def _scan(key: str, low: float, high: float, count: int) -> list[float]:
+    """Return evenly spaced points and, for a positive linear key, as many at even ratios."""
+    scan = np.linspace(low, high, count)
     if low > 0 and not PARAMETERS[key].unit.startswith("dB"):
-        scan = np.append(scan, np.geomspace(low, high, _SCAN_POINTS))
-    points = np.unique(np.clip(scan.round() if whole else scan, low, high)).tolist()
-    points = sorted({*points, *_turning_points(excess, points, whole)})
-    # Where a metric lies flat on the value, its rounding would cross it again and again.
-    clear = [x for x in points if abs(excess(x)) > ABSOLUTE_ERROR * max(1, abs(target))]
-    crossings = [
-        _refine(excess, a, b, whole) for a, b in pairwise(clear) if (excess(a) > 0) != (excess(b) > 0)
-    ]
-    values = [excess(x) + target for x in points]
-    return Solution(
-        target, np.array(crossings, int if whole else float), (low, high), min(values), max(values)
-    )
+        scan = np.append(scan, np.geomspace(low, high, count))
+    return list(np.unique(np.clip(scan.round() if PARAMETERS[key].whole else scan, low, high)).tolist())
 
 
 def _possible_counts(build: Callable[[int], object], low: float, high: float) -> tuple[int, int]:
-    """The possible counts are consecutive, so the last is found by bisection."""
+    """Return the first and last possible count. They are consecutive, so bisection finds the last."""
 
     def is_possible(count: int) -> bool:
         try:
@@ -93,27 +151,3 @@ def _possible_counts(build: Callable[[int], object], low: float, high: float) ->
     build(first)  # refuses, with the cause, if none is possible
     rest = range(first, counts.stop)
     return first, rest[bisect_left(rest, True, key=lambda count: not is_possible(count)) - 1]
-
-
-def _turning_points(excess: Callable[[float], float], points: list[float], whole: bool) -> list[float]:
-    """Two crossings can hide between the scan's points only beside one of these."""
-    found = []
-    for left, middle, right in zip(points, points[1:], points[2:], strict=False):
-        rise, fall = excess(middle) - excess(left), excess(middle) - excess(right)
-        if rise * fall > 0 and abs(rise + fall) > ABSOLUTE_ERROR:
-            sign, options = np.sign(rise), {"xatol": 1e-6 * (right - left)}
-            turn = optimize.minimize_scalar(
-                lambda x, sign=sign: -sign * excess(x),
-                bounds=(left, right),
-                method="bounded",
-                options=options,
-            )
-            found.append(round(turn.x) if whole else float(turn.x))
-    return found
-
-
-def _refine(excess: Callable[[float], float], left: float, right: float, whole: bool) -> float:
-    if not whole:
-        return float(optimize.brentq(excess, left, right, xtol=1e-10 * (right - left)))
-    counts = range(int(left), int(right) + 1)
-    return counts[bisect_left(counts, True, key=lambda count: excess(count) * excess(left) <= 0)]

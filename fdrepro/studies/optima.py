@@ -1,30 +1,29 @@
 """The two questions that the paper leaves open: the split of the antennas, and the two powers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage, optimize
 
-from fdrepro.analytic.theorems import link_rates, require_analytic, warn_if_unverified
+from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, located
 from fdrepro.reading.numbers import read_count, read_finite
-from fdrepro.studies.bounds import read_bounds
-from fdrepro.system.metrics import METRICS, spell_metric
-from fdrepro.system.scenario import PARAMETERS, Scenario
+from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
+from fdrepro.studies.search import read_bounds, simulate_all
+from fdrepro.system.metrics import LEVEL_KEYS, LINKS, METRICS, Formula, spell_metric
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
+from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario
+from fdrepro.work.measuring import analytic_values
+from fdrepro.work.runner import Runner
 
-_MOST_STARTS = 5
+# Added to the seed, this gives draws that no search with a seed of the user's has seen.
+_FRESH_SEED = 2**129
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best `scenario`, and the objective's `value` and the rates there.
-
-    `on_bounds` maps each key that sits on an end of its range to "lower" or "upper". `axes` and `values`
-    are the grid that the search started from.
-    """
+    """The best setting that a search found. The docstring of `optimise_antennas` explains the fields."""
 
     scenario: Scenario
     value: float
@@ -33,46 +32,160 @@ class Optimum:
     on_bounds: dict[str, str]
     axes: dict[str, Array]
     values: Array
+    value_stderr: float
+    downlink_stderr: float
+    uplink_stderr: float
+    as_good: dict[str, tuple[float, float]]
+    objective: str
+    model: str
+
+
+@dataclass(frozen=True)
+class Search:
+    """What to maximise, which is a metric or else the weighted sum of the links, and how to simulate it."""
+
+    metric: str | None
+    weights: tuple[float, float]
+    sampling: Sampling
+    runner: Runner
+
+    @classmethod
+    def read(cls, metric: object, weights: object, sampling: Sampling, runner: Runner) -> "Search":
+        if metric is not None and weights is not None:
+            raise InputError("give a metric or weights, not both")
+        with located("weights"):
+            numbers = [read_finite(w) for w in np.array((1, 1) if weights is None else weights, object).flat]
+            if len(numbers) != 2 or min(numbers) < 0 or max(numbers) == 0:
+                raise InputError(
+                    "needs one for the downlink and one for the uplink, not negative and not both zero"
+                )
+        return cls(
+            None if metric is None else spell_metric(metric), (numbers[0], numbers[1]), sampling, runner
+        )
+
+    @property
+    def objective(self) -> str:
+        if self.metric:
+            return f"{self.metric} ({METRICS[self.metric].unit})"
+        terms = (link if w == 1 else f"{w:g} x {link}" for link, w in zip(LINKS, self.weights, strict=True))
+        return " + ".join(terms) + " (bit/s/Hz)"
+
+    def formula(self, scenario: Scenario) -> Formula:
+        if self.metric:
+            return METRICS[self.metric].formula(scenario)
+        return Formula(dict(zip(METRICS["sum"].formula(scenario).measures, self.weights, strict=True)))
+
+    def best_split(self, scenario: Scenario, total: object) -> Optimum:
+        require_scenario(scenario)
+        with located("total"):
+            count = read_count(total, 2, int(PARAMETERS["tx_antennas"].allowed[1]))
+        needs_full = scenario.duplex == "full" or (self.metric is not None and METRICS[self.metric].is_gain)
+        users, nulls = scenario.users, needs_full and scenario.precoder == "zf-sin"
+        least, most = users, (count - users) // 2 if nulls else count - users
+        if most < least:
+            needed = users * (3 if nulls else 2)
+            raise InputError(f"total: {users} users need at least {needed} antennas, not {count}")
+        points = 65 if scenario.model in ANALYTIC_MODELS else 17
+        axes = {"rx_antennas": np.unique(np.linspace(least, most, points).round().astype(int))}
+        best = self._maximise(lambda rx: scenario.replace(tx_antennas=count - rx[0], rx_antennas=rx[0]), axes)
+        low, high = best.as_good["rx_antennas"]
+        return replace(best, as_good={"tx_antennas": (count - high, count - low), **best.as_good})
+
+    def best_powers(self, scenario: Scenario, **ranges: Sequence[object]) -> Optimum:
+        require_scenario(scenario)
+        bounds = {key: read_bounds(key, ends) for key, ends in ranges.items()}
+        axes = {key: np.unique(np.linspace(a, b, max(9, int((b - a) / 4)))) for key, (a, b) in bounds.items()}
+        return self._maximise(lambda powers: scenario.replace(**dict(zip(axes, powers, strict=True))), axes)
+
+    def _maximise(self, at: Callable[[Setting], Scenario], axes: dict[str, Array]) -> Optimum:
+        grids = list(axes.values())
+        is_analytic = at(tuple(grid[0] for grid in grids)).model in ANALYTIC_MODELS
+        value_of = analytic_values()
+        if is_analytic:
+            peak = exact_peak(lambda setting: self.formula(at(setting)).value(value_of), grids)
+        else:
+            peak = noisy_peak(
+                lambda many: simulate_all([self.formula(at(s)) for s in many], self.sampling, self.runner),
+                grids,
+            )
+        best = at(peak.best)
+        formulas = [self.formula(best), *(METRICS[link].formula(best) for link in LINKS)]
+        if is_analytic:
+            statistic = formulas[0].needs()[0].statistic
+            warn_if_unverified([best], also=(LEVEL_KEYS[statistic],) if statistic in LEVEL_KEYS else ())
+            (value, down, up), errors = (formula.value(value_of) for formula in formulas), [0.0] * 3
+        else:
+            # The search picks a setting that its own draws flatter, so the value comes from others.
+            fresh = simulate_all(
+                formulas, replace(self.sampling, seed=self.sampling.seed + _FRESH_SEED), self.runner
+            )
+            (value, down, up), errors = (e.value for e in fresh), [e.stderr for e in fresh]
+        on_bounds = {
+            key: side
+            for key, grid in axes.items()
+            for side, end in (("lower", grid[0]), ("upper", grid[-1]))
+            if abs(getattr(best, key) - end) < 1e-6
+        }
+        return Optimum(
+            *(best, value, down, up, on_bounds, axes, peak.values),
+            value_stderr=errors[0],
+            downlink_stderr=errors[1],
+            uplink_stderr=errors[2],
+            as_good=dict(zip(axes, peak.as_good, strict=True)),
+            objective=self.objective,
+            model=best.model,
+        )
 
 
 def optimise_antennas(
-    scenario: Scenario, total: int, *, metric: str | None = None, weights: Sequence[float] | None = None
+    scenario: Scenario,
+    total: int,
+    *,
+    metric: str | None = None,
+    weights: Sequence[float] | None = None,
+    trials: int = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
 ) -> Optimum:
-    """Split `total` antennas into transmit and receive.
+    """Split a number of antennas into transmit and receive, so that an objective is largest.
 
-    Maximises `metric`, or the sum of downlink and uplink under two `weights`; by default the plain sum.
+    It gives no warning where the scenario's model is far from a real network. The default, `paper`, often
+    is: design with `Scenario(model="network")`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, under any model. Its own antenna counts are not used.
+    total : int
+        The number of transmit and receive antennas together.
+    metric : str, optional
+        The metric to maximise. Without it, the objective is the weighted sum of downlink and uplink.
+    weights : pair of float, optional
+        The weights of the downlink and the uplink in that sum. By default both are 1.
+    trials, seed : int
+        The number of trials at each setting and their seed, under `network`. All settings share their draws.
+
+    Returns
+    -------
+    Optimum
+        `scenario` is the best one, `value` the objective there, and `downlink` and `uplink` its rates in
+        bit/s/Hz per user. Under `network` these come from fresh draws, with `value_stderr`,
+        `downlink_stderr` and `uplink_stderr`, and `as_good` maps each key to the range of settings that are
+        within one standard error of the best. Under an analytic model the errors are zero. `on_bounds` maps
+        each key that sits on an end of its range to "lower" or "upper". `axes` and `values` are the grid that
+        the search started from. `objective` and `model` say in words what was maximised.
+
+    Raises
+    ------
+    InputError
+        If an argument is refused, or the antennas are too few for the users.
+
+    Examples
+    --------
+    >>> import fdrepro
+    >>> fdrepro.optimise_antennas(fdrepro.Scenario(), 200).scenario.rx_antennas
+    49
     """
-    objective = _objective(scenario, metric, weights)
-    with located("total"):
-        total = read_count(total, 2, int(PARAMETERS["tx_antennas"].allowed[1]))
-    needs_full = scenario.duplex == "full" or (metric is not None and METRICS[spell_metric(metric)].is_gain)
-    users, nulls = scenario.users, needs_full and scenario.precoder == "zf-sin"
-    least, most = users, (total - users) // 2 if nulls else total - users
-    if most < least:
-        raise InputError(
-            f"total: {users} users need at least {users * (3 if nulls else 2)} antennas, not {total}"
-        )
-
-    def split(rx: int) -> Scenario:
-        return scenario.replace(tx_antennas=total - rx, rx_antennas=rx)
-
-    def climb(left: int, right: int) -> int:
-        while left < right:
-            middle = (left + right) // 2
-            left, right = (
-                (middle + 1, right)
-                if objective(split(middle)) < objective(split(middle + 1))
-                else (left, middle)
-            )
-        return left
-
-    counts = np.unique(np.linspace(least, most, 65).round().astype(int))
-    values = np.array([objective(split(rx)) for rx in counts.tolist()])
-    peaks = [index for (index,) in _peaks(values)]
-    climbed = [climb(int(counts[max(i - 1, 0)]), int(counts[min(i + 1, len(counts) - 1)])) for i in peaks]
-    best = max([*climbed, int(counts[peaks[0]])], key=lambda rx: objective(split(rx)))
-    axes = {"rx_antennas": counts}
-    return _optimum(split(best), objective, axes, values)
+    return Search.read(metric, weights, Sampling.read(trials, seed), Runner()).best_split(scenario, total)
 
 
 def optimise_powers(
@@ -82,68 +195,37 @@ def optimise_powers(
     mt_max_power_dbm: Sequence[float] = (0, 23),
     metric: str | None = None,
     weights: Sequence[float] | None = None,
+    trials: int = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
 ) -> Optimum:
-    """Choose p_d and p_u within their ranges, with the objective of `optimise_antennas`."""
-    objective = _objective(scenario, metric, weights)
-    bounds = read_bounds("bs_power_dbm", bs_power_dbm), read_bounds("mt_max_power_dbm", mt_max_power_dbm)
+    """Choose the base station's power p_d and the terminals' cap p_u, so that an objective is largest.
 
-    def at(powers: Sequence[float]) -> Scenario:
-        return scenario.replace(bs_power_dbm=powers[0], mt_max_power_dbm=powers[1])
+    Like `optimise_antennas`, it gives no warning where the scenario's model is far from a real network.
 
-    down, up = (np.unique(np.linspace(low, high, max(9, int((high - low) / 4)))) for low, high in bounds)
-    values = np.array([[objective(at((d, u))) for u in up] for d in down])
-    scale = abs(values).max() or 1.0
-    candidates = []
-    for i, j in _peaks(values):
-        found = optimize.minimize(
-            lambda powers: -objective(at(powers)) / scale,
-            (down[i], up[j]),
-            method="L-BFGS-B",
-            jac="3-point",
-            bounds=bounds,
-            options={"ftol": 1e-13, "gtol": 1e-9, "finite_diff_rel_step": 1e-3},
-        )
-        candidates += [at((down[i], up[j])), at(found.x)]
-    axes = {"bs_power_dbm": down, "mt_max_power_dbm": up}
-    return _optimum(max(candidates, key=objective), objective, axes, values)
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, under any model. Its own two powers are not used.
+    bs_power_dbm, mt_max_power_dbm : pair of float
+        The ranges to search, in dBm. The defaults are those of Fig. 4.
+    metric, weights, trials, seed
+        As for `optimise_antennas`.
 
+    Returns
+    -------
+    Optimum
+        As for `optimise_antennas`, with the powers in dBm.
 
-def _objective(
-    scenario: Scenario, metric: str | None, weights: Sequence[float] | None
-) -> Callable[[Scenario], float]:
-    require_analytic(scenario)
-    rates = cache(link_rates)
-    if metric is not None:
-        if weights is not None:
-            raise InputError("give a metric or weights, not both")
-        chosen = METRICS[spell_metric(metric)]
-        return lambda point: chosen.compute(point, rates)
-    with located("weights"):
-        numbers = [
-            read_finite(weight)
-            for weight in ((1, 1) if weights is None else np.array(weights, object).ravel())
-        ]
-        if len(numbers) != 2 or min(numbers) < 0 or max(numbers) == 0:
-            raise InputError(
-                "needs one for the downlink and one for the uplink, not negative and not both zero"
-            )
-    return lambda point: numbers[0] * rates(point)[0] + numbers[1] * rates(point)[1]
+    Raises
+    ------
+    InputError
+        If an argument is refused.
 
-
-def _peaks(values: Array) -> list[tuple[int, ...]]:
-    """The indices of the highest local maxima, highest first."""
-    is_peak = values == ndimage.maximum_filter(values, size=3, mode="nearest")
-    return sorted(map(tuple, np.argwhere(is_peak).tolist()), key=lambda index: -values[index])[:_MOST_STARTS]
-
-
-def _optimum(
-    best: Scenario, objective: Callable[[Scenario], float], axes: dict[str, Array], values: Array
-) -> Optimum:
-    warn_if_unverified([best])
-    on_bounds = {
-        key: side
-        for key, grid in axes.items()
-        for side, end in (("lower", grid[0]), ("upper", grid[-1]))
-        if abs(getattr(best, key) - end) < 1e-6
-    }
-    return Optimum(best, objective(best), *link_rates(best), on_bounds, axes, values)
+    Examples
+    --------
+    >>> import fdrepro
+    >>> fdrepro.optimise_powers(fdrepro.Scenario(), weights=(1, 0)).on_bounds
+    {'bs_power_dbm': 'upper', 'mt_max_power_dbm': 'lower'}
+    """
+    search = Search.read(metric, weights, Sampling.read(trials, seed), Runner())
+    return search.best_powers(scenario, bs_power_dbm=bs_power_dbm, mt_max_power_dbm=mt_max_power_dbm)

@@ -12,24 +12,22 @@ from fdrepro.errors import InputError, located
 from fdrepro.reading.ranges import MAX_POINTS, refuse_lone_unit
 from fdrepro.reading.tree import Node
 from fdrepro.specs.axes import read_values
-from fdrepro.system.metrics import LINKS, spell_metric
+from fdrepro.system.metrics import LINKS, spell_metrics
 from fdrepro.system.parameters import Value
-from fdrepro.system.sampling import DEFAULT_SEED, Sampling
+from fdrepro.system.sampling import DEFAULT_SEED, PowerRule, Sampling
 from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario, spell_key
 from fdrepro.work.grid import GridPoint, evaluate_grid
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """`axes` holds each key's values. The others hold an array a metric, with a dimension a key.
-
-    An impossible point is NaN. `mc` and `mc_stderr` are empty without trials, `analytic` under `network`.
-    """
+    """The values of a sweep, as an array for each metric with a dimension for each key."""
 
     axes: dict[str, Array]
     analytic: dict[str, Array]
     mc: dict[str, Array]
     mc_stderr: dict[str, Array]
+    model: str
 
 
 def sweep(
@@ -40,11 +38,44 @@ def sweep(
     trials: int | None = None,
     seed: int = DEFAULT_SEED,
     radius_km: float | None = None,
+    power_rule: PowerRule | None = None,
 ) -> Sweep:
-    """Evaluate `metrics` at every combination of values: `sweep(Scenario(), {"users": [1, 5, 10]})`.
+    """Evaluate metrics at every combination of the values of some keys.
 
-    Values keep their order; a range written as on the command line ascends. With `trials`, every point is
-    also simulated. Impossible points are counted in a warning.
+    It gives no warning where the scenario's model is far from a real network. The default, `paper`, often
+    is: design with `Scenario(model="network")`, and give `trials`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, with every key that is not swept.
+    over : dict
+        Each swept key with its values, in the unit that its name ends in. A list or an array keeps its
+        order. A range as text, such as "-120:5:-60", ascends.
+    metrics : str or list of str
+        Of those that `fdrepro params` lists.
+    trials : int, optional
+        Also simulate every point with this many trials. All points share their draws.
+    seed, radius_km, power_rule
+        As for `simulate`. The radius is in km. A rule needs `trials`, and has no analytic value.
+
+    Returns
+    -------
+    Sweep
+        `axes` holds each key's values. `analytic`, `mc` and `mc_stderr` hold an array for each metric, in
+        bit/s/Hz per user or as a ratio or probability, and are empty where their engine did not run. An
+        impossible point is NaN, and a warning counts such points. `model` names the model.
+
+    Raises
+    ------
+    InputError
+        If an argument is refused, or every point is impossible.
+
+    Examples
+    --------
+    >>> import fdrepro
+    >>> fdrepro.sweep(fdrepro.Scenario(), {"users": [1, 4]}, "gain").analytic["gain"].round(1)
+    array([1.4, 1.2])
     """
     require_scenario(scenario)
     if not isinstance(over, Mapping) or not over:
@@ -57,12 +88,8 @@ def sweep(
     shape = [len(values) for values in axes.values()]
     if not 1 <= math.prod(shape) <= MAX_POINTS:
         raise InputError(f"over: needs from 1 to {MAX_POINTS:,} points, not {math.prod(shape):,}")
-    names = tuple(dict.fromkeys(map(spell_metric, [metrics] if isinstance(metrics, str) else metrics)))
-    if not names:
-        raise InputError("metrics: the list is empty")
-    if trials is None and radius_km is not None:
-        raise InputError("radius_km: needs trials, since the theorems are for the whole plane")
-    sampling = None if trials is None else Sampling.read(trials, seed, radius_km)
+    names = spell_metrics(metrics)
+    sampling = Sampling.unless_skipped(False, trials, seed, radius_km, power_rule)
     keys = scenario.as_dict()
     points = [
         GridPoint(keys | dict(zip(axes, point, strict=True)), names, True)
@@ -70,7 +97,7 @@ def sweep(
     ]
     answers = evaluate_grid(points, sampling, "the sweep").run()
 
-    result = Sweep({key: np.array(values) for key, values in axes.items()}, {}, {}, {})
+    result = Sweep({key: np.array(values) for key, values in axes.items()}, {}, {}, {}, scenario.model)
     for name in names:
         numbers = np.array([cells[name].numbers for cells in answers], float)
         for arrays, column in zip((result.analytic, result.mc, result.mc_stderr), numbers.T, strict=True):
@@ -82,9 +109,8 @@ def sweep(
 def _values(key: str, values: Iterable[object] | str) -> list[Value]:
     if isinstance(values, str):
         return list(read_values(Node.of(values, "over"), key, PARAMETERS[key])[0])
-    if not isinstance(values, Iterable):
-        raise InputError(f"{key}: needs a list, an array or a range as text")
-    items = list(values)
+    is_single = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
+    items = [values] if is_single else list(values)
     with located(key):
         refuse_lone_unit([str(item) for item in items], PARAMETERS[key].unit)
     return [PARAMETERS[key].read(key, item) for item in items]

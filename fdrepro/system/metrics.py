@@ -1,65 +1,131 @@
-"""The metrics. Each is a ratio of two weighted sums of link rates, which gives all one error formula."""
+"""The metrics. Each is a statistic of some links, and may be compared with half duplex."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from functools import lru_cache, reduce
+from operator import add
+from typing import Protocol, Self, TypeVar
 
-from fdrepro.errors import RunError, choose
-from fdrepro.system.scenario import Scenario, half_duplex_twin
+from fdrepro.errors import InputError, RunError, choose
+from fdrepro.system.scenario import DEFAULTS, Scenario, half_duplex_twin
 
-Rates: TypeAlias = Callable[[Scenario], Sequence[float]]  # downlink and uplink
+LINKS = ("downlink", "uplink")
+DISTURBANCES = ("noise", "from_bs", "from_terminals", "self_interference")
+# The keys that say where a statistic is taken. They change nothing in the network.
+LEVEL_KEYS = {"coverage": "sinr_threshold_db", "edge": "edge_percent"}
+
+
+class _Arithmetic(Protocol):
+    def __add__(self, other: Self, /) -> Self: ...
+    def __mul__(self, factor: float, /) -> Self: ...
+    def __truediv__(self, other: Self, /) -> Self: ...
+
+
+Number = TypeVar("Number", bound=_Arithmetic)
+
+
+@dataclass(frozen=True, slots=True)
+class Measure:
+    """One statistic of one link, which is what an engine computes.
+
+    The statistic is the `mean` rate, the `coverage` above the threshold `level` in dB, the `edge` rate at the
+    percentile `level`, or the `share` of the disturbance that `level` names.
+    """
+
+    scenario: Scenario
+    link: str
+    statistic: str = "mean"
+    level: float | str = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """A metric at one scenario: a weighted sum of `measures`, divided by the sum of those `over`, if any."""
+
+    measures: Mapping[Measure, float]
+    over: tuple[Measure, ...] = ()
+
+    def needs(self) -> tuple[Measure, ...]:
+        return (*self.measures, *self.over)
+
+    def value(self, value_of: Callable[[Measure], Number]) -> Number:
+        total = reduce(add, (value_of(measure) * weight for measure, weight in self.measures.items()))
+        try:
+            return total / reduce(add, map(value_of, self.over)) if self.over else total
+        except ZeroDivisionError:
+            raise RunError(
+                f"the half-duplex {self.over[0].statistic} rate is zero, so a gain has no value"
+            ) from None
 
 
 @dataclass(frozen=True)
 class Metric:
+    """A gain compares two slots of full duplex with one of half duplex, whatever the scenario's mode."""
+
     label: str
-    downlink: int
-    uplink: int
-    over_two_slots: bool = False
+    links: tuple[str, ...]
+    statistic: str = "mean"
     is_gain: bool = False
+    over_two_slots: bool = False
 
-    def scenarios(self, scenario: Scenario) -> tuple[Scenario, ...]:
-        """The scenarios whose rates this metric needs: a gain needs both duplex modes."""
+    @property
+    def unit(self) -> str:
+        return "ratio" if self.is_gain else "probability" if self.statistic == "coverage" else "bit/s/Hz"
+
+    def formula(self, scenario: Scenario) -> Formula:
+        """Return the metric at a scenario. A gain is refused where full duplex is impossible."""
+        level = getattr(scenario, LEVEL_KEYS[self.statistic]) if self.statistic in LEVEL_KEYS else 0.0
+
+        def measures(duplex: str) -> tuple[Measure, ...]:
+            network = network_of(scenario, duplex)
+            return tuple(Measure(network, link, self.statistic, level) for link in self.links)
+
         if self.is_gain:
-            return scenario.replace(duplex="full"), half_duplex_twin(scenario)
-        return (half_duplex_twin(scenario) if scenario.duplex == "half" else scenario,)
-
-    def weights(self, scenario: Scenario, size: int) -> tuple[list[int], list[int]]:
-        """Of numerator and denominator, on `size` terms: 1, then each scenario's downlink and uplink.
-
-        With five terms, the scenarios are those of a gain.
-        """
-        links = [self.downlink, self.uplink]
-        if self.is_gain:
-            return [0, *(2 * link for link in links), 0, 0], [0, 0, 0, *links]
-        full, other = scenario.duplex == "full", [0] * (size - 3)
-        own = [link * (2 if self.over_two_slots and full else 1) for link in links]
-        return [0, *(own + other if full else other + own)], [1, 0, 0, *other]
-
-    def value(self, scenario: Scenario, terms: Sequence[float]) -> tuple[float, float]:
-        """The metric and its denominator."""
-        rows = self.weights(scenario, len(terms))
-        above, below = (sum(w * t for w, t in zip(row, terms, strict=True)) for row in rows)
-        if below == 0:
-            raise RunError("the half-duplex rate is zero, so a gain has no value")
-        return above / below, below
-
-    def compute(self, scenario: Scenario, rates: Rates) -> float:
-        terms = [1.0, *(rate for needed in self.scenarios(scenario) for rate in rates(needed))]
-        return self.value(scenario, terms)[0]
+            return Formula(dict.fromkeys(measures("full"), 2), over=measures("half"))
+        slots = 2 if self.over_two_slots and scenario.duplex == "full" else 1
+        return Formula(dict.fromkeys(measures(scenario.duplex), slots))
 
 
+@lru_cache(maxsize=16)
+def network_of(scenario: Scenario, duplex: str) -> Scenario:
+    """Return the scenario in that mode, with the keys that leave its network unchanged reset.
+
+    Equal networks are then computed once, as along a sweep over thresholds.
+    """
+    levels = {key: DEFAULTS[key] for key in LEVEL_KEYS.values() if getattr(scenario, key) != DEFAULTS[key]}
+    scenario = scenario.replace(**levels) if levels else scenario
+    if duplex == "half":
+        return half_duplex_twin(scenario)
+    return scenario if scenario.duplex == "full" else scenario.replace(duplex="full")
+
+
+_DOWN, _UP = LINKS[:1], LINKS[1:]
 METRICS = {
-    "downlink": Metric("Downlink SE (bit/s/Hz)", 1, 0),
-    "uplink": Metric("Uplink SE (bit/s/Hz)", 0, 1),
-    "sum": Metric("Sum SE (bit/s/Hz)", 1, 1),
-    "two_slot": Metric("Two-slot SE (bit/s/Hz)", 1, 1, over_two_slots=True),
-    "gain": Metric("Gain, FD / HD (ratio)", 1, 1, is_gain=True),
-    "downlink_gain": Metric("Downlink gain, FD / HD (ratio)", 1, 0, is_gain=True),
-    "uplink_gain": Metric("Uplink gain, FD / HD (ratio)", 0, 1, is_gain=True),
+    "downlink": Metric("Downlink SE per user (bit/s/Hz)", _DOWN),
+    "uplink": Metric("Uplink SE per user (bit/s/Hz)", _UP),
+    "sum": Metric("Sum SE per user (bit/s/Hz)", LINKS),
+    "two_slot": Metric("Two-slot SE per user (bit/s/Hz)", LINKS, over_two_slots=True),
+    "gain": Metric("Gain, FD / HD (ratio)", LINKS, is_gain=True),
+    "downlink_gain": Metric("Downlink gain, FD / HD (ratio)", _DOWN, is_gain=True),
+    "uplink_gain": Metric("Uplink gain, FD / HD (ratio)", _UP, is_gain=True),
+    "downlink_coverage": Metric("Downlink coverage probability", _DOWN, "coverage"),
+    "uplink_coverage": Metric("Uplink coverage probability", _UP, "coverage"),
+    "downlink_edge": Metric("Downlink edge SE per user (bit/s/Hz)", _DOWN, "edge"),
+    "uplink_edge": Metric("Uplink edge SE per user (bit/s/Hz)", _UP, "edge"),
+    "downlink_edge_gain": Metric("Downlink edge gain, FD / HD (ratio)", _DOWN, "edge", is_gain=True),
+    "uplink_edge_gain": Metric("Uplink edge gain, FD / HD (ratio)", _UP, "edge", is_gain=True),
 }
-LINKS = ("downlink", "uplink")
+MEAN_METRICS = tuple(name for name, metric in METRICS.items() if metric.statistic == "mean")
 
 
 def spell_metric(name: object) -> str:
     return choose(name, METRICS, "metric")
+
+
+def spell_metrics(names: Iterable[str] | str) -> tuple[str, ...]:
+    """Read one name, names with commas between them, or a list of either. Each counts once."""
+    items = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    spelled = tuple(dict.fromkeys(spell_metric(name) for item in items for name in str(item).split(",")))
+    if not spelled:
+        raise InputError("metrics: the list is empty")
+    return spelled

@@ -10,7 +10,7 @@ from fdrepro.tables.table import Table
 
 @dataclass(frozen=True)
 class Gap:
-    """Model minus network, in bit/s/Hz, over a curve's simulated points."""
+    """A model's rate minus the network's, in bit/s/Hz, over a curve's simulated points."""
 
     curve: str
     link: str
@@ -22,7 +22,7 @@ class Gap:
 
 
 def gaps(tables: Sequence[Table]) -> list[Gap]:
-    """From a comparison's tables, of which the last is the network's."""
+    """Return the gaps in a comparison's tables, of which the last is the network's."""
     *analytic, network = tables
     simulated = {(r.curve, r.metric, r.point): r.cell.simulated for r in network.rows if r.cell.simulated}
     found = []

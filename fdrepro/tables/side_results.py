@@ -14,7 +14,7 @@ from fdrepro.closed_forms.siso import LARGEST_BOUNDED_RATIO
 from fdrepro.closed_forms.special_cases import mimo_scenario, siso_scenario
 from fdrepro.errors import InputError
 from fdrepro.montecarlo.estimates import Estimate
-from fdrepro.montecarlo.laws import empirical_cdf
+from fdrepro.montecarlo.laws import empirical_cdf, require_memory
 from fdrepro.specs.spec import Curve, FigureSpec
 from fdrepro.system.link_budget import LinkBudget, watts
 from fdrepro.system.sampling import Sampling
@@ -26,7 +26,7 @@ from fdrepro.work.tasks import Task, Work, together
 
 @dataclass(frozen=True)
 class _Result:
-    """`formula` gives None where it has no value. `simulation` gives an estimate for each marker."""
+    """A closed form, which gives None where it has no value, and a simulation of it at the markers."""
 
     formula: Callable[[float], float | None]
     simulation: Callable[[Sequence[float], Sampling], Work[list[Estimate | None]]] | None = None
@@ -36,6 +36,8 @@ class _Result:
 def side_result(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
     if sampling and sampling.radius_km is not None:
         raise InputError(f"radius_km: figure {figure.name} does not depend on it")
+    if sampling and sampling.power_rule is not None:
+        raise InputError(f"power_rule: figure {figure.name} shows a result of the paper's own power control")
     curves = together([_curve_rows(figure, curve, sampling) for curve in figure.curves])
     return curves.then(lambda by_curve: Table(figure, [row for rows in by_curve for row in rows]))
 
@@ -63,9 +65,11 @@ def _curve_rows(figure: FigureSpec, curve: Curve, sampling: Sampling | None) -> 
 def _sampled(
     quantity: str, scenario: Scenario, levels: Sequence[float], sampling: Sampling
 ) -> Work[list[Estimate | None]]:
-    seconds = sampling.trials * (
-        1e-7 if quantity == "power" else 2e-7 * scenario.tx_antennas * scenario.rx_antennas
-    )
+    seconds = 1e-7 * sampling.trials
+    if quantity != "power":
+        require_memory(scenario)
+        # Nulling SI takes a QR decomposition, whose cost grows with N_t N_r^2.
+        seconds *= scenario.tx_antennas * scenario.rx_antennas * (2 + scenario.rx_antennas / 200)
     task = Task(empirical_cdf, (quantity, scenario, levels, sampling), seconds)
     return Work(
         [task], lambda results: [Estimate(y, error, sampling.trials) for y, error in results[0].tolist()]

@@ -1,38 +1,32 @@
-"""From a figure's specification to the work that fills its table."""
+"""Turns a figure's specification into the work that fills its table."""
 
 from fdrepro.errors import located
 from fdrepro.specs.spec import FigureSpec
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import ANALYTIC_MODELS, DEFAULTS
 from fdrepro.tables.side_results import side_result
 from fdrepro.tables.table import Row, Table
-from fdrepro.work.evaluation import Cell
+from fdrepro.work.evaluation import Cell, has_analysis
 from fdrepro.work.grid import GridPoint, evaluate_grid
 from fdrepro.work.tasks import Work
 
 
 def tabulate(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
-    """Refuses or warns now, before any work."""
+    """Return the work that gives a figure's table. It refuses and warns now, before any of that work."""
     with located(figure.place):
         return _from_theorems(figure, sampling) if figure.is_from_theorems else side_result(figure, sampling)
 
 
 def _from_theorems(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
-    swept = [axis.key for axis in figure.axes]
     metrics = {curve.label: figure.metrics_of(curve) for curve in figure.curves}
     slots = [
         (model, curve, point, is_marker)
         for curve in figure.curves
-        for model in [str(curve.keys.get("model", figure.keys.get("model", DEFAULTS["model"])))]
+        for model in [figure.model_of(curve)]
         for point, is_marker in figure.points()
-        if metrics[curve.label] and (is_marker or model in ANALYTIC_MODELS)
+        if metrics[curve.label] and (is_marker or has_analysis(model, sampling))
     ]
     points = (
-        GridPoint(
-            {**figure.keys, **curve.keys, **dict(zip(swept, point, strict=True))},
-            metrics[curve.label],
-            is_marker,
-        )
+        GridPoint(figure.keys_at(curve, point), metrics[curve.label], is_marker)
         for _, curve, point, is_marker in slots
     )
 

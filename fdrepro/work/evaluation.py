@@ -1,45 +1,46 @@
-"""Metrics of many scenarios by both engines, with each distinct scenario computed once."""
+"""Evaluates metrics at many scenarios, by analysis and by simulation."""
 
 import math
 import warnings
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import reduce
-from operator import add
-from typing import TypeAlias, TypeVar
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR, link_rates, warn_if_unverified
+from fdrepro.analytic.coverage import COVERAGE_ERROR, EDGE_ABSOLUTE_ERROR, EDGE_RELATIVE_ERROR
+from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR, warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, InputError
-from fdrepro.montecarlo import engine
-from fdrepro.montecarlo.estimates import Estimate, Moments
-from fdrepro.system.metrics import METRICS
+from fdrepro.montecarlo.estimates import Estimate, Replicated
+from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, Measure
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
-from fdrepro.work.tasks import Task, Work
-
-Item = TypeVar("Item")
-Bundle: TypeAlias = tuple[Scenario, ...]  # simulated on common draws, so that ratios get their errors
+from fdrepro.work.measuring import analysis, simulation, tail_trials
+from fdrepro.work.tasks import Work
 
 VALUE_NAMES = ("analytic", "mc", "mc_stderr")
 
-_SCENARIOS_A_TASK = 32
-_BUNDLES_A_TASK = 48
+# The relative and the absolute error of each analytic statistic. The larger of the two applies.
+ANALYTIC_ERRORS = {
+    "mean": (RELATIVE_ERROR, ABSOLUTE_ERROR),
+    "coverage": (0.0, COVERAGE_ERROR),
+    "edge": (EDGE_RELATIVE_ERROR, EDGE_ABSOLUTE_ERROR),
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Request:
+    """What is wanted at one scenario, by name."""
+
     scenario: Scenario
-    metrics: tuple[str, ...]
-    simulated: bool
-    bundle: Bundle
+    formulas: Mapping[str, Formula]
+    simulated: bool = True
 
     @classmethod
-    def of(cls, scenario: Scenario, metrics: tuple[str, ...], simulated: bool = True) -> "Request":
-        """Refuses a gain whose full-duplex scenario is impossible."""
-        widest = max((METRICS[name] for name in metrics), key=lambda metric: metric.is_gain)
-        return cls(scenario, metrics, simulated, widest.scenarios(scenario))
+    def of(cls, scenario: Scenario, metrics: Iterable[str], simulated: bool = True) -> "Request":
+        """Ask for metrics. A gain whose full-duplex scenario is impossible is refused."""
+        return cls(scenario, {name: METRICS[name].formula(scenario) for name in metrics}, simulated)
+
+    def measures(self) -> Iterator[Measure]:
+        return (m for formula in self.formulas.values() for m in formula.needs())
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,108 +58,85 @@ class Cell:
 
     @property
     def numbers(self) -> tuple[float | None, float | None, float | None]:
-        """Analytic, simulated, and the standard error."""
-        return (
-            (self.analytic, self.simulated.value, self.simulated.stderr)
-            if self.simulated
-            else (self.analytic, None, None)
-        )
+        """The analytic value, the simulated one and its standard error."""
+        if self.simulated is None:
+            return self.analytic, None, None
+        return self.analytic, self.simulated.value, self.simulated.stderr
 
 
-def evaluate(requests: Sequence[Request], sampling: Sampling | None) -> Work[list[dict[str, Cell]]]:
-    """Each request's metrics. Refuses and warns now, before any work."""
+def evaluate(
+    requests: Sequence[Request], sampling: Sampling | None, warns: bool = True
+) -> Work[list[dict[str, Cell]]]:
+    """Return the work that answers each request. It refuses and warns now, before any of that work."""
     for request in requests:
         if sampling:
             sampling.check(request.scenario)
         elif request.scenario.model not in ANALYTIC_MODELS:
             raise InputError(f"model: {request.scenario.model} has no analytic form, so it needs Monte Carlo")
-    warn_if_unverified(r.scenario for r in requests if r.scenario.model in ANALYTIC_MODELS)
-    bundles = [request.bundle for request in requests]
-    analysis = _analysis(s for bundle in bundles for s in bundle if s.model in ANALYTIC_MODELS)
-    wanted = [bool(sampling) and request.simulated for request in requests]
-    simulation = joint_simulation(
-        (b for b, w in zip(bundles, wanted, strict=True) if w), sampling or Sampling()
-    )
+    analysed = [request for request in requests if has_analysis(request.scenario.model, sampling)]
+    measures = [m for request in analysed for m in request.measures() if m.statistic in ANALYTIC_ERRORS]
+    if warns:
+        levels = {LEVEL_KEYS[m.statistic] for m in measures if m.statistic in LEVEL_KEYS}
+        warn_if_unverified((request.scenario for request in analysed), also=tuple(levels))
+    by_analysis = analysis(measures)
+    simulated = [request for request in requests if sampling and request.simulated]
+    by_simulation = simulation((m for r in simulated for m in r.measures()), sampling or Sampling())
 
     def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
-        rates = analysis.finish(results[: len(analysis.tasks)])
-        moments = simulation.finish(results[len(analysis.tasks) :])
+        exact = by_analysis.finish(results[: len(by_analysis.tasks)])
+        drawn = by_simulation.finish(results[len(by_analysis.tasks) :])
         answers = [
-            _answer(request, [rates[s] for s in bundle if s in rates], moments[bundle] if simulated else None)
-            for request, bundle, simulated in zip(requests, bundles, wanted, strict=True)
+            {
+                name: replace(
+                    _analytic_cell(formula, exact),
+                    simulated=_estimate(formula, drawn, sampling) if sampling and request.simulated else None,
+                )
+                for name, formula in request.formulas.items()
+            }
+            for request in requests
         ]
-        _warn_of_vague_gains(answers)
+        if warns:
+            _warn_of_vague_gains(requests, answers)
         return answers
 
-    return Work([*analysis.tasks, *simulation.tasks], finish)
+    return Work([*by_analysis.tasks, *by_simulation.tasks], finish)
 
 
-def _answer(request: Request, rates: list[list[float]], moments: Moments | None) -> dict[str, Cell]:
-    cells = {}
-    size = len(moments.sums) if moments else 1 + 2 * len(rates)
-    terms = [1.0, *(rate for pair in rates for rate in pair)]
-    for name in request.metrics:
-        metric = METRICS[name]
-        above, below = metric.weights(request.scenario, size)
-        value = error = None
-        if rates:
-            value, denominator = metric.value(request.scenario, terms)
-            from_tails = ABSOLUTE_ERROR * (sum(above) + value * sum(below[1:])) / denominator
-            error = max(RELATIVE_ERROR * value, from_tails)
-        cells[name] = Cell(value, moments.ratio(above, below) if moments else None, error)
-    return cells
+def has_analysis(model: str, sampling: Sampling | None) -> bool:
+    return model in ANALYTIC_MODELS and not (sampling and sampling.power_rule)
 
 
-def _warn_of_vague_gains(answers: list[dict[str, Cell]]) -> None:
-    errors = [
-        cell.analytic_error or 0 for cells in answers for name, cell in cells.items() if METRICS[name].is_gain
+def _analytic_cell(formula: Formula, values: Mapping[Measure, float]) -> Cell:
+    first = formula.needs()[0]
+    if first not in values:
+        return Cell()
+    value = formula.value(values.__getitem__)
+    relative, absolute = ANALYTIC_ERRORS[first.statistic]
+    from_tails = absolute * (sum(formula.measures.values()) + value * len(formula.over))
+    if formula.over:
+        from_tails /= sum(values[measure] for measure in formula.over)
+    return Cell(value, None, max(relative * value, from_tails))
+
+
+def _estimate(formula: Formula, values: Mapping[Measure, Replicated], sampling: Sampling) -> Estimate:
+    estimate, first = formula.value(values.__getitem__).estimate(), formula.needs()[0]
+    if first.statistic != "edge":
+        return estimate
+    # The error of a percentile is known only as well as the few trials beyond it allow.
+    tail = int(tail_trials(float(first.level), sampling.trials))
+    return replace(estimate, replicates=min(estimate.replicates, max(tail // 2, 2)))
+
+
+def _warn_of_vague_gains(requests: Sequence[Request], answers: Sequence[Mapping[str, Cell]]) -> None:
+    vague = [
+        cell.analytic_error
+        for request, cells in zip(requests, answers, strict=True)
+        for formula, cell in zip(request.formulas.values(), cells.values(), strict=True)
+        if formula.over and cell.analytic_error
+        if cell.analytic_error > 10 * ANALYTIC_ERRORS[formula.over[0].statistic][0] * max(1, cell.best)
     ]
-    if vague := [error for error in errors if error > 10 * RELATIVE_ERROR]:
+    if vague:
         message = (
             f"{len(vague)} gains are ratios of rates near zero, and may be off by up to {max(vague):.1g}"
         )
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-
-
-def _batches(items: Sequence[Item], size: int) -> Iterator[tuple[Item, ...]]:
-    return (tuple(items[start : start + size]) for start in range(0, len(items), size))
-
-
-def _analyse_batch(scenarios: Sequence[Scenario]) -> list[tuple[float, float]]:
-    return [link_rates(scenario) for scenario in scenarios]
-
-
-def _analysis(scenarios: Iterable[Scenario]) -> Work[dict[Scenario, list[float]]]:
-    distinct = list(dict.fromkeys(scenarios))
-    tasks = [
-        Task(_analyse_batch, (batch,), 0.0015 * len(batch)) for batch in _batches(distinct, _SCENARIOS_A_TASK)
-    ]
-    return Work(
-        tasks, lambda results: dict(zip(distinct, (p for r in results for p in r.tolist()), strict=True))
-    )
-
-
-def _simulate_batch(bundles: Sequence[Bundle], sampling: Sampling, block: range) -> list[list[float]]:
-    return [moments.flat() for moments in engine.run_block(bundles, sampling, block)]
-
-
-def joint_simulation(bundles: Iterable[Bundle], sampling: Sampling) -> Work[dict[Bundle, Moments]]:
-    """The joint moments of each bundle. A task takes neighbours along a sweep, which share their draws."""
-    alike = defaultdict[tuple[str, int], list[Bundle]](list)
-    for bundle in dict.fromkeys(bundles):
-        alike[bundle[0].model, len(bundle)].append(bundle)
-    batches = [batch for group in alike.values() for batch in _batches(group, _BUNDLES_A_TASK)]
-    tasks = []
-    for batch in batches:
-        blocks = engine.blocks(batch[0][0], sampling)
-        seconds = engine.guess_seconds([s for bundle in batch for s in bundle], sampling) / len(blocks)
-        tasks += [Task(_simulate_batch, (batch, sampling, block), seconds) for block in blocks]
-
-    def finish(results: Sequence[Array]) -> dict[Bundle, Moments]:
-        remaining, moments = iter(results), dict[Bundle, Moments]()
-        for batch in batches:
-            total = reduce(add, (next(remaining) for _ in engine.blocks(batch[0][0], sampling)))
-            moments.update(zip(batch, map(Moments.from_flat, total), strict=True))
-        return moments
-
-    return Work(tasks, finish)

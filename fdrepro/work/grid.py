@@ -22,7 +22,7 @@ class GridPoint:
 def evaluate_grid(
     points: Iterable[GridPoint], sampling: Sampling | None, what: str
 ) -> Work[list[dict[str, Cell]]]:
-    """Impossible points get empty cells and one warning. If all are impossible, it refuses."""
+    """Return the work for a sweep. Impossible points get empty cells and one warning, unless all are so."""
     requests, blanks, first_cause = [], {}, ""
     for index, point in enumerate(points):
         try:

@@ -1,4 +1,4 @@
-"""Do the two engines agree?"""
+"""Judges whether analysis and simulation agree."""
 
 import math
 from collections.abc import Iterable
@@ -15,7 +15,9 @@ FALSE_ALARM_RATE = 0.001
 
 @dataclass(frozen=True)
 class Verdict:
-    status: str  # agree, disagree, reported or unchecked
+    """The `status` is agree, disagree, reported (a gap that is no fault) or unchecked; `text` explains it."""
+
+    status: str
     text: str
 
     @property
@@ -23,22 +25,25 @@ class Verdict:
         return self.status == "disagree"
 
 
-def limit(comparisons: int, groups: int) -> float:
-    """The gap, in standard errors, that chance passes in one run of 1000 (Bonferroni, Student's t)."""
-    return -float(stdtrit(groups - 1, FALSE_ALARM_RATE / 2 / comparisons))
+def limit(comparisons: int, replicates: int) -> float:
+    """Return the gap in standard errors that chance passes in one run of 1000, by Bonferroni and Student."""
+    return -float(stdtrit(replicates - 1, FALSE_ALARM_RATE / 2 / comparisons))
 
 
 def gap_in_errors(analytic: float, analytic_error: float, estimate: Estimate) -> float:
-    """A run that misses rare large rates is low in both mean and error, so its error is scaled up with it."""
-    stderr = estimate.stderr * (max(1, analytic / estimate.value) if estimate.value > 0 else 1)
+    """Return the gap in units of the error that the simulation would have if the analytic value were true."""
     excess = max(abs(estimate.value - analytic) - analytic_error, 0)
+    # A run that misses rare large rates is low in both mean and error, so its error is scaled up with it.
+    stderr = estimate.stderr * (max(1, analytic / estimate.value) if estimate.value > 0 else 1)
+    # Likewise, the rare events that a coverage lacks would have had a variance of their own.
+    stderr = math.sqrt(stderr**2 + estimate.step * excess)
     if math.isnan(excess + stderr):
         return math.inf
     return excess / stderr if stderr else math.inf if excess else 0.0
 
 
 def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdict:
-    """From cells, each with words that say where it stands."""
+    """Return the verdict on cells, each of which comes with words that say where it stands."""
     gaps: dict[tuple[float, Estimate], tuple[float, str]] = {}  # repeated values count once
     largest_miss = None
     for place, cell in cells:
@@ -55,8 +60,9 @@ def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdi
             Verdict("reported", aside) if aside else Verdict("unchecked", "not checked: only one engine ran")
         )
 
-    (analytic, estimate), (worst, place) = max(gaps.items(), key=lambda item: item[1][0])
-    allowed = limit(len(gaps), estimate.groups)
+    limits = {count: limit(len(gaps), count) for count in {estimate.replicates for _, estimate in gaps}}
+    analytic, estimate = max(gaps, key=lambda pair: gaps[pair][0] / limits[pair[1].replicates])
+    (worst, place), allowed = gaps[analytic, estimate], limits[estimate.replicates]
     figures = f"{len(gaps)} values, largest gap {worst:.1f} standard errors, limit {allowed:.1f}"
     figures += f"; {aside}" if aside else ""
     if worst <= allowed:

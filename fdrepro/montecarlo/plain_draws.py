@@ -1,0 +1,100 @@
+"""`fdrepro.samples`: equally likely draws of both links, for statistics of the user's own."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from fdrepro.arrays import Array
+from fdrepro.errors import InputError, RunError
+from fdrepro.montecarlo.engine import draws_of
+from fdrepro.montecarlo.plan import Plan
+from fdrepro.system.metrics import LINKS
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
+from fdrepro.system.scenario import Scenario, require_scenario
+
+MAX_SAMPLES = 10_000_000  # twelve arrays of them take 960 MB
+
+# So few draws share a layout that they can be treated as independent, to about 10 % in an error.
+_DRAWS_A_LAYOUT = 16
+
+
+@dataclass(frozen=True)
+class LinkSamples:
+    """One link's draws. `sinr` is a linear ratio, and the others are the watts at its receiver."""
+
+    sinr: Array
+    signal: Array
+    noise: Array
+    from_bs: Array
+    from_terminals: Array
+    self_interference: Array
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The draws of both links. Entries of equal index belong to the same terminal."""
+
+    downlink: LinkSamples
+    uplink: LinkSamples
+    model: str
+
+
+def samples(
+    scenario: Scenario,
+    trials: int = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
+    *,
+    power_rule: PowerRule | None = None,
+) -> Samples:
+    """Draw equally likely SINRs of both links, with the powers that form them.
+
+    The draws need no weights, so any statistic can be taken from them. They are less sharp than those of
+    `simulate`, and they miss the rare events that carry the mean of a very weak link. Under `network`, up to
+    16 draws in a row share a layout.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, under any model.
+    trials : int
+        The number of draws, at most 10,000,000. A million take 96 MB.
+    seed : int
+        The seed of the draws.
+    power_rule : callable, optional
+        Your own power control, as for `simulate`.
+
+    Returns
+    -------
+    Samples
+        Its `downlink` and `uplink` each have the arrays `sinr`, a linear ratio, and `signal`, `noise`,
+        `from_bs`, `from_terminals` and `self_interference`, in watts. `model` names the model.
+
+    Raises
+    ------
+    InputError
+        If an argument, or a power that the rule returns, is refused.
+
+    Examples
+    --------
+    >>> import fdrepro, numpy as np
+    >>> drawn = fdrepro.samples(fdrepro.Scenario(), trials=100_000)
+    >>> print(f"{np.mean(np.log2(1 + drawn.uplink.sinr)):.1f} bit/s/Hz")
+    3.0 bit/s/Hz
+    """
+    require_scenario(scenario)
+    sampling = Sampling.read(trials, seed, power_rule=power_rule)
+    if sampling.trials > MAX_SAMPLES:
+        raise InputError(f"trials: samples returns at most {MAX_SAMPLES:,} draws; call it with several seeds")
+    chunk_size = 1024 if scenario.model == "network" else 16_384
+    plan = Plan(sampling.trials, sampling.seed, _DRAWS_A_LAYOUT, chunk_size, is_plain=True)
+    powers = [field.name for field in fields(LinkSamples)][1:]
+    arrays = np.empty((len(LINKS), 1 + len(powers), sampling.trials))
+    for index in plan.chunks:
+        draws = draws_of(scenario.model, plan, index, sampling)
+        for link, rows in zip(LINKS, arrays[..., index * chunk_size : (index + 1) * chunk_size], strict=True):
+            received = draws.received(scenario, link)
+            sinr = received.signal / received.disturbance
+            rows[:] = np.broadcast_arrays(sinr, *(getattr(received, name) for name in powers))
+            if not np.isfinite(rows).all():
+                raise RunError(f"the simulation left the range of floating point at {scenario}")
+    return Samples(LinkSamples(*arrays[0]), LinkSamples(*arrays[1]), scenario.model)

@@ -1,0 +1,141 @@
+"""Reduces one link's trials to a few sums a replicate, and those sums to its statistics.
+
+A percentile is found from the weight that lies above each of a few dozen levels. The levels are placed
+around the percentile of the run's first chunk, so memory stays flat however many trials follow.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fdrepro.arrays import Array
+from fdrepro.montecarlo.draws import Received
+from fdrepro.montecarlo.estimates import Replicated
+from fdrepro.montecarlo.variates import VARIATES, Calibration
+from fdrepro.system.metrics import DISTURBANCES, Measure
+from fdrepro.system.scenario import Scenario
+
+# The levels about a percentile, in units of the change in log SINR over one unit of log-odds.
+_OFFSETS = 0.1 * np.sinh(np.linspace(-6, 6, 61))
+# The log SINR of a silent link. Its rate is zero to all digits.
+_SILENCE = -800.0
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What is counted of one link in one scenario.
+
+    Its columns are the weight, the rate, the four shares if any is wanted, the network's control variates,
+    and the weight above each level.
+    """
+
+    scenario: Scenario
+    link: str
+    thresholds_db: tuple[float, ...]
+    percents: tuple[float, ...]
+    has_shares: bool
+
+    @classmethod
+    def of(cls, measures: Sequence[Measure]) -> "Tally":
+        """Return the tally that gives these measures, which are all of one link in one scenario."""
+        thresholds, percents = (
+            tuple(sorted({float(m.level) for m in measures if m.statistic == kind}))
+            for kind in ("coverage", "edge")
+        )
+        has_shares = any(measure.statistic == "share" for measure in measures)
+        return cls(measures[0].scenario, measures[0].link, thresholds, percents, has_shares)
+
+    @property
+    def first_variate(self) -> int:
+        return 2 + len(DISTURBANCES) * self.has_shares
+
+    @property
+    def first_level(self) -> int:
+        return self.first_variate + VARIATES * (self.scenario.model == "network")
+
+    @property
+    def width(self) -> int:
+        return self.first_level + len(self.thresholds_db) + len(self.percents) * len(_OFFSETS)
+
+    def heading(self, first_chunk: Received | None) -> Array:
+        """Return each column's level in log SINR, or zero where it has none. Percentiles need the chunk."""
+        levels = [np.zeros(self.first_level), np.array(self.thresholds_db) * math.log(10) / 10]
+        if first_chunk:
+            logs = _log_sinr(first_chunk)
+            order = np.argsort(logs)
+            below = np.cumsum(np.broadcast_to(first_chunk.weights, logs.shape)[order])
+            for percent in self.percents:
+                shares = special.expit(special.logit(percent / 100) + np.array([-0.5, 0, 0.5]))
+                low, middle, high = np.interp([*shares], below / below[-1], logs[order])
+                quartiles = np.interp([0.25, 0.75], below / below[-1], logs[order])
+                # Beside silent links, or in a tail that the chunk has hardly seen, that unit is no guide.
+                unit = np.clip(high - low, min(np.ptp(quartiles) / 10, 0.5) or 0.5, 10)
+                levels.append(middle + unit * _OFFSETS)
+        return np.concatenate(levels)
+
+    def count(self, received: Received, heading: Array, starts: Array) -> Array:
+        """Return the replicates x columns sums of a chunk, whose replicates begin at the trials `starts`."""
+        disturbance, weights = received.disturbance, np.broadcast_to(received.weights, received.signal.shape)
+        values = [weights, np.log1p(received.signal / disturbance) * weights / math.log(2)]
+        if self.has_shares:
+            values += [getattr(received, name) / disturbance * weights for name in DISTURBANCES]
+        sums = np.add.reduceat([*values, *received.variates], starts, axis=1).T
+        levels = heading[self.first_level :]
+        if not len(levels):
+            return sums
+        order, size = np.argsort(levels), len(levels) + 1
+        replicate = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(weights)))
+        bins = replicate * size + np.searchsorted(levels[order], _log_sinr(received))
+        histogram = np.bincount(bins, weights, len(starts) * size).reshape(-1, size)
+        above = np.cumsum(histogram[:, ::-1], axis=1)[:, ::-1]
+        sums[:, 0] = above[:, 0]  # the same sum in the same order, so that full coverage is exactly one
+        return np.hstack([sums, above[:, 1:][:, np.argsort(order)]])
+
+    def statistics(
+        self, measures: Sequence[Measure], heading: Array, sums: Array, trials: int
+    ) -> dict[Measure, Replicated]:
+        """Return the measures that this tally was made for, from the whole run's sums."""
+        calibration = Calibration.of(sums[:, self.first_variate : self.first_level])
+        sums = sums * calibration.factors[:, None]
+        return {m: calibration.residual(self._statistic(m, heading, sums, trials)) for m in measures}
+
+    def _statistic(self, measure: Measure, heading: Array, sums: Array, trials: int) -> Replicated:
+        weights = sums[:, 0]
+        if measure.statistic == "mean":
+            return Replicated.mean(sums[:, 1], weights)
+        if measure.statistic == "share":
+            return Replicated.mean(sums[:, 2 + DISTURBANCES.index(str(measure.level))], weights)
+        if measure.statistic == "coverage":
+            column = self.first_level + bisect_left(self.thresholds_db, float(measure.level))
+            return Replicated.mean(sums[:, column], weights, step=1 / trials)
+        start = self.first_level + len(self.thresholds_db)
+        start += len(_OFFSETS) * bisect_left(self.percents, float(measure.level))
+        columns = slice(start, start + len(_OFFSETS))
+        return _edge_rate(heading[columns], sums[:, columns], weights, float(measure.level) / 100, trials)
+
+
+def _log_sinr(received: Received) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.maximum(np.log(received.signal / received.disturbance), _SILENCE))
+
+
+def _edge_rate(levels: Array, above: Array, weights: Array, share: float, trials: int) -> Replicated:
+    """Return the rate that `share` of the weight lies below.
+
+    Its error is that of the share below the percentile, over the density there.
+    """
+    least = min(0.1 / trials, share / 10, (1 - share) / 10)
+    odds = special.logit(np.clip(1 - above.sum(axis=0) / weights.sum(), least, 1 - least))
+    aim = special.logit(share)
+    level = float(np.interp(aim, odds, levels))
+    # The density is taken over enough trials to be known well, but where the law is still nearly straight.
+    reach = min(max(2 / (trials * share * (1 - share)) ** (1 / 3), 0.05), 1.0)
+    ends = np.clip([aim - reach, aim + reach], odds[0], odds[-1])
+    slope = np.ptp(np.interp(ends, odds, levels)) / (np.ptp(ends) or 1) / (share * (1 - share))
+    covered = Replicated.mean(np.array([np.interp(level, levels, row) for row in above]), weights)
+    rate_slope = special.expit(level) / math.log(2)
+    return Replicated(float(np.logaddexp(0, level)) / math.log(2), covered.deviations * slope * rate_slope)

@@ -1,0 +1,179 @@
+"""The values at one scenario: `fdrepro.simulate` and `fdrepro.point`."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fdrepro.errors import ImpossibleScenario
+from fdrepro.system.metrics import (
+    DISTURBANCES,
+    LINKS,
+    MEAN_METRICS,
+    METRICS,
+    Formula,
+    Measure,
+    network_of,
+    spell_metrics,
+)
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
+from fdrepro.system.scenario import Scenario, require_scenario
+from fdrepro.work.evaluation import Cell, Request, evaluate
+from fdrepro.work.measuring import simulation
+from fdrepro.work.tasks import Work
+from fdrepro.work.verdict import Verdict, judge
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Mean spectral efficiencies per user in bit/s/Hz, with their standard errors and their model."""
+
+    downlink: float
+    uplink: float
+    downlink_stderr: float
+    uplink_stderr: float
+    model: str
+
+
+@dataclass(frozen=True)
+class Point:
+    """The values of one scenario by metric. A dictionary is empty where its engine did not run."""
+
+    analytic: dict[str, float]
+    mc: dict[str, float]
+    mc_stderr: dict[str, float]
+    shares: dict[str, dict[str, float]]
+    verdict: Verdict
+    model: str
+
+
+def simulate(
+    scenario: Scenario,
+    trials: int = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
+    *,
+    radius_km: float | None = None,
+    power_rule: PowerRule | None = None,
+) -> Simulation:
+    """Estimate the mean rate of both links by Monte Carlo.
+
+    It simulates the scenario's model, and gives no warning where that model is far from a real network.
+    The default, `paper`, often is: design with `Scenario(model="network")`.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, under any model.
+    trials, seed : int
+        The number of trials, and the seed of their draws.
+    radius_km : float, optional
+        Simulate a disc of this radius in km, not the whole plane. `network` has no disc.
+    power_rule : callable, optional
+        Your own power control, in place of (7) and the cap. `power_rule(distance, si_gain)` gets two arrays:
+        each terminal's link length in metres, and its linear SI gain H, which has Omega in it and is zero in
+        half duplex. It returns each terminal's power in watts, where zero means silent. It is also asked
+        about very rare terminals, so it must hold for every distance and gain.
+
+    Returns
+    -------
+    Simulation
+        It has `downlink`, `uplink`, `downlink_stderr` and `uplink_stderr` in bit/s/Hz per user, and `model`.
+
+    Raises
+    ------
+    InputError
+        If an argument is refused, or the rule's result is negative, not finite or of another shape.
+
+    Examples
+    --------
+    >>> import fdrepro, numpy as np
+    >>> capped = lambda distance, si_gain: np.minimum(1e-11 * distance**4, 0.2)
+    >>> print(f"{fdrepro.simulate(fdrepro.Scenario(), power_rule=capped).uplink:.1f} bit/s/Hz")
+    3.0 bit/s/Hz
+    """
+    require_scenario(scenario)
+    sampling = Sampling.read(trials, seed, radius_km, power_rule)
+    sampling.check(scenario)
+    measures = [Measure(network_of(scenario, scenario.duplex), link) for link in LINKS]
+    down, up = (value.estimate() for value in simulation(measures, sampling).run().values())
+    return Simulation(down.value, up.value, down.stderr, up.stderr, scenario.model)
+
+
+def point(
+    scenario: Scenario,
+    metrics: Iterable[str] | str | None = None,
+    *,
+    trials: int | None = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
+    radius_km: float | None = None,
+    power_rule: PowerRule | None = None,
+) -> Point:
+    """Evaluate any metrics at one scenario, by analysis and by simulation, as `fdrepro point` does.
+
+    A scenario always names its model, so there is no warning where that model is far from a real network.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The network, under any model.
+    metrics : str or list of str, optional
+        Of those that `fdrepro params` lists. By default, the mean rates and their gains.
+    trials : int or None
+        The number of Monte Carlo trials. None skips the simulation.
+    seed, radius_km, power_rule
+        As for `simulate`. The radius is in km.
+
+    Returns
+    -------
+    Point
+        `analytic`, `mc` and `mc_stderr` map each metric to its value: a rate in bit/s/Hz per user, a ratio or
+        a probability. `shares` gives, for each simulated link, the mean share of `noise`, `from_bs`,
+        `from_terminals` and `self_interference` in its disturbance. It also has `verdict` and `model`.
+
+    Raises
+    ------
+    InputError
+        If an argument is refused, or a gain is asked for where full duplex is impossible.
+
+    Examples
+    --------
+    >>> import fdrepro
+    >>> round(fdrepro.point(fdrepro.Scenario(), "gain").analytic["gain"], 3)
+    1.22
+    """
+    require_scenario(scenario)
+    sampling = Sampling.unless_skipped(False, trials, seed, radius_km, power_rule)
+    return point_work(scenario, None if metrics is None else spell_metrics(metrics), sampling).run()
+
+
+def point_work(scenario: Scenario, metrics: Iterable[str] | None, sampling: Sampling | None) -> Work[Point]:
+    request = _of_the_means(scenario) if metrics is None else Request.of(scenario, metrics)
+    network = network_of(scenario, scenario.duplex)
+    share_requests = [
+        Request(
+            scenario, {name: Formula({Measure(network, link, "share", name): 1}) for name in DISTURBANCES}
+        )
+        for link in LINKS
+        if sampling
+    ]
+
+    def finish(answers: list[dict[str, Cell]]) -> Point:
+        cells, *shares = answers
+        analytic, mc, stderr = (
+            {name: number for name, cell in cells.items() if (number := cell.numbers[column]) is not None}
+            for column in range(3)
+        )
+        by_link = {
+            link: {name: cell.best for name, cell in parts.items()}
+            for link, parts in zip(LINKS, shares, strict=False)
+        }
+        return Point(analytic, mc, stderr, by_link, judge(cells.items(), sampling), scenario.model)
+
+    return evaluate([request, *share_requests], sampling).then(finish)
+
+
+def _of_the_means(scenario: Scenario) -> Request:
+    try:
+        return Request.of(scenario, MEAN_METRICS)
+    except ImpossibleScenario as refusal:
+        warnings.warn(f"there is no gain, since full duplex is impossible here: {refusal}", stacklevel=4)
+        return Request.of(scenario, (name for name in MEAN_METRICS if not METRICS[name].is_gain))
