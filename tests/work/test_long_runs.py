@@ -1,21 +1,40 @@
-"""Workers, clusters, interruptions and resuming, with real processes."""
+"""Tests workers, clusters, interruptions and resuming, with real processes."""
 
 import errno
+import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
+from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from helpers import FDREPRO
 
-from fdrepro.work import journal, tasks
+from fdrepro.work import cluster, journal, local, provenance, runner, tasks
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs process groups and signals")
-LONG = "sweep path_loss_exponent=3,4 --trials 400000 --metric gain --name long"
-SHORT = "sweep rician_k=0:1:3 --trials 20000 --name short"
+LONG = "sweep path_loss_exponent=3,4 --trials 30000 --metric gain --name long"
+SHORT = "sweep rician_k=0:1:3 --trials 2000 --name short"
+# This is the command line, but it waits for a line of input after its first finished task.
+PAUSING = """
+from fdrepro.cli.main import run
+from fdrepro.work import cluster, journal
+
+def add_and_wait(*arguments, add=journal.Journal.add):
+    add(*arguments)
+    journal.Journal.add = add
+    {then}
+    print(flush=True)
+    input()
+
+journal.Journal.add = add_and_wait
+run()
+"""
 
 
 def wait_for(condition):
@@ -30,21 +49,31 @@ def journals(folder):
 
 
 @pytest.fixture
-def start(tmp_path):
+def start(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     started = []
 
     def run(*command, **streams):
         streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | streams
         default_interrupt = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-        started.append(
-            subprocess.Popen(command, cwd=tmp_path, start_new_session=True, **default_interrupt, **streams)
-        )
+        started.append(subprocess.Popen(command, start_new_session=True, **default_interrupt, **streams))
         return started[-1]
 
     yield run
     for process in started:
-        process.kill()
-        process.communicate()
+        with process:
+            process.kill()
+
+
+@pytest.fixture
+def start_paused(start):
+    def run(option, then=""):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        process = start(sys.executable, "-c", PAUSING.format(then=then), *LONG.split(), option, **pipes)
+        assert process.stdout.readline() == b"\n", process.stderr.read()
+        return process
+
+    return run
 
 
 @pytest.fixture(scope="module")
@@ -55,56 +84,111 @@ def undisturbed(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGINT, 2), (signal.SIGKILL, 1)])
-def test_a_stopped_run_keeps_old_files_and_resumes(cli, start, undisturbed, stop, jobs):
+def test_a_stopped_run_keeps_old_files_and_resumes(cli, start_paused, undisturbed, stop, jobs):
     Path("outputs").mkdir()
     Path("outputs/long.csv").write_text("earlier")
-    run = start(*FDREPRO, *LONG.split(), f"--jobs={jobs}", stderr=subprocess.PIPE)
-    wait_for(lambda: journals("outputs"))
+    run = start_paused(f"--jobs={jobs}")
     os.killpg(run.pid, stop)
     assert b"Traceback" not in run.stderr.read()
     assert run.wait() != 0
     assert Path("outputs/long.csv").read_text() == "earlier"
 
-    assert "Resuming" in cli(f"{LONG} --jobs {3 - jobs}").stderr
+    assert "Resuming: 1 of" in cli(f"{LONG} --jobs {3 - jobs}").stderr
     assert Path("outputs/long.csv").read_bytes() == undisturbed
     assert not journals("outputs")
 
 
-def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(cli, start, undisturbed):
-    distributed = pytest.importorskip("distributed")
-    dask = [sys.executable, "-m", "dask"]
-    private = [
-        "--host=127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address=127.0.0.1:0",
-        "--scheduler-file=scheduler.json",
-    ]
-    start(*dask, "scheduler", "--port=0", *private)
-    workers = [start(*dask, "worker", "--nthreads=1", "--no-nanny", *private) for _ in range(2)]
-    with distributed.Client(scheduler_file="scheduler.json", timeout=120) as client:
-        client.wait_for_workers(2, timeout=120)
-        address = client.scheduler.address
+@pytest.fixture
+def dask(start):
+    """Start a scheduler or a worker that listens only on this machine."""
+    pytest.importorskip("distributed")
+    private = (
+        "--host=127.0.0.1 --no-dashboard --dashboard-address=127.0.0.1:0 --scheduler-file=scheduler.json"
+    )
+    own = {"scheduler": ["--port=0"], "worker": ["--nthreads=1", "--no-nanny"]}
+    return lambda role: start(sys.executable, "-m", "dask", role, *own[role], *private.split())
 
-    run = start(*FDREPRO, *LONG.split(), "--scheduler", address, stderr=subprocess.PIPE)
-    wait_for(lambda: journals("outputs") or run.poll() is not None)
-    workers[0].kill()
-    assert not Path("outputs/long.csv").exists()
-    messages = run.stderr.read().decode()
-    assert run.wait() == 0, messages
+
+def scheduler_address():
+    path = Path("scheduler.json")
+    wait_for(lambda: path.exists() and path.read_text().endswith("}"))
+    return json.loads(path.read_text())["address"]
+
+
+def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(dask, start_paused, undisturbed):
+    dask("scheduler")
+    first = dask("worker")
+    run = start_paused(f"--scheduler={scheduler_address()}")
+    first.kill()
+    dask("worker")
+    messages = run.communicate(b"\n")[1].decode()
+    assert run.returncode == 0, messages
     assert "Traceback" not in messages
     assert Path("outputs/long.csv").read_bytes() == undisturbed
 
 
-def test_a_worker_with_other_code_is_refused():
-    from fdrepro.work.cluster import _run_checked
+@pytest.mark.parametrize("stop", ["SIGSTOP", "SIGKILL"])
+def test_a_lost_scheduler_ends_the_run_with_one_line(dask, start_paused, stop):
+    scheduler, _ = dask("scheduler"), dask("worker")
+    impatient = "cluster.SILENT_SECONDS = cluster.DIAGNOSIS_SECONDS = cluster.RESULT_SECONDS = 1"
+    run = start_paused(f"--scheduler={scheduler_address()}", then=impatient)
+    scheduler.send_signal(getattr(signal, stop))
+    (line,) = run.communicate(b"\n", timeout=120)[1].decode().splitlines()
+    assert "has stopped answering" in line
+    assert run.returncode == 1 and journals("outputs")
 
+
+def test_a_scheduler_that_never_answers_is_given_up(start):
+    pytest.importorskip("distributed")
+    impatient = "from fdrepro.work import cluster; cluster.CONNECT_SECONDS = 1"
+    command = [sys.executable, "-c", f"{impatient}; from fdrepro.cli.main import run; run()", *LONG.split()]
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        run = start(*command, f"--scheduler=127.0.0.1:{silent.getsockname()[1]}", stderr=subprocess.PIPE)
+        (line,) = run.communicate(timeout=120)[1].decode().splitlines()
+    assert "no Dask scheduler answers" in line
+
+
+def test_a_scheduler_of_another_version_is_named(dask):
+    dask("scheduler")
+    # An old scheduler fails this call, which does not match its own.
+    other = "import distributed as d; d.__version__ = '2099.1'; d.Client._update_scheduler_info = None"
+    command = [sys.executable, "-c", f"{other}; from fdrepro.cli.main import run; run()", *LONG.split()]
+    run = subprocess.run([*command, "--scheduler", scheduler_address()], capture_output=True, text=True)
+    (line,) = run.stderr.splitlines()
+    assert f"has distributed {version('distributed')}, and this machine has 2099.1" in line
+
+
+def test_windows_gets_at_most_61_workers(monkeypatch):
+    asked = []
+    monkeypatch.setattr(local, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(
+        runner.Runner, "_results", lambda _, left, jobs: (asked.append(jobs) or (i, 0) for i in left)
+    )
+    runner.Runner.read(100, None).run(tasks.Work([tasks.Task(abs, (1,), 0)] * 100, len))
+    assert set(asked) == {61}
+
+
+def test_only_source_files_count_in_the_fingerprint(tmp_path, monkeypatch):
+    monkeypatch.setattr(provenance, "__file__", str(tmp_path / "work/provenance.py"))
+    fingerprint = provenance.code_fingerprint.__wrapped__
+    before = fingerprint()
+    monkeypatch.chdir(tmp_path)
+    Path(".#scenario.py").symlink_to("me@host.1")
+    for name in ("._scenario.py", "scenario (copy).py", "scenario.old.py"):
+        Path(name).write_text("x")
+    assert fingerprint() == before
+    Path("scenario.py").write_text("x")
+    assert fingerprint() != before
+
+
+def test_a_worker_with_other_code_is_refused():
     with pytest.raises(RuntimeError, match="another fdrepro"):
-        _run_checked(tasks.Task(abs, (1,), 0), "other code")
+        cluster._run_checked(tasks.Task(abs, (1,), 0), "other code")
 
 
 @pytest.fixture
 def after_a_full_disk(cli, monkeypatch):
-    """A finished journal beside whole earlier files. Gives the list that later tasks are noted in."""
+    """Leave a finished journal beside whole earlier files, and give the list that notes later tasks."""
     cli(SHORT)
     before = {path: path.read_bytes() for path in Path("outputs").iterdir()}
 
@@ -146,7 +230,7 @@ def test_other_code_does_not_resume(cli, after_a_full_disk, monkeypatch):
 
 def test_a_terminal_gets_a_progress_bar(start):
     screen, terminal = os.openpty()
-    run = start(*FDREPRO, "point", "--trials=1000000", "--jobs=1", stderr=terminal)
+    run = start(*FDREPRO, "point", "--trials=100000000", "--jobs=1", stderr=terminal)
     os.close(terminal)
     shown = b""
     while b"%" not in shown:
