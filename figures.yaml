@@ -1,4 +1,5 @@
-# The paper's five figures, and four that show its other results. docs/formats.md explains the format.
+# The paper's five figures, four that show its other results, and three that go beyond it.
+# docs/formats.md explains the format.
 # Fixed parameters are the paper's. Axis ranges and curve sets are ours: its arXiv source has no images.
 defaults:
   bs_density_per_km2: 4/pi
@@ -15,8 +16,8 @@ figures:
       Massive MIMO: {tx_antennas: 80, rx_antennas: 20, users: 8, bs_power_dbm: 30}
       SISO: {tx_antennas: 1, rx_antennas: 1, users: 1, precoder: zf, bs_power_dbm: 43}
     panels:
-      - {metric: downlink, log: true}
-      - {metric: uplink, log: true}
+      - {metric: downlink, title: Downlink, log: true}
+      - {metric: uplink, title: Uplink, log: true}
 
   2:
     title: Full against half duplex
@@ -26,16 +27,16 @@ figures:
     markers:
       si_attenuation_db: {from: -140, to: -40, step: 10}
     curves:
-      U = 1: {users: 1}
-      U = 1, half duplex: {users: 1, duplex: half}
-      U = 5: {users: 5}
-      U = 5, half duplex: {users: 5, duplex: half}
-      U = 10: {users: 10}
-      U = 10, half duplex: {users: 10, duplex: half}
+      U = 1: {users: 1, legend: "$U$ = 1, full duplex"}
+      U = 1, half duplex: {users: 1, duplex: half, legend: "$U$ = 1, half duplex"}
+      U = 5: {users: 5, legend: "$U$ = 5, full duplex"}
+      U = 5, half duplex: {users: 5, duplex: half, legend: "$U$ = 5, half duplex"}
+      U = 10: {users: 10, legend: "$U$ = 10, full duplex"}
+      U = 10, half duplex: {users: 10, duplex: half, legend: "$U$ = 10, half duplex"}
     metrics: [downlink, uplink]
     panels:
-      - {metric: two_slot}
-      - {metric: gain, level: 1, curves: &full [U = 1, U = 5, U = 10]}
+      - {metric: two_slot, title: Both links over two slots}
+      - {metric: gain, title: Gain of both links together, level: 1, curves: &full [U = 1, U = 5, U = 10]}
       - {metric: downlink_gain, level: 1, curves: *full}
       - {metric: uplink_gain, level: 1, curves: *full}
 
@@ -48,10 +49,11 @@ figures:
     markers:
       tx_antennas: [110, 150, 200, 300, 400, 500]
       rx_antennas: [10, 20, 35, 50, 75, 100]
+    legend: inside
     panels:
-      - {metric: gain, level: 1}
-      - {metric: gain, level: 1, cuts: {rx_antennas: [10, 50, 100]}}
-      - {metric: gain, level: 1, cuts: {tx_antennas: [110, 200, 500]}}
+      - {metric: gain, title: More transmit antennas, level: 1, cuts: {rx_antennas: [10, 50, 100]}}
+      - {metric: gain, title: More receive antennas, level: 1, cuts: {tx_antennas: [110, 200, 500]}}
+      - {metric: gain, title: Both together, level: 1}
 
   4:
     title: Power budgets
@@ -61,13 +63,14 @@ figures:
     markers:
       bs_power_dbm: [10, 16, 23, 30, 37, 43]
       mt_max_power_dbm: [0, 6, 12, 18, 23]
+    columns: 2
     panels:
-      - {metric: downlink}
-      - {metric: uplink}
-      - {metric: sum}
-      - {metric: downlink, cuts: &caps {mt_max_power_dbm: [0, 12, 23]}}
-      - {metric: uplink, cuts: *caps}
-      - {metric: sum, cuts: *caps}
+      - {metric: downlink, title: Downlink at three terminal caps, cuts: &caps {mt_max_power_dbm: [0, 12, 23]}}
+      - {metric: downlink, title: Downlink, best: true}
+      - {metric: uplink, title: Uplink at three terminal caps, cuts: *caps}
+      - {metric: uplink, title: Uplink, best: true}
+      - {metric: sum, title: Sum at three terminal caps, cuts: *caps}
+      - {metric: sum, title: Sum, best: true}
 
   5:
     title: Uplink power control
@@ -78,7 +81,10 @@ figures:
     curves:
       fixed: {power_control: fixed}
       fractional: {power_control: fractional}
-      sia: {power_control: sia}
+      sia: {power_control: sia, legend: SIA}
+    panels:
+      - {metric: downlink, title: Downlink}
+      - {metric: uplink, title: Uplink}
 
   power-distribution:
     title: The terminal's power, Lemma 1 against samples
@@ -89,9 +95,10 @@ figures:
       power_dbm: [-20:4:20, 22.5]
     curves:
       fractional: {power_control: fractional}
-      sia, Ω = −80 dB: {power_control: sia, si_attenuation_db: -80}
-      sia, Ω = −60 dB: {power_control: sia, si_attenuation_db: -60}
-      sia, Ω = −60 dB, K = 10: {power_control: sia, si_attenuation_db: -60, rician_k: 10}
+      sia, Ω = −80 dB: {power_control: sia, si_attenuation_db: -80, legend: 'SIA, $\Omega$ = −80 dB'}
+      sia, Ω = −60 dB: {power_control: sia, si_attenuation_db: -60, legend: 'SIA, $\Omega$ = −60 dB'}
+      sia, Ω = −60 dB, K = 10:
+        {power_control: sia, si_attenuation_db: -60, rician_k: 10, legend: 'SIA, $\Omega$ = −60 dB, $K$ = 10'}
 
   siso-gain:
     title: The SISO gain against the power ratio, exact and bounded
@@ -102,7 +109,7 @@ figures:
       power_ratio_db: {from: -10, to: 10, step: 2.5}
     curves:
       exact, (40) / (41): {form: exact}
-      bounded, (45): {form: bounded}
+      bounded, (45): {form: bounded, legend: "bounded, (45), which exists only within ±3.8 dB"}
 
   mimo-gain:
     title: The massive-MIMO gain against antennas, true and fitted
@@ -112,12 +119,17 @@ figures:
     markers:
       antennas: [50, 100:100:500]
     curves:
-      true, U = 1: {users: 1, form: exact}
-      true, U = 10: {users: 10, form: exact}
-      fit (51), U = 1: {users: 1, form: fit}
-      fit (51), U = 10: {users: 10, form: fit}
-      refit, U = 1: {users: 1, form: refit}
-      refit, U = 10: {users: 10, form: refit}
+      true, U = 1: &exact
+        {users: 1, form: exact, colour: blue, dash: solid, marker: circle, legend: "exact, with (47) corrected"}
+      true, U = 10: {<<: *exact, users: 10}
+      fit (51), U = 1: &fit {users: 1, form: fit, colour: orange, dash: dashed, legend: "the paper's fit, (51)"}
+      fit (51), U = 10: {<<: *fit, users: 10}
+      refit, U = 1: &refit
+        {users: 1, form: refit, colour: black, dash: dotted, legend: (51) refitted to the exact gain}
+      refit, U = 10: {<<: *refit, users: 10}
+    panels:
+      - {metric: gain, title: $U$ = 1, curves: ["true, U = 1", "fit (51), U = 1", "refit, U = 1"]}
+      - {metric: gain, title: $U$ = 10, level: 1, curves: ["true, U = 10", "fit (51), U = 10", "refit, U = 10"]}
 
   beamformer-gains:
     title: Gains through real beamformers against their Gamma laws

@@ -1,30 +1,63 @@
-"""The commands that write figures."""
+"""Defines the commands that write figures."""
 
+import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from fdrepro.cli.options import FILES, KEYS, SAMPLING, WORKERS, Options, shared, split_assignment
-from fdrepro.cli.publishing import echo_written, publish
+from fdrepro.cli.options import (
+    FILES,
+    KEYS,
+    PATH,
+    SAMPLING,
+    WORKERS,
+    Command,
+    Options,
+    shared,
+    split_assignment,
+)
+from fdrepro.cli.publishing import echo_written, publish, publish_all
 from fdrepro.errors import InputError, located
 from fdrepro.montecarlo.snapshot import Snapshot
 from fdrepro.plots.network_map import draw_network
-from fdrepro.plots.style import new_figure, picture_bytes
+from fdrepro.plots.style import PICTURES, freeze, new_figure, picture_bytes
 from fdrepro.reproduction.figures import named_run
+from fdrepro.reproduction.files import read_formats
 from fdrepro.reproduction.record import read_record
-from fdrepro.reproduction.result import read_formats
 from fdrepro.reproduction.runs import CUSTOM_FOLDER, OUTPUT_FOLDER, Run, comparison_run, figure_run
 from fdrepro.reproduction.writing import require_writable, write_files
 from fdrepro.specs.figure_file import figures_in, read_defaults
+from fdrepro.specs.overlay_flags import with_overlays
 from fdrepro.specs.sweep_flags import SweepFlags
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
+_OVERLAY_OPTIONS = {
+    "--overlay": ("FILE", "Draw the points of a data file too; repeatable."),
+    "--panel": ("NAME", "The overlay's panel: a letter, a number or a metric. Default: the first."),
+    "--match": ("CURVE", "Print the gap between the overlay and the curve with this label."),
+    "--columns": ("X,Y", "The overlay's columns, by name or by number from 1."),
+}
+
+
+def _overlay_options(command: Command) -> Command:
+    for flag, (metavar, words) in reversed(_OVERLAY_OPTIONS.items()):
+        kind = PATH if metavar == "FILE" else None
+        command = click.option(flag, type=kind, multiple=True, metavar=metavar, help=words)(command)
+    return command
+
+
+def _pop_overlays(flags: dict[str, Any]) -> list[object]:
+    """Take the arguments of `with_overlays` out of a command's flags."""
+    return [flags.pop(flag.removeprefix("--")) for flag in _OVERLAY_OPTIONS]
+
 
 @click.command()
 @click.argument("name")
-@click.option("--name", "stem", help="Of the files. Default: figNAME.")
+@click.option("--name", "stem", help="The name of the files. Default: figNAME.")
+@_overlay_options
 @shared(*KEYS, "config", *FILES, *SAMPLING, *WORKERS)
 def fig(name: str, stem: str | None, **flags: Any) -> None:
     """Build one figure: plot, CSV and JSON record.
@@ -35,8 +68,10 @@ def fig(name: str, stem: str | None, **flags: Any) -> None:
       fdrepro fig 5 --model consistent --set users=8 --format pdf,png
       fdrepro fig mine --config my-figures.yaml
     """
+    overlays = _pop_overlays(flags)
     options = Options(**flags)
-    publish([named_run(name, options.config, options.written_keys(), options.sampling(), stem)], options)
+    run = named_run(name, options.config, options.written_keys(), options.sampling(), stem)
+    publish(replace(run, figure=with_overlays(run.figure, *overlays)), options)
 
 
 @click.command("all")
@@ -45,16 +80,32 @@ def all_figures(**flags: Any) -> None:
     """Build every figure.
 
     With --set, another --model or --radius-km, only the figures that the theorems give are built.
+    A built-in figure that cannot take the options is skipped, with a warning.
 
     \b
     Example:
       fdrepro all --model consistent
     """
     options = Options(**flags)
-    figures = list(figures_in(options.config).values())
+    figures, keys = list(figures_in(options.config).values()), options.written_keys()
+    sampling = options.sampling()
     if options.scenario_keys() not in ({}, {"model": "paper"}) or options.radius_km is not None:
         figures = [figure for figure in figures if figure.is_from_theorems] or figures
-    publish([figure_run(figure, options.written_keys(), options.sampling()) for figure in figures], options)
+    runs, works, refusals = [], [], {}
+    for figure in figures:
+        try:
+            run = figure_run(figure, keys, sampling)
+            works.append(run.work())
+            runs.append(run)
+        except InputError as refusal:
+            if options.config:
+                raise
+            refusals[figure.name] = refusal
+    if not runs:
+        raise next(iter(refusals.values()))
+    for name, cause in refusals.items():
+        warnings.warn(f"figure {name} is skipped: {cause}", stacklevel=1)
+    publish_all(runs, works, options, {})
 
 
 @click.command()
@@ -71,7 +122,7 @@ def compare(name: str, **flags: Any) -> None:
     if "model" in options.written_keys():
         raise InputError("--set: model cannot be set; compare runs all three")
     run = named_run(name, options.config, options.written_keys(), options.sampling(), None)
-    publish([comparison_run(run.figure, run.sampling)], options)
+    publish(comparison_run(run.figure, run.sampling), options)
 
 
 @click.command()
@@ -86,12 +137,17 @@ def layout(**flags: Any) -> None:
     options = Options(**flags)
     scenario = Scenario(**options.scenario_keys() | {"model": "network"})
     formats, sampling = read_formats(options.format_list), options.sampling() or Sampling()
+    for suffix in formats:
+        if suffix not in PICTURES:
+            raise InputError(
+                f"--format: a layout has no curves to write as {suffix}; choose from {', '.join(PICTURES)}"
+            )
     folder = options.out or (
         CUSTOM_FOLDER if options.scenario_keys() or sampling != Sampling() else OUTPUT_FOLDER
     )
     require_writable(folder, [f"layout.{suffix}" for suffix in formats])
     network = Snapshot.draw(scenario, sampling.seed)
-    canvas = new_figure(lambda canvas: draw_network(canvas, network))
+    canvas = freeze(new_figure(lambda canvas: draw_network(canvas, network, scenario.bs_layout)))
     files = {folder / f"layout.{suffix}": picture_bytes(canvas, suffix) for suffix in formats}
     write_files(files)
     echo_written(files)
@@ -111,10 +167,9 @@ def layout(**flags: Any) -> None:
 )
 @click.option("--log-y", is_flag=True, help="Draw the metric on a log scale.")
 @click.option("--markers", metavar="N", help="Simulate N values of each key, not all.")
-@click.option("--name", help="Of the files. Default: sweep-KEY.")
-@click.option(
-    "--save", type=click.Path(path_type=Path), metavar="FILE", help="Also write the sweep as a figure file."
-)
+@click.option("--name", help="The name of the files. Default: sweep-KEY.")
+@click.option("--save", type=PATH, metavar="FILE", help="Also write the sweep as a figure file.")
+@_overlay_options
 @shared(*KEYS, "config", *FILES, *SAMPLING, *WORKERS)
 def sweep(
     ranges: tuple[str, ...],
@@ -137,21 +192,21 @@ def sweep(
       fdrepro sweep bs_density_per_km2=log:0.1:100:13 --save density.yaml
       fdrepro sweep tx_antennas=50:25:300 rx_antennas=10:10:100 --metric sum
     """
+    overlays = _pop_overlays(flags)
     options = Options(**flags)
     with located("--curves"):
         by_curve = [split_assignment(text, "KEY=A,B,C") for text in curves]
     swept = [split_assignment(text, "KEY=RANGE") for text in ranges]
     defaults = read_defaults(options.config) if options.config else {}
     request = SweepFlags(swept, by_curve, options.scenario_keys(), metrics, log_y, markers, name, defaults)
-    figure = request.figure()
+    figure = with_overlays(request.figure(), *overlays)
     stem = figure.name if name or "model" not in figure.keys else f"{figure.name}-{figure.keys['model']}"
-    publish(
-        [Run(figure, stem, options.sampling())], options, {save: request.file_bytes(save)} if save else None
-    )
+    saved = {save: request.file_bytes(save, figure)} if save else None
+    publish(Run(figure, stem, options.sampling()), options, saved)
 
 
 @click.command()
-@click.argument("record", type=click.Path(path_type=Path, readable=False))
+@click.argument("record", type=PATH)
 @shared(*FILES, *WORKERS)
 def rerun(record: Path, **flags: Any) -> None:
     """Repeat a run from its JSON record.
@@ -160,4 +215,4 @@ def rerun(record: Path, **flags: Any) -> None:
     Example:
       fdrepro rerun outputs/fig2.json --out again
     """
-    publish([read_record(record)], Options(**flags))
+    publish(read_record(record), Options(**flags))

@@ -8,26 +8,29 @@ import click
 from fdrepro.cli.options import Options
 from fdrepro.cli.printing import echo_table
 from fdrepro.cli.progress import runner_of
-from fdrepro.errors import InputError
-from fdrepro.reproduction.result import FigureResult, file_names, read_formats
+from fdrepro.reproduction.files import planned_paths, read_formats
+from fdrepro.reproduction.result import FigureResult
 from fdrepro.reproduction.runs import Run
 from fdrepro.reproduction.writing import require_writable, write_files
 from fdrepro.tables.model_gaps import gaps
 from fdrepro.tables.table import Table
-from fdrepro.work.tasks import together
+from fdrepro.work.tasks import Work, together
 
 
-def publish(runs: Sequence[Run], options: Options, saved: Mapping[Path, bytes] | None = None) -> None:
-    """Write `saved`, then each run's files. Exit with 1, after all of them, if a verdict fails."""
+def publish(run: Run, options: Options, saved: Mapping[Path, bytes] | None = None) -> None:
+    """Write the figure file in `saved`, then compute the run and write its files."""
+    read_formats(options.format_list)  # a refusal should come before any advice
+    publish_all([run], [run.work()], options, saved or {})
+
+
+def publish_all(
+    runs: Sequence[Run], works: Sequence[Work[list[Table]]], options: Options, saved: Mapping[Path, bytes]
+) -> None:
+    """Publish runs whose work is planned. Exit with 1, after all of them, if a verdict fails."""
     formats, runner = read_formats(options.format_list), runner_of(options)
-    work = together([run.work() for run in runs])
     folders = [options.out or run.default_folder() for run in runs]
     for run, folder in zip(runs, folders, strict=True):
-        names = file_names(run, formats)
-        for path in saved or ():
-            if str(path.resolve()).casefold() in (str((folder / n).resolve()).casefold() for n in names):
-                raise InputError(f"--save: {path} is also one of the run's own files; choose another name")
-        require_writable(folder, names)
+        planned_paths(run, folder, formats, saved)
     if saved:
         for path in saved:
             require_writable(path.parent, [path.name])
@@ -35,12 +38,14 @@ def publish(runs: Sequence[Run], options: Options, saved: Mapping[Path, bytes] |
         echo_written(saved)
 
     failed = False
-    with runner.completed(work, resume_in=folders[0]) as all_tables:
+    with runner.completed(together(works), resume_in=folders[0]) as all_tables:
         for run, folder, tables in zip(runs, folders, all_tables, strict=True):
             result = FigureResult(run, tables)
             echo_written(result.save(folder, formats))
             if run.is_comparison:
                 _echo_gaps(tables)
+            for gap in result.gaps:
+                click.echo(f"Overlay {gap}")
             verdict = result.verdict
             click.echo(f"Model: {result.model}\nVerdict on {run.stem}: {verdict.text}")
             failed |= verdict.failed

@@ -1,53 +1,56 @@
-"""One legend above the panels, where it covers no data."""
+"""Draws legends: one for the page beside the panels, or one inside a panel."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-from fdrepro.plots.lines import THIN
-from fdrepro.plots.series import Look, Series
-from fdrepro.plots.style import safe_text
-from fdrepro.tables.table import Table
+from fdrepro.plots.description import Chart, Entry, Page
+from fdrepro.plots.lines import line_keys
+from fdrepro.plots.placing import free_corner
+from fdrepro.plots.style import SMALL
 
-_GREY = "0.35"
+_PLACES = {"below": "outside lower center", "right": "outside center right"}
+_INSIDE = {"borderaxespad": 0.5, "frameon": True, "framealpha": 1, "edgecolor": "0.8", "fancybox": False}
 
 
-def add_legend(canvas: Canvas, tables: Sequence[Table], looks: Mapping[Series, Look], width: float) -> float:
-    """In as many columns as fit `width`. Returns its height; both are in inches."""
-    entries = _entries(tables, looks) if looks else []
-    if not entries:
+def add_page_legend(canvas: Canvas, page: Page) -> float:
+    """Add the legend in as many columns as fit, and return the height in inches that it adds to the page."""
+    count, place = len(page.legend), _PLACES.get(page.legend_place, "outside upper center")
+    if not count:
         return 0.0
-    handles = [handle for handle, _ in entries]
-    for most in range(min(len(entries), 5), 0, -1):
-        columns = math.ceil(len(entries) / math.ceil(len(entries) / most))
-        legend = canvas.legend(handles, ["-"] * len(entries), loc="outside upper center", ncols=columns)
-        # Set afterwards: a legend drops a label that starts with an underscore.
-        for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(label)
+    if page.legend_place == "right":
+        _legend(canvas, page.legend, loc=place)
+        return 0.0
+    choices = {math.ceil(count / math.ceil(count / most)) for most in range(1, 6)}
+    for columns in sorted(choices, reverse=True):
+        legend = _legend(canvas, page.legend, loc=place, ncols=columns)
         extent = legend.get_window_extent()
-        if extent.width / canvas.dpi <= width - 0.1 or columns == 1:
+        if extent.width / canvas.dpi <= page.width - 0.1 or columns == 1:
             break
         legend.remove()
     return float(extent.height / canvas.dpi) + 0.05
 
 
-def _entries(tables: Sequence[Table], looks: Mapping[Series, Look]) -> list[tuple[Line2D, str]]:
-    figure, rows = tables[0].figure, [row for table in tables for row in table.rows]
-    simulated = {row.curve for row in rows if row.cell.simulated}
-    entries = [
-        (
-            Line2D([], [], **look.line, **(look.marks if series.curve in simulated else {})),
-            safe_text(series.label(figure)),
-        )
-        for series, look in looks.items()
-        if len(looks) > 1 or figure.curves[0].keys
-    ]
-    if simulated:
-        if any(row.cell.analytic is not None for row in rows):
-            entries.append((Line2D([], [], color=_GREY), "analytic"))
-        entries.append((Line2D([], [], color=_GREY, marker="o", linestyle=""), "simulated, 95 % bars"))
-        if any(row.cell.simulated and row.cell.analytic is None for row in rows):
-            entries.append((Line2D([], [], color=_GREY, linewidth=THIN), "thin: joins markers"))
-    return entries
+def add_panel_legend(axes: Axes, chart: Chart, page: Page, frame: tuple[float, float]) -> str:
+    """Add a legend inside a panel whose frame has about this size in inches, and return its corner."""
+    assert axes.figure
+    legend = _legend(axes, chart.legend, loc="upper right", fontsize=SMALL * page.font_size, **_INSIDE)
+    width, height = (legend.get_window_extent().size / axes.figure.dpi + 0.08) / frame
+    corner = free_corner(axes, chart, page.legend_place, width, height)
+    legend.set(loc=corner, in_layout=False)
+    legend.get_frame().set_linewidth(0.4)
+    return corner
+
+
+def _legend(owner: Canvas | Axes, entries: Sequence[Entry], **settings: Any) -> Legend:
+    handles = [Line2D([], [], **line_keys(look)) for _, look in entries]
+    legend = owner.legend(handles, ["-"] * len(entries), **settings)
+    # The texts are set afterwards, since a legend drops a label that starts with an underscore.
+    for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+    return legend

@@ -1,50 +1,33 @@
-"""Draws a metric against one key: analytic lines, and simulated markers with their bars."""
+"""Draws a line, and its markers with their error bars."""
 
-import math
-from collections.abc import Mapping, Sequence
+from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 
-from fdrepro.arrays import Array
-from fdrepro.plots.scales import label_axis, places, use_log_scale
-from fdrepro.plots.series import Look, Series, series_of
-from fdrepro.specs.spec import Panel
-from fdrepro.tables.table import Row, Table
+from fdrepro.plots.description import Look, Trace
+from fdrepro.specs.style import MARKERS
 
-THIN = 0.6  # the width of a line that only joins simulated points
-_MOST_MARKERS = 21
-_Z_95 = 1.96
+LEVEL = Look("#737373", width=0.6)
 
 
-def draw_lines(axes: Axes, table: Table, panel: Panel, looks: Mapping[Series, Look]) -> None:
-    figure = table.figure
-    index, axis = next((i, axis) for i, axis in enumerate(figure.axes) if axis.key != panel.cut_key)
-    for series in series_of(figure, panel):
-        rows = table.by_curve.get((series.curve, panel.metric), [])
-        if panel.cuts:
-            rows = [row for row in rows if row.point[1 - index] == series.cut]
-        _draw_line(axes, places(axis, [row.point[index] for row in rows]), rows, looks[series])
-    label_axis(axes, "x", axis, figure.source.axes[axis.key])
-    axes.set_ylabel(figure.source.metrics[panel.metric])
-    if panel.log:
-        use_log_scale(axes)
-    if panel.level is not None:
-        axes.axhline(panel.level, color="0.45", linewidth=0.6, zorder=1.8)
-    axes.grid(True)
+def line_keys(look: Look) -> dict[str, Any]:
+    """Return the keywords that give a matplotlib line this look."""
+    return {
+        "color": look.colour,
+        "linestyle": "none" if look.dashes is None else (0, look.dashes) if look.dashes else "-",
+        "linewidth": look.width,
+        "marker": MARKERS[look.marker],
+        "markersize": look.size,
+        "markerfacecolor": look.colour if look.is_filled else "white",
+    }
 
 
-def _draw_line(axes: Axes, x: Array, rows: Sequence[Row], look: Look) -> None:
-    y = np.array([row.cell.best for row in rows])
-    is_analytic = any(row.cell.analytic is not None for row in rows)
-    axes.plot(x, y, linewidth=None if is_analytic else THIN, **look.line)
-    estimates = [
-        (at, e.value, _Z_95 * e.stderr) for at, row in zip(x, rows, strict=True) if (e := row.cell.simulated)
-    ]
-    if estimates:
-        at, mean, error = np.transpose(estimates[:: math.ceil(len(estimates) / _MOST_MARKERS)])
-        axes.errorbar(
-            at, mean, error, color=look.colour, linestyle="", elinewidth=0.7, capsize=2, **look.marks
-        )
-    elif np.isfinite(y).sum() == 1:  # a line of one point would not show
-        axes.plot(x, y, color=look.colour, marker="_")
+def draw_trace(axes: Axes, trace: Trace) -> None:
+    keys, (x, y, errors) = line_keys(trace.look), trace.marks.T
+    if trace.look.dashes is not None:
+        axes.plot(*trace.line.T, **keys | {"marker": "none"}, label=trace.text)
+    keys |= {"linestyle": "none", "label": trace.text if trace.look.dashes is None else None, "zorder": 2.1}
+    if errors.any():
+        axes.errorbar(x, y, errors, elinewidth=0.7, capsize=2, **keys)
+    elif len(x) and trace.look.marker != "none":
+        axes.plot(x, y, **keys)

@@ -1,66 +1,61 @@
-"""Lays out a figure's panels. It reads tables and computes nothing."""
+"""Draws the description of a plot with matplotlib."""
 
 import math
-from collections.abc import Sequence
-from string import ascii_lowercase
-from typing import Literal
 
-import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
-from fdrepro.plots.legend import add_legend
-from fdrepro.plots.lines import draw_lines
-from fdrepro.plots.maps import draw_map, map_values
-from fdrepro.plots.series import looks_of
-from fdrepro.plots.style import ONE_COLUMN, TWO_COLUMNS, safe_text
-from fdrepro.specs.spec import FigureSpec, Panel
-from fdrepro.tables.table import Table
+from fdrepro.plots.description import Chart, Page
+from fdrepro.plots.legend import add_page_legend, add_panel_legend
+from fdrepro.plots.lines import LEVEL, draw_trace, line_keys
+from fdrepro.plots.maps import draw_map, label_contours
+from fdrepro.plots.placing import label_level
+from fdrepro.plots.scales import apply_scale
+from fdrepro.plots.style import SMALL, add_note, new_figure
+from fdrepro.plots.words import wrapped
+from fdrepro.specs.style import FONT_SIZE, ONE_COLUMN, TWO_COLUMNS
 
 
-def draw_figure(canvas: Canvas, table: Table) -> None:
-    _draw_grid(canvas, [table], table.figure.panels, table.figure.columns)
+def draw_page(page: Page) -> Canvas:
+    """Return a new figure. Its first axes are the charts in their order, and the colour bars follow."""
+    return new_figure(lambda canvas: _draw(canvas, page), page.font_size)
 
 
-def draw_comparison(canvas: Canvas, tables: Sequence[Table]) -> None:
-    """A column a model and a row a panel. A metric's cuts stand in for its map."""
-    figure = tables[0].figure
-    with_lines = {panel.metric for panel in figure.panels if not figure.is_map(panel)}
-    panels = [panel for panel in figure.panels if not (figure.is_map(panel) and panel.metric in with_lines)]
-    _draw_grid(canvas, tables, panels, len(tables))
+def _draw(canvas: Canvas, page: Page) -> None:
+    rows = math.ceil(len(page.charts) / page.columns)
+    stretch = page.width / (ONE_COLUMN if page.columns == 1 else TWO_COLUMNS) * page.font_size / FONT_SIZE
+    row_height = {1: 2.5, 2: 2.3}.get(page.columns, 2.0) * math.sqrt(stretch)
+    grid = canvas.add_gridspec(rows, page.columns)
+    panels = [canvas.add_subplot(grid[index]) for index in range(len(page.charts))]
+    for axes, chart in zip(panels, page.charts, strict=True):
+        _draw_chart(axes, chart, page, row_height)
+    height = rows * row_height + add_page_legend(canvas, page)
+    height += add_note(canvas, page.note, page.width, page.font_size, on_top=page.legend_place == "below")
+    canvas.set_size_inches(page.width, round(height, 2))
 
 
-def _draw_grid(canvas: Canvas, tables: Sequence[Table], panels: Sequence[Panel], columns: int) -> None:
-    figure, cells = tables[0].figure, [(table, panel) for panel in panels for table in tables]
-    rows, looks = math.ceil(len(cells) / columns), looks_of(figure, panels)
-    shared: Literal["row", "none"] = "row" if len(tables) > 1 else "none"
-    grid = canvas.subplots(rows, columns, squeeze=False, sharex=shared, sharey=shared).ravel()
-    for spare in grid[len(cells) :]:
-        spare.remove()
-    heights = [
-        (panel.metric, map_values(table, panel)[2].ravel()) for table, panel in cells if figure.is_map(panel)
-    ]
-    for index, (axes, (table, panel)) in enumerate(zip(grid, cells, strict=False)):
-        if figure.is_map(panel):
-            draw_map(
-                axes, table, panel, np.concatenate([h for metric, h in heights if metric == panel.metric])
-            )
-        else:
-            draw_lines(axes, table, panel, looks)
-        if len(tables) > 1 and index % columns:
-            axes.set_ylabel("")
-        letter = f"({ascii_lowercase[index % 26] * (1 + index // 26)}) " if len(cells) > 1 else ""
-        axes.set_title((letter + _heading(table.figure, panel, with_model=len(tables) > 1)).strip())
-
-    width = ONE_COLUMN if columns == 1 else TWO_COLUMNS
-    legend_height = add_legend(canvas, tables, looks, width)
-    canvas.set_size_inches(width, rows * {1: 2.5, 2: 2.3}.get(columns, 2.0) + legend_height)
-
-
-def _heading(figure: FigureSpec, panel: Panel, with_model: bool) -> str:
-    model = str(figure.keys["model"]) if with_model else ""
-    curve = panel.curves[0] if figure.is_map(panel) and len(figure.curves) > 1 else ""
-    words = safe_text(", ".join(filter(None, [model, curve, panel.title])))
-    if words or panel.level is None:
-        return words
-    meaning = "break-even" if panel.level == 1 and panel.metric.endswith("gain") else f"{panel.level:g}"
-    return f"{'Dashed contour' if figure.is_map(panel) else 'Grey line'}: {meaning}"
+def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float) -> None:
+    size = page.font_size
+    # Ticks, labels and the title take about this much of a panel's room.
+    width = max(0.5, page.width / page.columns - size * (0.13 if chart.surface else 0.06))
+    height = max(0.8, row_height - size * 0.05)
+    contours = draw_map(axes, chart, wrapped(chart.surface.label, height, size)) if chart.surface else []
+    for trace in chart.traces:
+        draw_trace(axes, trace)
+    if not chart.surface:
+        axes.grid(True)
+        if chart.level is not None:
+            axes.axhline(chart.level, **line_keys(LEVEL), zorder=1.8)
+    apply_scale(axes, "x", chart.x)
+    apply_scale(axes, "y", chart.y)
+    axes.tick_params(labelsize=size)
+    axes.set_xlabel(wrapped(chart.x.label, width + size * 0.06, size))
+    axes.set_ylabel(wrapped(chart.y.label, height, size))
+    axes.set_title(wrapped(chart.title, width + size * 0.08 * bool(chart.surface), size))
+    corner = add_panel_legend(axes, chart, page, (width, height - size * 0.02)) if chart.legend else ""
+    if chart.surface:
+        label_contours(axes, chart, contours, SMALL * size)
+        for line in axes.lines:  # a marker on the map's edge is drawn whole
+            line.set(clip_on=bool(chart.x.limits or chart.y.limits), in_layout=False, zorder=3)
+    elif chart.level is not None:
+        label_level(axes, chart, SMALL * size, corner)

@@ -1,4 +1,4 @@
-"""Where values sit on a plot's axes, and how they are labelled."""
+"""Decides where values sit on a plot's axes, and how the axes are marked."""
 
 import math
 from collections.abc import Sequence
@@ -8,43 +8,59 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from fdrepro.arrays import Array
-from fdrepro.plots.series import value_text
+from fdrepro.plots.description import Scale
 from fdrepro.specs.spec import Axis
+from fdrepro.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
 
 def places(axis: Axis, values: Sequence[Value]) -> Array:
-    """Choices are evenly spaced. Minus infinity stands a little left of the finite values."""
+    """Return where values are drawn. Choices are evenly spaced, and an infinity stands beside the rest."""
     if axis.has_choices:
         return np.array([axis.values.index(value) for value in values], float)
-    numbers = np.array(values, float)
-    if axis.values[0] == -math.inf:
-        finite = np.array(axis.values[1:] or [0], float)
-        numbers[np.isinf(numbers)] = finite[0] - (np.ptp(finite) / 4 or 10)
-    return numbers
+    finite = _finite(axis) or [0]
+    gap = (finite[-1] - finite[0]) / 4 or 10
+    return np.nan_to_num(np.array(values, float), neginf=finite[0] - gap, posinf=finite[-1] + gap)
 
 
-def label_axis(axes: Axes, which: str, axis: Axis, parameter: Parameter) -> None:
-    target = axes.xaxis if which == "x" else axes.yaxis
-    target.set_label_text(parameter.axis_label)
-    if axis.has_choices or axis.values[0] == -math.inf:
-        ticks = list(axis.values)
-        if not axis.has_choices and len(ticks) > 2:
-            low, high = float(ticks[1]), float(ticks[-1])
-            ticks[1:] = (x for x in ticker.MaxNLocator(5).tick_values(low, high) if low <= x <= high)
-        target.set_ticks(places(axis, ticks), [value_text(tick) for tick in ticks])
-    elif axis.log:
-        (axes.set_xscale if which == "x" else axes.set_yscale)("log")
+def _finite(axis: Axis) -> list[float]:
+    return [value for value in axis.values if not isinstance(value, str) and math.isfinite(value)]
+
+
+def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
+    finite = _finite(axis)
+    if len(finite) == len(axis.values):
+        return Scale(parameter.axis_label, is_log=axis.log, is_whole=parameter.whole)
+    ticks = list(axis.values)
+    if len(finite) > 1:
+        round_numbers = ticker.MaxNLocator(5).tick_values(finite[0], finite[-1])
+        ticks = [x for x in round_numbers if finite[0] <= x <= finite[-1]]
+        ticks += [end for end in (axis.values[0], axis.values[-1]) if end not in finite]
+    texts = dict(sorted(zip(places(axis, ticks).tolist(), map(value_text, ticks), strict=True)))
+    return Scale(parameter.axis_label, ticks=texts)
+
+
+def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
+    """Set up the "x" or "y" axis, once the data are drawn."""
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    if scale.ticks:
+        axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
+    elif scale.is_log:
+        axes.set(**{f"{which}scale": "log"})
     else:
-        target.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=parameter.whole))
+        steps = [1, 2, 5, 10] if which == "x" or scale.is_whole else [1, 2, 2.5, 5, 10]
+        axis.set_major_locator(ticker.MaxNLocator("auto", steps=steps, integer=scale.is_whole))
+    if scale.limits:
+        axes.set(**{f"{which}lim": scale.limits})
+    low, high = axes.get_xlim() if which == "x" else axes.get_ylim()
+    # Over few decades, plain numbers read better than 3 x 10^0.
+    if scale.is_log and high < (300 if which == "y" else 30) * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(6))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def use_log_scale(axes: Axes) -> None:
-    """Over few decades, plain numbers read better than 3 x 10^0."""
-    axes.set_yscale("log")
-    low, high = axes.get_ylim()
-    if high < 300 * low:
-        locator = ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(6)
-        axes.yaxis.set_major_locator(locator)
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
+def in_frame(axes: Axes, points: Array) -> Array:
+    """Return rows of x and y as fractions of the panel's frame."""
+    axes.get_xlim()  # brings the limits up to date
+    return np.asarray((axes.transScale + axes.transLimits).transform(points))

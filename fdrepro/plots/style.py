@@ -1,7 +1,8 @@
-"""The look of every plot: IEEE column widths, embedded TrueType, and no reliance on colour alone."""
+"""Sets the journal style of every plot, and turns a plot into bytes that never vary."""
 
 import io
 import logging
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,24 +11,19 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.mathtext import MathTextParser
 
-ONE_COLUMN, TWO_COLUMNS = 3.5, 7.16  # inches
+from fdrepro.plots.words import wrapped
+from fdrepro.specs.style import FONT_SIZE
 
-# Okabe and Ito's palette, without its yellow. The three lengths differ, so combinations do not repeat soon.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-DASHES = ((), (5, 1.6), (1.2, 1.3), (6, 1.4, 1.2, 1.4), (2.6, 2.6), (5, 1.2, 1, 1.2, 1, 1.2), (10, 2), (1, 3))
-MARKERS = "os^Dv<>ph"
+SMALL = 7 / 8  # the size of notes, relative to the other text
+PICTURES = ("pdf", "png", "svg", "eps")
 
-_STYLE = {
+_STYLE: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
-    "font.size": 8,
     "mathtext.fontset": "stix",
-    "axes.titlesize": 8,
-    "axes.titlelocation": "left",
+    "axes.titlesize": "medium",
     "axes.titley": 1.0,
     "axes.titlepad": 4,
     "axes.linewidth": 0.6,
@@ -49,75 +45,86 @@ _STYLE = {
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
     "pdf.fonttype": 42,
+    "ps.fonttype": 42,
     "svg.hashsalt": "fdrepro",
-    "savefig.dpi": 220,
 }
-_NO_DATES: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
-_LONGEST_TEXT = 120
+_DPI = 220
+_NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextmanager
-def _journal_style() -> Iterator[None]:
+def journal_style(font_size: float = FONT_SIZE) -> Iterator[None]:
     """Draw under this style alone, whatever the user's matplotlibrc says."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     defaults: Any = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
-    with mpl.rc_context(defaults | _STYLE), warnings.catch_warnings(record=True) as caught:
+    style = defaults | _STYLE | {"font.size": font_size}
+    with mpl.rc_context(style), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield
     for message in dict.fromkeys(str(item.message) for item in caught if item.category is UserWarning):
-        missing = (
-            "a label has letters that the plot's fonts lack; they are drawn as boxes, and the CSV has them"
-        )
-        warnings.warn(missing if "Glyph" in message else message, stacklevel=2)
+        if "Glyph" in message or "does not have a glyph" in message:
+            message = "a label has letters that the plot's fonts lack; they are drawn as boxes"
+        elif "constrained_layout" in message:
+            message = "the plot's text leaves its panels no room; raise its width, or lower its font size"
+        warnings.warn(message, stacklevel=2)
 
 
 class JournalFigure(Figure):
-    """A matplotlib figure that keeps its style when it is saved, and shows in a notebook without pyplot."""
+    """Embeds its fonts as journals ask when it is saved, and shows in a notebook without pyplot."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with _journal_style():
+        dpi = mpl.rcParams["savefig.dpi"]
+        settings: Any = {
+            "pdf.fonttype": 42,
+            "ps.fonttype": 42,
+            "savefig.dpi": _DPI if dpi == "figure" else dpi,
+        }
+        with mpl.rc_context(settings):
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
-        return picture_bytes(self, "png")
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=130)
+        return buffer.getvalue()
 
 
-def new_figure(draw: Callable[[Figure], None]) -> Figure:
-    """Return a figure on which `draw` has drawn in the journal style."""
-    with _journal_style():
-        figure = JournalFigure(layout="constrained")
+def new_figure(draw: Callable[[Figure], None], font_size: float = FONT_SIZE) -> Figure:
+    """Return a figure on which `draw` has drawn in the journal style. Its layout follows later edits."""
+    with journal_style(font_size):
+        engine = ConstrainedLayoutEngine()
+        figure = JournalFigure(layout=engine)
         FigureCanvasAgg(figure)
         draw(figure)
-        _settle_layout(figure)
+        engine.execute(figure)
+    return figure
+
+
+def add_note(
+    figure: Figure, note: str, width: float, font_size: float = FONT_SIZE, on_top: bool = False
+) -> float:
+    """Write a small note along the figure's edge, and return its height in inches."""
+    size = SMALL * font_size
+    text = wrapped(note, width - 0.1, size)
+    (figure.suptitle if on_top else figure.supxlabel)(text, fontsize=size, color="0.3")
+    return (1.2 * size * len(text.splitlines()) + 3) / 72
+
+
+def freeze(figure: Figure) -> Figure:
+    """Fix the layout once for all formats. The solver's last digits vary, so they are rounded away."""
+    with journal_style():
+        figure.set_layout_engine(None)
+    for axes in figure.axes:
+        # Without the small shift, a round position such as 0.12345 could go either way.
+        bounds = axes.get_position(original=True).bounds
+        left, bottom, width, height = (round(x + 1e-6 * math.pi, 4) for x in bounds)
+        axes.set_position((left, bottom, width, height))
     return figure
 
 
 def picture_bytes(figure: Figure, suffix: str) -> bytes:
-    """Return the figure as a file, whose bytes do not depend on the clock."""
+    """Return a frozen figure as a file, whose bytes do not depend on the clock."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=suffix, metadata=_NO_DATES[suffix])
-    return buffer.getvalue()
-
-
-def _settle_layout(figure: Figure) -> None:
-    """Once for all formats. The solver's last digits vary from run to run, so they are rounded away."""
-    ConstrainedLayoutEngine().execute(figure)
-    figure.set_layout_engine(None)
-    for axes in figure.axes:
-        left, bottom, width, height = (round(x, 4) for x in axes.get_position(original=True).bounds)
-        axes.set_position((left, bottom, width, height))
-
-
-def safe_text(text: str) -> str:
-    """A user's words on one line: valid mathtext renders, and anything else is drawn as typed."""
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
-    if is_math_text(text) and len(text) <= 4 * _LONGEST_TEXT:
-        try:
-            MathTextParser("path").parse(text)
-        except Exception:  # it raises more kinds than it documents
-            pass
-        else:
-            return text
-    if len(text) > _LONGEST_TEXT:
-        text = text[: _LONGEST_TEXT - 1] + "\u2026"
-    return text.replace("$", r"\$")
+    with journal_style():
+        figure.savefig(buffer, format=suffix, metadata=_NO_DATES.get(suffix))
+    content = buffer.getvalue()
+    return re.sub(rb"%%CreationDate: .*\n", b"", content, count=1) if suffix == "eps" else content

@@ -1,13 +1,14 @@
-"""`fdrepro.figure`, which does from Python what `fdrepro fig` does."""
+"""Provides `fdrepro.figure`, which does from Python what `fdrepro fig` does."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fdrepro.reading.paths import read_path
 from fdrepro.reproduction.result import FigureResult
 from fdrepro.reproduction.runs import Run, figure_run
 from fdrepro.specs.figure_file import figures_in, find_figure, read_name
+from fdrepro.specs.overlay_flags import with_overlays
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
 from fdrepro.system.scenario import spell_keys
 from fdrepro.work.runner import Runner
@@ -22,6 +23,9 @@ def figure(
     radius_km: float | None = None,
     no_mc: bool = False,
     power_rule: PowerRule | None = None,
+    overlay: object = None,
+    panel: str | int | Sequence[str | int] | None = None,
+    match: str | Sequence[str] | None = None,
     stem: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -47,6 +51,13 @@ def figure(
     power_rule : callable, optional
         Your own power control, as for `simulate`. Such a run has no analytic values, and stays in this
         process whatever `jobs` and `scheduler` say.
+    overlay : path, dict or list of them, optional
+        Your own points, to draw over the figure. A dict has the keys of an overlay in a figure file, as in
+        `{"x": xs, "y": ys, "label": "mine"}` or `{"file": "mine.csv", "columns": [1, 3]}`.
+    panel : str, int or list of them, optional
+        The panel of the overlays, or of each: its letter, its number from 1, or its metric.
+    match : str or list of str, optional
+        The label of the curve that the overlays, or each of them, should lie on. The result has the `gaps`.
     stem : str, optional
         The name of the files that `save` writes, as `--name` gives it.
     jobs : int, optional
@@ -61,7 +72,7 @@ def figure(
     Returns
     -------
     FigureResult
-        It has `table`, `verdict`, `model`, `plot()` and `save(folder, formats)`.
+        It has `table`, `verdict`, `model`, `caption`, `gaps`, `plot()` and `save(folder, formats)`.
 
     Raises
     ------
@@ -82,6 +93,7 @@ def figure(
     if power_rule is not None or (jobs is None and scheduler is None):
         runner = Runner()
     run = named_run(name, config, spell_keys(keys.items()), sampling, stem)
+    run = replace(run, figure=with_overlays(run.figure, overlay, panel, match))
     return FigureResult(run, runner.run(run.work()))
 
 

@@ -1,4 +1,4 @@
-"""JSON that any parser reads."""
+"""Writes JSON that any parser reads."""
 
 import json
 import math

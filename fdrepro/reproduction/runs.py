@@ -1,4 +1,4 @@
-"""One run of a figure: what it computes, and the name and folder of its files."""
+"""Describes one run of a figure: what it computes, and the name and folder of its files."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ CUSTOM_FOLDER = OUTPUT_FOLDER / "custom"
 
 @dataclass(frozen=True)
 class Run:
-    """A figure with its sampling. `stem` names its files, and a comparison has a table for each model."""
+    """Pairs a figure with its sampling. `stem` names its files. A comparison has a table for each model."""
 
     figure: FigureSpec
     stem: str
@@ -56,10 +56,11 @@ class Run:
 
 
 def figure_run(figure: FigureSpec, keys: Mapping[str, object], sampling: Sampling | None) -> Run:
-    """Return the run of a figure with changed keys. Another model than the paper's adds to the stem."""
+    """Return the run of a figure with changed keys. A model other than its own adds to the stem."""
     changed = with_keys(figure, keys)
     model = changed.keys["model"] if "model" in keys else "paper"
-    return Run(changed, figure.stem + ("" if model == "paper" else f"-{model}"), sampling)
+    is_usual = model in ("paper", figure.keys.get("model"))
+    return Run(changed, figure.stem + ("" if is_usual else f"-{model}"), sampling)
 
 
 def comparison_run(figure: FigureSpec, sampling: Sampling | None) -> Run:

@@ -1,1 +1,1 @@
-"""What a figure is, read from a figure file or from the flags of a sweep."""
+"""Says what a figure is, and reads that from a figure file or from the flags of a sweep."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fdrepro.errors import InputError
 from fdrepro.reading.tree import Node
 from fdrepro.specs.axes import also_at_cuts, evenly_picked, read_values
-from fdrepro.specs.spec import Axis, FigureSpec
+from fdrepro.specs.spec import Axis, FigureSpec, Panel
 from fdrepro.system.scenario import read_keys
 
 
@@ -24,9 +24,16 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
     axes = tuple(
         _over_range(spec, axis, ranges[axis.key]) if axis.key in ranges else axis for axis in spec.axes
     )
-    changed = replace(spec, keys={**spec.keys, **keys}, axes=axes)
+    panels = tuple(_without_limits(panel, axes, ranges) for panel in spec.panels)
+    changed = replace(spec, keys={**spec.keys, **keys}, axes=axes, panels=panels)
     changed.check_size()
     return changed
+
+
+def _without_limits(panel: Panel, axes: tuple[Axis, ...], keys: Mapping[str, object]) -> Panel:
+    """Drop the limits along the keys that have a new range, since they could hide it."""
+    x, *y = (axis.key in keys for axis in panel.shown_axes(axes))
+    return replace(panel, xlim=None if x else panel.xlim, ylim=None if any(y) else panel.ylim)
 
 
 def _over_range(spec: FigureSpec, axis: Axis, written: object) -> Axis:

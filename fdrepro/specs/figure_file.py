@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +14,15 @@ from fdrepro.reading.tree import Node, read_yaml
 from fdrepro.specs.axes import also_at_cuts, evenly_picked, ordered, read_values
 from fdrepro.specs.panels import default_panels, read_panel
 from fdrepro.specs.sources import SOURCES, THEOREMS, Source
-from fdrepro.specs.spec import Axis, Curve, FigureSpec
+from fdrepro.specs.spec import ONLY_CURVE, Axis, Curve, FigureSpec
+from fdrepro.specs.style import (
+    FONT_SIZE,
+    STYLE_KEYS,
+    read_font_size,
+    read_legend_place,
+    read_style,
+    read_width,
+)
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import read_keys, spell_key
 
@@ -23,11 +32,13 @@ MAX_PANELS = 48
 MAX_FILE_POINTS = 10 * MAX_POINTS
 
 _SECTIONS = ("title", "source", "scenario", "sweep", "markers", "curves", "metrics", "panels", "columns")
+_PAGE_SECTIONS = ("width", "font_size", "legend")
+_NARROWEST_PANEL = 2.3  # in inches, unless the file sets `columns`
 
 
 @cache
 def builtin_figures() -> dict[str, FigureSpec]:
-    """A wheel holds figures.yaml inside the package; a checkout has it one folder up."""
+    """Read figures.yaml, which a wheel holds inside the package and a checkout one folder up."""
     package = Path(__file__).parents[1]
     inside = package / "figures.yaml"
     return read_figures(inside if inside.exists() else package.parent / "figures.yaml")
@@ -61,7 +72,7 @@ def read_figures(path: Path) -> dict[str, FigureSpec]:
     for name, node in entries.items():
         if name.casefold() in map(str.casefold, figures):
             node.refuse(f"the figure {name} is given twice, in different letter case")
-        figures[name] = read_figure(name, node, defaults)
+        figures[name] = read_figure(name, node, defaults, path.parent)
         points += figures[name].size
         if points > MAX_FILE_POINTS:
             node.refuse(f"the file's figures have more than the limit of {MAX_FILE_POINTS:,} points")
@@ -74,7 +85,7 @@ def find_figure(figures: Mapping[str, FigureSpec], name: str) -> FigureSpec:
 
 
 def read_name(name: str, longest: int = 120) -> str:
-    """A name becomes part of a file's, so it holds nothing that a path could read as a folder."""
+    """Return a name that can be part of a file's, and refuse one that a path could read as a folder."""
     if not re.fullmatch(r"\w[\w .,+=()-]*", name) or ".." in name or len(name.encode()) > longest:
         raise InputError(
             f"the figure name {quoted(name)} cannot be part of a file name; use up to 120 letters, digits, "
@@ -83,8 +94,11 @@ def read_name(name: str, longest: int = 120) -> str:
     return name
 
 
-def read_figure(name: str, node: Node, defaults: Mapping[str, Value]) -> FigureSpec:
-    parts = node.mapping(f"figure {name}", lambda written: choose(written, _SECTIONS, "section"))
+def read_figure(
+    name: str, node: Node, defaults: Mapping[str, Value], folder: Path | None = None
+) -> FigureSpec:
+    """Read one figure. It may name data files only if there is a `folder` to look for them in."""
+    parts = node.mapping(f"figure {name}", lambda key: choose(key, _SECTIONS + _PAGE_SECTIONS, "section"))
     source_name = parts["source"].choice(SOURCES, "source") if "source" in parts else THEOREMS
     source = SOURCES[source_name]
     if "sweep" not in parts:
@@ -92,7 +106,7 @@ def read_figure(name: str, node: Node, defaults: Mapping[str, Value]) -> FigureS
     axes = _read_axes(parts["sweep"], source)
     curves = _read_curves(parts.get("curves"), source, axes)
     metrics = tuple(dict.fromkeys(n.choice(source.metrics, "metric") for n in _items(parts, "metrics")))
-    panels = tuple(read_panel(n, source, axes, curves) for n in _items(parts, "panels"))
+    panels = tuple(read_panel(n, source, axes, curves, folder) for n in _items(parts, "panels"))
     if not panels:
         metrics = metrics or source.default_metrics
         panels = default_panels(metrics, axes, curves)
@@ -101,13 +115,19 @@ def read_figure(name: str, node: Node, defaults: Mapping[str, Value]) -> FigureS
     if "markers" in parts:
         axes = _with_markers(parts["markers"], source, axes)
     axes = tuple(also_at_cuts(axis, panels) for axis in axes)
-    columns = {1: 1, 2: 2, 4: 2}.get(len(panels), 3)
+    width = parts["width"].read("width", read_width) if "width" in parts else None
+    columns = min(
+        {1: 1, 2: 2, 4: 2}.get(len(panels), 3), max(1, int(width / _NARROWEST_PANEL)) if width else 3
+    )
     if "columns" in parts:
         columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
 
     keys = {**defaults, **_read_scenario(parts.get("scenario"), "scenario")}
     title = parts["title"].scalar("title") if "title" in parts else ""
+    font_size = parts["font_size"].read("font_size", read_font_size) if "font_size" in parts else FONT_SIZE
+    legend = parts["legend"].read("legend", read_legend_place) if "legend" in parts else "above"
     figure = FigureSpec(name, title, source_name, keys, axes, curves, metrics, panels, columns, node.place)
+    figure = replace(figure, width=width, font_size=font_size, legend=legend)
     with located(parts["sweep"].place):
         figure.check_size()
     return figure
@@ -119,7 +139,7 @@ def _spell_top_level(name: str) -> str:
 
 
 def _items(parts: Mapping[str, Node], section: str) -> list[Node]:
-    """An empty section counts as none."""
+    """Return the items of a section, which may be empty or missing."""
     return parts[section].listed() if section in parts and parts[section].text != "" else []
 
 
@@ -151,7 +171,9 @@ def _read_axes(node: Node, source: Source) -> tuple[Axis, ...]:
 
 def _read_curves(node: Node | None, source: Source, axes: tuple[Axis, ...]) -> tuple[Curve, ...]:
     def spell(name: str) -> str:
-        return "form" if source.forms and name.casefold() == "form" else spell_key(name)
+        own = (*STYLE_KEYS, "form") if source.forms else STYLE_KEYS
+        is_own = get_close_matches(name.casefold()[:100], own, cutoff=0.75)
+        return choose(name, own, "key") if is_own else spell_key(name)
 
     default_form, curves = "".join(source.forms[:1]), []
     for label, entry in (node.mapping("curves") if node else {}).items():
@@ -159,10 +181,11 @@ def _read_curves(node: Node | None, source: Source, axes: tuple[Axis, ...]) -> t
         form = entries.pop("form").choice(source.forms, "form") if "form" in entries else default_form
         for key in entries.keys() & {axis.key for axis in axes}:
             entries[key].refuse(f"{key}: the sweep would override its value in the curve {quoted(label)}")
-        curves.append(Curve(label, _read_entries(entries), form))
+        style = read_style({key: entries.pop(key) for key in STYLE_KEYS if key in entries})
+        curves.append(Curve(label, _read_entries(entries), form, style))
         if len(curves) > MAX_CURVES:
             entry.refuse(f"curves: more than the limit of {MAX_CURVES}")
-    return tuple(curves) or (Curve("base", form=default_form),)
+    return tuple(curves) or (Curve(ONLY_CURVE, form=default_form),)
 
 
 def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[Axis, ...]:

@@ -1,20 +1,38 @@
 """Reads a figure's panels, or chooses them where the file does not."""
 
+from dataclasses import replace
+from pathlib import Path
+
 from fdrepro.errors import choose, quoted
 from fdrepro.reading.numbers import read_finite
 from fdrepro.reading.tree import Node
 from fdrepro.specs.axes import read_values
+from fdrepro.specs.overlays import read_overlays
 from fdrepro.specs.sources import Source
 from fdrepro.specs.spec import Axis, Curve, Panel
+from fdrepro.specs.style import Limits, read_limits
 
-_KEYS = ("metric", "title", "curves", "log", "level", "cuts")
+_KEYS = (
+    "metric",
+    "title",
+    "curves",
+    "log",
+    "level",
+    "cuts",
+    "best",
+    "xlabel",
+    "ylabel",
+    "xlim",
+    "ylim",
+    "overlay",
+)
 MAX_CUTS = 20
 
 
 def default_panels(
     metrics: tuple[str, ...], axes: tuple[Axis, ...], curves: tuple[Curve, ...]
 ) -> tuple[Panel, ...]:
-    """A panel a metric. Two swept keys give a map a curve, or lines where one key has no continuum."""
+    """Return a panel for each metric. Two swept keys give maps, or lines if one key is a list of choices."""
     labels = tuple(curve.label for curve in curves)
     discrete = [a for a in axes if (a.has_choices or len(a.values) == 1) and len(axes) == 2]
     cut_key, cuts = (discrete[-1].key, discrete[-1].values) if discrete else ("", ())
@@ -26,8 +44,11 @@ def default_panels(
     )
 
 
-def read_panel(node: Node, source: Source, axes: tuple[Axis, ...], curves: tuple[Curve, ...]) -> Panel:
-    parts = node.mapping("a panel", lambda name: choose(name, _KEYS, "panel key"))
+def read_panel(
+    node: Node, source: Source, axes: tuple[Axis, ...], curves: tuple[Curve, ...], folder: Path | None
+) -> Panel:
+    """Read one panel. The paths of its overlays start from `folder`."""
+    parts = node.mapping("a panel", _spell)
     if "metric" not in parts:
         node.refuse("a panel needs a metric")
     labels = tuple(curve.label for curve in curves)
@@ -47,12 +68,37 @@ def read_panel(node: Node, source: Source, axes: tuple[Axis, ...], curves: tuple
     values = read_values(cuts[cut_key], cut_key, source.axes[cut_key])[0] if cuts else ()
     if len(values) > MAX_CUTS:
         parts["cuts"].refuse(f"cuts: more than the limit of {MAX_CUTS}")
-    return Panel(
+    panel = Panel(
         metric=parts["metric"].choice(source.metrics, "metric"),
         curves=labels,
         title=parts["title"].scalar("title") if "title" in parts else "",
-        log="log" in parts and parts["log"].choice(("true", "false", "yes", "no"), "log:") in ("true", "yes"),
+        log=_is_true(parts, "log"),
         level=level,
         cut_key=cut_key,
         cuts=values,
+        marks_best=_is_true(parts, "best"),
+        xlabel=parts["xlabel"].scalar("xlabel") if "xlabel" in parts else None,
+        ylabel=parts["ylabel"].scalar("ylabel") if "ylabel" in parts else None,
     )
+    x, *y = panel.shown_axes(axes)
+    if panel.marks_best and not y:
+        parts["best"].refuse("best: only a map can mark its largest value")
+
+    def limits(key: str, axis: Axis | None) -> Limits | None:
+        if key not in parts:
+            return None
+        if axis and axis.has_choices:
+            parts[key].refuse(f"{key}: {axis.key} takes choices, so its axis has no limits")
+        unit, is_log = (source.axes[axis.key].unit, axis.log) if axis else ("", panel.log)
+        return read_limits(parts[key], key, unit, is_log)
+
+    overlays = read_overlays(parts["overlay"], panel, axes, folder) if "overlay" in parts else ()
+    return replace(panel, xlim=limits("xlim", x), ylim=limits("ylim", y[0] if y else None), overlays=overlays)
+
+
+def _spell(name: str) -> str:
+    return "overlay" if name.lower() == "overlays" else choose(name, _KEYS, "panel key")
+
+
+def _is_true(parts: dict[str, Node], key: str) -> bool:
+    return key in parts and parts[key].choice(("true", "false", "yes", "no"), f"{key}:") in ("true", "yes")

@@ -1,4 +1,4 @@
-"""What a figure can be computed from: the theorems, or one of the paper's other results."""
+"""Lists what a figure can be computed from: the theorems, or one of the paper's other results."""
 
 from dataclasses import dataclass
 
@@ -14,6 +14,7 @@ class Source:
     metrics: dict[str, str]  # with their axis labels
     keys: tuple[str, ...] = ()  # of the scenario, that it reads
     forms: tuple[str, ...] = ()  # that a curve chooses from
+    conditions: str = ""  # what it takes for granted, as a caption says it
 
     @property
     def default_metrics(self) -> tuple[str, ...]:
@@ -25,6 +26,7 @@ class Source:
 
 THEOREMS = "theorems"
 _GAIN = {"gain": METRICS["gain"].label}
+_IDEAL = r"with no noise, no SI and $\beta$ = 4"
 _CDF = {"cdf": "Cumulative probability"}
 _READ_BY_POWER = (
     *("duplex", "power_control", "bs_density_per_km2", "mt_max_power_dbm", "p0_dbm", "compensation"),
@@ -43,12 +45,15 @@ SOURCES = {
         {"power_ratio_db": Parameter("power ratio", "p_d/p_u", "p_d/p_u", "dB", allowed=(-40, 37))},
         _GAIN,
         forms=("exact", "bounded"),
+        conditions=f"Each node has one antenna and a fixed power, {_IDEAL}.",
     ),
     "mimo-gain": Source(
         {"antennas": Parameter("antennas", "N", "N_t = N_r", allowed=(1, 4096), whole=True)},
         _GAIN,
         ("users",),
         ("exact", "fit", "refit"),
+        f"The precoder is plain ZF and $p_d = U p_u$, {_IDEAL}. The exact gain has the misprints of (47) "
+        "corrected, which makes it that of the consistent model.",
     ),
     "beamformer-gains": Source(
         {"power_gain": Parameter("power gain", unit="ratio", allowed=(0, 1e9))},

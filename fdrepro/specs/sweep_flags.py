@@ -1,7 +1,7 @@
-"""A sweep on the command line becomes an entry of a figure file, and is read like one."""
+"""Turns the flags of a sweep into an entry of a figure file, which is then read like any other."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -10,11 +10,13 @@ import yaml
 
 from fdrepro.errors import InputError, located
 from fdrepro.reading.ranges import split_list
+from fdrepro.reading.text import MAX_BYTES
 from fdrepro.reading.tree import Node
 from fdrepro.specs.axes import read_values
 from fdrepro.specs.figure_file import FORMAT, MAX_CURVES, read_figure, read_name
 from fdrepro.specs.plain_data import panel_data
 from fdrepro.specs.spec import FigureSpec
+from fdrepro.specs.wording import setting_text
 from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import PARAMETERS, spell_key
@@ -35,16 +37,26 @@ class SweepFlags:
 
     def figure(self) -> FigureSpec:
         name, entry = self._entry()
-        return read_figure(name, Node.of(entry, ""), {})
+        figure = read_figure(name, Node.of(entry, ""), {})
+        return replace(figure, panels=tuple(replace(panel, log=self.log_y) for panel in figure.panels))
 
-    def file_bytes(self, path: Path) -> bytes:
+    def file_bytes(self, path: Path, figure: FigureSpec) -> bytes:
+        """Return the figure file of `--save`. It holds the points of the overlays that `figure` has."""
         if path.is_file():
             with path.open("rb") as file:
                 if file.read(len(_HEADER)) != _HEADER.encode():
                     raise InputError(f"--save: {path} exists and is not a saved sweep; choose another name")
         name, entry = self._entry()
+        if any(panel.log or panel.overlays for panel in figure.panels):
+            entry["panels"] = [panel_data(panel) for panel in figure.panels]
         data = {"format": FORMAT, "figures": {name: entry}}
-        return (_HEADER + yaml.safe_dump(data, sort_keys=False, allow_unicode=True)).encode()
+        content = (_HEADER + yaml.safe_dump(data, sort_keys=False, allow_unicode=True)).encode()
+        if len(content) > MAX_BYTES:
+            raise InputError(
+                f"--save: the overlays' points would pass a figure file's limit of {MAX_BYTES:,} bytes; "
+                "save the sweep without them, and name their files under `overlay:`"
+            )
+        return content
 
     def _entry(self) -> tuple[str, dict[str, object]]:
         roles = dict.fromkeys(self.keys, "--set")
@@ -64,11 +76,7 @@ class SweepFlags:
             "curves": self._curves(),
             "metrics": [spell_metric(metric) for listed in self.metrics for metric in listed.split(",")],
         }
-        entry = {section: content for section, content in entry.items() if content}
-        if self.log_y:
-            panels = read_figure(name, Node.of(entry, ""), {}).panels
-            entry["panels"] = [panel_data(panel) | {"log": True} for panel in panels]
-        return name, entry
+        return name, {section: content for section, content in entry.items() if content}
 
     def _curves(self) -> dict[str, dict[str, Value]]:
         values = {
@@ -80,7 +88,9 @@ class SweepFlags:
         combinations = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
         for digits in (5, 10, 17):  # the fewest that tell the curves apart
             curves = {
-                ", ".join(_label(*pair, digits) for pair in keys.items()): keys for keys in combinations
+                ", ".join(_label(*pair, digits) for pair in keys.items()): keys
+                | {"legend": _legend(keys, digits)}
+                for keys in combinations
             }
             if len(curves) == len(combinations):
                 break
@@ -91,6 +101,10 @@ def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:
     key = spell_key(assignment[0])
     with located(key):
         return key, split_list(assignment[1])
+
+
+def _legend(keys: Mapping[str, Value], digits: int) -> str:
+    return ", ".join(setting_text(PARAMETERS[key], value, digits) for key, value in keys.items())
 
 
 def _label(key: str, value: Value, digits: int) -> str:

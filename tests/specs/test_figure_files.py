@@ -13,7 +13,7 @@ BOMB = "x-0: &a0 [1, 1]\n" + "".join(
 
 
 def resolved(path):
-    return record_bytes(Run(read_figures(path)["mine"], "stem", None), {})
+    return record_bytes(Run(read_figures(path)["mine"], "stem", None), "")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
