@@ -113,7 +113,8 @@ def _lines(
     tables: Sequence[Table], panel: Panel, looks: Mapping[Series, Look]
 ) -> tuple[list[Trace], list[Entry]]:
     """Return the traces of a panel's curves, and their entries in the legend."""
-    figure, traces, legend = tables[0].figure, [], []
+    figure, legend = tables[0].figure, []
+    traces: list[Trace] = []
     for series in panel.series(figure.axes):
         text, look = safe_text(series_text(figure, series)), looks[series]
         own = [_trace(table, panel, series, text, look) for table in tables]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.legend import Legend
@@ -40,7 +41,7 @@ def add_panel_legend(axes: Axes, chart: Chart, page: Page, frame: tuple[float, f
     """Add a legend inside a panel whose frame has about this size in inches, and return its corner."""
     assert axes.figure
     legend = _legend(axes, chart.legend, loc="upper right", fontsize=SMALL * page.font_size, **_INSIDE)
-    width, height = (legend.get_window_extent().size / axes.figure.dpi + 0.08) / frame
+    width, height = (np.array(legend.get_window_extent().size) / axes.figure.dpi + 0.08) / frame
     corner = free_corner(axes, chart, page.legend_place, width, height)
     legend.set(loc=corner, in_layout=False)
     legend.get_frame().set_linewidth(0.4)

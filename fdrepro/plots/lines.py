@@ -1,5 +1,6 @@
 """Draws a line, and its markers with their error bars."""
 
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -25,7 +26,7 @@ def line_keys(look: Look) -> dict[str, Any]:
 def draw_trace(axes: Axes, trace: Trace) -> None:
     keys, (x, y, errors) = line_keys(trace.look), trace.marks.T
     if trace.look.dashes is not None:
-        axes.plot(*trace.line.T, **keys | {"marker": "none"}, label=trace.text)
+        axes.plot(*trace.line.T, **line_keys(replace(trace.look, marker="none")), label=trace.text)
     keys |= {"linestyle": "none", "label": trace.text if trace.look.dashes is None else None, "zorder": 2.1}
     if errors.any():
         axes.errorbar(x, y, errors, elinewidth=0.7, capsize=2, **keys)

@@ -20,7 +20,7 @@ def places(axis: Axis, values: Sequence[Value]) -> Array:
         return np.array([axis.values.index(value) for value in values], float)
     finite = _finite(axis) or [0]
     gap = (finite[-1] - finite[0]) / 4 or 10
-    return np.nan_to_num(np.array(values, float), neginf=finite[0] - gap, posinf=finite[-1] + gap)
+    return np.array([min(max(float(value), finite[0] - gap), finite[-1] + gap) for value in values])
 
 
 def _finite(axis: Axis) -> list[float]:

@@ -57,7 +57,7 @@ def file_bytes(export: Export) -> bytes:
     page, canvas = export.page, export.canvas
     with journal_style(page.font_size):
         canvas.draw_without_rendering()
-        body = []
+        body: list[str] = []
         for index, axes in enumerate(canvas.axes):
             chart = page.charts[index] if index < len(page.charts) else None
             body += shapes(axes) if chart is None or chart.surface else []

@@ -114,9 +114,9 @@ def _letter(letter: str) -> str:
         return letter
     if symbol := _symbol(letter):
         return f"${symbol}$"
-    base, *marks = unicodedata.normalize("NFD", letter)
-    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", letter)
+    if parts[0].isascii() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     if (simpler := unicodedata.normalize("NFKC", letter)) != letter:
         return "".join(map(_letter, simpler))
     warnings.warn(
