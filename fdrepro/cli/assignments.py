@@ -35,7 +35,7 @@ def join_assignments(command: click.Command, words: list[str]) -> list[str]:
                 "KEY=START:STEP:STOP without spaces, as in si_attenuation_db=-120:20:-60"
             )
         if owner and (owner.metavar or "").startswith("KEY"):
-            while left and re.fullmatch(r"[^=]+=?", word) and _is_value(left[0]):
+            while left and re.fullmatch(r"[^=0-9][^=]*=?", word) and _is_value(left[0]):
                 word = f"{word.removesuffix('=')}={left.pop(0).removeprefix('=')}"
         joined.append(word)
     return joined + left

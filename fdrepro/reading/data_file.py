@@ -59,6 +59,9 @@ def read_data_sets(path: Path, columns: Sequence[str] | None = None) -> list[Dat
     if "\0" in text:
         raise InputError(f"{path}: the file is not text; save or export it as CSV")
     lines = io.StringIO(text, newline="").readlines()
+    too_many = InputError(f"{path}: more than the limit of {MAX_POINTS:,} points; thin them out")
+    if sum(not line.isspace() for line in lines) > 2 * MAX_POINTS:  # spares reading them all
+        raise too_many
     try:
         own = _own_sheet(str(path), lines)
         sets = _own_sets(own, columns) if own else _plain_sets(read_sheet(str(path), lines), columns)
@@ -67,7 +70,7 @@ def read_data_sets(path: Path, columns: Sequence[str] | None = None) -> list[Dat
             found += [data] if data.x else []
             points += len(data.x)
             if points > MAX_POINTS:
-                raise InputError(f"{path}: more than the limit of {MAX_POINTS:,} points; thin them out")
+                raise too_many
     except csv.Error as error:
         raise InputError(f"{path}: cannot be split into cells ({error}); look for a stray quote") from None
     if not found:

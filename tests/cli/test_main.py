@@ -29,6 +29,7 @@ def test_every_command_takes_a_negative_value_after_a_space(cli):
     best = cli("optimize antennas --total 14 --set si_attenuation_db -inf --json").stdout
     assert json.loads(best)["scenario"]["si_attenuation_db"] == "-inf"
     assert "KEY=A,B,C" in cli("sweep si_attenuation_db=-120 -100", code=2).stderr
+    assert "'2' is not of the form" in cli("sweep users 1 2 3", code=2).stderr
     assert "did you mean si_attenuation_db" in cli("sweep si_atenuation -120:-100", code=2).stderr
 
 
