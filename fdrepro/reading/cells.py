@@ -54,7 +54,7 @@ class Row:
 
 
 def _plain(cell: str) -> str:
-    return cell.translate(DASHES).strip("'").lower()
+    return (cell if cell.isascii() else cell.translate(DASHES)).strip("'").lower()
 
 
 def is_number(cell: str) -> bool:

@@ -3,13 +3,13 @@
 A file holds at most 20 MB and 100,000 points, as text in UTF-8, UTF-16 or Windows-1252. Commas,
 semicolons, tabs, bars or spaces separate its columns. Titles and a header may stand above the data;
 empty rows and lines that start with # or % may stand anywhere. Without a header, the last comment above
-the data names the columns, if it has a name for each.
+the data names the columns, if it has a name for each. In a dat file of fdrepro the first does.
 
 Unless the columns are chosen, the layout decides what they mean:
 
 - Two columns are x and y.
 - More columns need a header. The first is then x, and each other is a data set labelled by its name.
-  A column that holds only words is passed over.
+  A column that holds only words, or whose name ends in _stderr, is passed over.
 - A header X, Y, X, Y is WebPlotDigitizer's. Each pair is a data set, named in the row above.
 - A CSV of fdrepro gives a data set for each model, curve and metric. A point is the analytic value, or
   else the simulated one.
@@ -122,6 +122,9 @@ def _evident(sheet: Sheet) -> list[int]:
             return used
         turn = "; if x and y are rows, save them as columns" * (len(sheet.rows) == 2)
         raise first.refusal(f"{len(used)} columns without a header are ambiguous; {_CHOOSE}{turn}")
+    used[2:] = [column for column in used[2:] if not sheet.names[column].endswith("_stderr")]
+    if len(used) > 2 and 2 * len({row[used[0]] for row in sheet.rows}) <= len(sheet.rows):
+        raise first.refusal(f"the first column repeats its values, as over two swept keys; {_CHOOSE}")
     names = [sheet.names[column].casefold() for column in used]
     has_other_x = any(re.fullmatch(r"x[\W_]*[0-9]*|x[\W_].*", name) for name in names[1:])
     is_unclear = "" in names or len(set(names)) < len(names) or names[0] in ("index", "#", "no", "no.")

@@ -52,13 +52,16 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
     data = [row for number, row in rows.items() if number >= start]
     _refuse_damaged_data(above, data[0], lead)
 
-    # A row of units may stand under the names, and "Author:, A. Name" is no header.
+    # A row of units may stand under the names.
     last_two = above[-2:] if above and all(map(_UNIT.fullmatch, above[-1].cells)) else above[-1:]
-    headers = [row.cells for row in last_two if not row[0].endswith(":")]
+    headers = [row.cells for row in last_two]
     if above and separator == SPACES:  # names with spaces in them, set wider apart
         headers.append(re.split(r"\s{2,}|\t", texts[max(n for n in rows if n < start)].strip()))
-    for comment in [comment_in(text) for n, text in texts.items() if n < start and n not in plain][-1:]:
-        headers += [split_line(comment or "", mark) for mark in (separator, "\t", SPACES)]
+    comments = [comment_in(text) or "" for n, text in texts.items() if n < start and n not in plain]
+    # Our dat files name their columns first, and then explain each.
+    is_explained = any(comment.startswith("column 1,") for comment in comments)
+    for comment in comments[:1] * is_explained + comments[-1:]:
+        headers += [split_line(comment, mark) for mark in (separator, "\t", SPACES)]
     sheet = Sheet(data, _fitting(headers, data), above, separator)
     if separator != SPACES and above and not sheet.names and 1 < above[-1].width < data[0].width:
         raise _uneven(data[0], above[-1].width, "the line above the data has")
@@ -88,7 +91,8 @@ def _fitting(headers: Sequence[Sequence[str]], data: Sequence[Row]) -> Sequence[
     longest = max(len(row.cells) for row in data)
     for cells in headers:
         width = Row("", cells).width
-        if max(2, data[0].width) <= width <= longest:
+        # A note such as Octave's "# columns: 2" is no header.
+        if max(2, data[0].width) <= width <= longest and not cells[0].endswith(":"):
             return cells[:width]
     return ()
 

@@ -44,6 +44,7 @@ def read(tmp_path_factory):
         ('# a "title\n# si gain\n-120 1.25\n-90.5 0.003\n-95 nan\n-100 2\n', "gain"),
         ("sep=;\n;;\n;SI;rate\n;-120;1.25\n;-90.5;0.003\n;-100;2\n", "rate"),
         ("SI,rate,note\ndB,-,\n-120,1.25,ok\n-90.5,0.003,\n-100,2,read twice\n", "rate"),
+        ("# rows: 3\n# columns: 2\n -120 1.25\n -90.5 0.003\n -100 2\n", ""),
         ("Author:, Ada\n-120,1.25\n-90.5,0.003\n-100,2\n", ""),
         ("users,4\nSI,rate\n-120,1.25\n-90.5,0.003\n-100,2\n", "rate"),
         ("Default Dataset,\nX,Y\n-120,1.25\n-90.5,0.003\n-100,2\n", "Default Dataset"),
@@ -86,6 +87,7 @@ def test_any_text_is_read_or_refused_by_name(read, text, columns):
         "short;;long\nX;Y;X;Y\n1,0;2;3;4\n;;5;6\n",
         "# x short long\n1 2 nan\n3 nan 4\n5 NaN 6\n",
         '# x "short" "long"\n1 2 nan\n3 nan 4\n5 NaN 6\n',
+        "# x short long long_stderr\n# column 1, x: swept\n# a b c d\n1 2 nan 1\n3 nan 4 1\n5 nan 6 1",
         "x,short,long\n1,2\n3,,4\n5,#N/A,6\n",
     ],
 )
@@ -130,6 +132,7 @@ def test_a_row_without_a_y_is_reported(read):
         ('1,2\n"1,234.5",6', None, "line 2: '1,234.5' in column 1 is not a number"),
         ("1 2 3\n4 5 6", None, "line 1: 3 columns without a header.*are rows"),
         (",a,b\n0,1,2", None, "line 2: it is ambiguous which"),
+        ("a,b,rate\n1,1,5\n1,2,6\n2,1,7\n2,2,8", None, "line 2: the first column repeats"),
         ("y,x\n0,1", None, "line 2: it is ambiguous which"),
         ("x1,y1,x2,y2\n0,1,2,3", None, "line 2: it is ambiguous which"),
         ("x,y\n1,5,2,5", ["1", "2"], "line 2: the line above the data has 2 columns"),
