@@ -151,3 +151,44 @@ figures:
       - title: Approximate laws
         metric: cdf
         curves: [BS to terminal, "SI at the BS, plain ZF"]
+
+  isolation:
+    title: What isolation between base stations buys
+    scenario: {model: network}
+    sweep:
+      bs_to_bs_loss_db: {from: -10, to: 40, step: 5}
+    curves:
+      Poisson cells: {bs_layout: poisson}
+      hexagonal cells: {bs_layout: hexagonal}
+    panels:
+      - {metric: gain, title: Gain of both links together, level: 1}
+      - {metric: uplink_gain, level: 1}
+
+  coverage:
+    title: Coverage in full and half duplex
+    sweep:
+      sinr_threshold_db: {from: -20, to: 40, step: 1}
+    markers:
+      sinr_threshold_db: {from: -20, to: 40, step: 5}
+    curves:
+      full duplex: {duplex: full}
+      half duplex: {duplex: half}
+    panels:
+      - {metric: downlink_coverage, title: Downlink}
+      - {metric: uplink_coverage, title: Uplink}
+
+  cell-edge:
+    title: The gain in the mean and at the cell edge
+    sweep:
+      si_attenuation_db: {from: -120, to: -40, step: 5}
+    markers:
+      si_attenuation_db: {from: -120, to: -40, step: 20}
+    curves:
+      fixed: {power_control: fixed}
+      fractional: {power_control: fractional}
+      sia: {power_control: sia, legend: SIA}
+    panels:
+      - {metric: downlink_gain, title: Downlink mean, level: 1}
+      - {metric: uplink_gain, title: Uplink mean, level: 1}
+      - {metric: downlink_edge_gain, title: Downlink at the cell edge, level: 1, log: true}
+      - {metric: uplink_edge_gain, title: Uplink at the cell edge, level: 1, log: true}
