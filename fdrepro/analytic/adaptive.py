@@ -9,7 +9,7 @@ from fdrepro.analytic.quadrature import in_blocks
 from fdrepro.arrays import Array
 
 # A panel is halved until its polynomial fits to this. Its integral is then better still.
-TOLERANCE = 1e-7
+TOLERANCE = 3e-7
 
 # Lobatto nodes include the ends of a panel, so that no step can hide there.
 _DEGREE = 11

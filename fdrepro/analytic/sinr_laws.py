@@ -26,6 +26,8 @@ _PANEL_WIDTH = 2.0
 _DIGITS = 30.0
 # These panels in log t leave out a probability of 4e-9.
 _AREA_EDGES = np.array(LOG_AREA_EDGES[1:-1])
+# At one power the coverage only falls with t, so that no feature can hide in these wider panels.
+_INNER_EDGES = (-20.0, -7.0, -2.5, 0.0, 1.6, 3.0)
 # The step in log y at which the inter-cell exponent of the uplink can be interpolated.
 _LOOKUP_STEP = 0.15
 
@@ -114,7 +116,7 @@ class _OwnPowerUplink:
 
         # The limit binds on the links that are long enough to ask for more.
         shortest = np.array([law.log_area_at(log_power) for log_power in log_powers.flat])
-        edges = np.maximum(_AREA_EDGES, shortest[:, None])
+        edges = np.maximum(_INNER_EDGES, shortest[:, None])
         return integrals(integrand, edges, len(self._rays)).reshape(log_powers.shape)
 
 

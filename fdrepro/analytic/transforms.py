@@ -13,6 +13,8 @@ from fdrepro.arrays import Array
 
 # exp(-_NEGLIGIBLE) is below every tolerance, and far above the slow subnormal numbers.
 _NEGLIGIBLE = 200.0
+# Complex arguments serve coverage, whose tolerance is absolute.
+_NEGLIGIBLE_PROBABILITY = 35.0
 # Below this, exp(-x) is 1 - x to the last digit.
 _LINEAR = 1e-8
 # Below this, exp(-x) is 1 - x to 1e-12.
@@ -22,7 +24,9 @@ _FIRST_ORDER = 1e-6
 def decay(exponent: Array) -> Array:
     """Return exp(-exponent). Most exponents are tiny or huge, and these skip the slow exponential."""
     if np.iscomplexobj(exponent):
-        return np.exp(-exponent, out=np.zeros_like(exponent), where=~(exponent.real > _NEGLIGIBLE))
+        return np.exp(
+            -exponent, out=np.zeros_like(exponent), where=~(exponent.real > _NEGLIGIBLE_PROBABILITY)
+        )
     result = np.maximum(1 - exponent, math.exp(-_NEGLIGIBLE))
     return np.asarray(np.exp(-exponent, out=result, where=(exponent > _LINEAR) & (exponent < _NEGLIGIBLE)))
 
