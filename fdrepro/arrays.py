@@ -1,4 +1,4 @@
-"""What both engines need of numpy, and that is no formula."""
+"""Both engines use these array helpers, which hold no formula of the models."""
 
 from typing import Any, TypeAlias
 
@@ -9,5 +9,5 @@ Array: TypeAlias = NDArray[Any]
 
 
 def weighted_sum(values: Array, weights: Array) -> Array:
-    """`values @ weights` without BLAS, whose threads slow small products and reorder their sums."""
+    """Return `values @ weights` without BLAS, whose threads slow small products and reorder their sums."""
     return np.asarray(np.einsum("...i,i->...", values, weights))

@@ -1,6 +1,7 @@
-"""The paper's linear precoders and receiver, on complex matrices. Leading axes are batches.
+"""These functions build the paper's linear precoders and receiver from complex channel matrices.
 
-A downlink `channel` G is U x N_t, an `si_channel` G_bb is N_r x N_t, an uplink `channel` H is N_r x U.
+A base station has N_t transmit and N_r receive antennas and serves U users. SI is its self-interference.
+Any leading axes of a matrix are batches.
 """
 
 import math
@@ -23,7 +24,20 @@ __all__ = [
 
 
 def rayleigh_channel(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-    """Independent CN(0, 1) entries."""
+    """Draw a Rayleigh channel, as the links in (1) and (2) have.
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        The source of random numbers.
+    shape : tuple of int
+        The shape of the result, such as (U, N_t).
+
+    Returns
+    -------
+    ndarray
+        Independent CN(0, 1) entries.
+    """
     if not isinstance(rng, np.random.Generator):
         raise InputError("rng must be a generator, such as numpy.random.default_rng(0)")
     return np.asarray(rng.standard_normal((*shape, 2)).view(complex)[..., 0] * math.sqrt(0.5))
@@ -32,7 +46,24 @@ def rayleigh_channel(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
 def rician_channel(
     rng: np.random.Generator, shape: tuple[int, ...], rician_k: float, attenuation: float = 1.0
 ) -> Array:
-    """Assumption 3: independent CN(mu, nu^2) entries of mean power `attenuation` (Omega, linear)."""
+    """Draw the Rician SI channel of Assumption 3, whose entries have the power gain (4).
+
+    Parameters
+    ----------
+    rng : numpy.random.Generator
+        The source of random numbers.
+    shape : tuple of int
+        The shape of the result, such as (U, N_t).
+    rician_k : float
+        The Rician factor K, linear.
+    attenuation : float, optional
+        The SI attenuation Omega, which is the mean SI gain, linear.
+
+    Returns
+    -------
+    ndarray
+        Independent CN(mu, nu^2) entries of mean power `attenuation`.
+    """
     if not (0 <= rician_k < math.inf and 0 <= attenuation < math.inf):
         raise InputError("rician_k and attenuation are linear: finite and not negative")
     scatter = math.sqrt(attenuation / (1 + rician_k))
@@ -40,17 +71,56 @@ def rician_channel(
 
 
 def conjugate_precoder(channel: ArrayLike) -> Array:
-    """Conjugate beamforming: the unit columns of G^H, N_t x U. It nulls nothing."""
+    """Return the conjugate precoder G^H, which nulls nothing, to contrast with Proposition 1.
+
+    Parameters
+    ----------
+    channel : array_like, shape (..., U, N_t)
+        The complex downlink channel G, in linear amplitudes.
+
+    Returns
+    -------
+    ndarray, shape (..., N_t, U)
+        The precoder, with a column of unit norm for each user.
+    """
     return _unit_columns(_adjoint(_matrix(channel, "channel")))
 
 
 def zf_precoder(channel: ArrayLike) -> Array:
-    """Plain zero forcing: the unit columns of G's pseudo-inverse, N_t x U. It nulls the other users."""
+    """Return the plain zero-forcing (ZF) precoder, which is the pseudo-inverse of G.
+
+    It nulls the other users but, unlike Proposition 1, not the SI. It needs N_t >= U.
+
+    Parameters
+    ----------
+    channel : array_like, shape (..., U, N_t)
+        The complex downlink channel G, in linear amplitudes.
+
+    Returns
+    -------
+    ndarray, shape (..., N_t, U)
+        The precoder, with a column of unit norm for each user.
+    """
     return _unit_columns(_right_inverse(_matrix(channel, "channel"), "N_t >= U"))
 
 
 def zf_sin_precoder(channel: ArrayLike, si_channel: ArrayLike) -> Array:
-    """Proposition 1: zero forcing within the null space of G_bb, N_t x U. It nulls users and SI."""
+    """Return the ZF-SIN precoder of Proposition 1, which is zero forcing within the null space of G_bb.
+
+    It nulls the other users and the SI, and needs N_t >= N_r + U.
+
+    Parameters
+    ----------
+    channel : array_like, shape (..., U, N_t)
+        The complex downlink channel G, in linear amplitudes.
+    si_channel : array_like, shape (..., N_r, N_t)
+        The complex SI channel G_bb, in linear amplitudes.
+
+    Returns
+    -------
+    ndarray, shape (..., N_t, U)
+        The precoder, with a column of unit norm for each user.
+    """
     users, si = _downlink_matrices(channel, si_channel)
     basis, _ = _full_rank_qr(si, "N_t >= N_r + U")
     projected = users
@@ -62,9 +132,19 @@ def zf_sin_precoder(channel: ArrayLike, si_channel: ArrayLike) -> Array:
 
 
 def extended_zf_precoder(channel: ArrayLike, si_channel: ArrayLike) -> Array:
-    """The extended ZF after Proposition 1: zero forcing on [G; G_bb], N_t x (U + N_r).
+    """Return the extended ZF precoder that follows Proposition 1, which is zero forcing on [G; G_bb].
 
-    The last N_r columns carry all-zero streams. The first U equal `zf_sin_precoder`'s.
+    Parameters
+    ----------
+    channel : array_like, shape (..., U, N_t)
+        The complex downlink channel G, in linear amplitudes.
+    si_channel : array_like, shape (..., N_r, N_t)
+        The complex SI channel G_bb, in linear amplitudes.
+
+    Returns
+    -------
+    ndarray, shape (..., N_t, U + N_r)
+        Columns of unit norm. The first U are those of `zf_sin_precoder`, and the rest carry all-zero streams.
     """
     users, si = _downlink_matrices(channel, si_channel)
     batch = np.broadcast_shapes(users.shape[:-2], si.shape[:-2])
@@ -73,7 +153,18 @@ def extended_zf_precoder(channel: ArrayLike, si_channel: ArrayLike) -> Array:
 
 
 def zf_receiver(channel: ArrayLike) -> Array:
-    """Proposition 2: the unit rows of H's pseudo-inverse, U x N_r."""
+    """Return the ZF receiver of Proposition 2, which is the pseudo-inverse of H. It needs N_r >= U.
+
+    Parameters
+    ----------
+    channel : array_like, shape (..., N_r, U)
+        The complex uplink channel H, in linear amplitudes.
+
+    Returns
+    -------
+    ndarray, shape (..., U, N_r)
+        The receiver, with a row of unit norm for each user.
+    """
     return _adjoint(_unit_columns(_right_inverse(_adjoint(_matrix(channel, "channel")), "N_r >= U")))
 
 
@@ -114,6 +205,6 @@ def _full_rank_qr(wide: Array, rule: str) -> tuple[Array, Array]:
 
 
 def _right_inverse(wide: Array, rule: str) -> Array:
-    """By QR: the normal equations would square the condition number."""
+    """Invert by QR, since the normal equations would square the condition number."""
     q, r = _full_rank_qr(wide, rule)
     return np.asarray(q @ _adjoint(np.linalg.inv(r)))

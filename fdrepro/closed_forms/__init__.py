@@ -1,6 +1,8 @@
-"""The paper's closed forms, each in its correct form. Units are watts, metres and bit/s/Hz; nothing is in dB.
+"""These functions are the paper's closed forms, with its misprints corrected.
 
-Arguments may be arrays, which broadcast. docs/paper-map.md says which function is which result.
+Units are watts, metres and bit/s/Hz, and nothing is in dB. Arguments may be arrays, which broadcast. SI is
+self-interference, and the m.g.f. of a power X is E exp(-z X). docs/paper-map.md says which function is
+which result of the paper.
 """
 
 from fdrepro.closed_forms.fading import (

@@ -1,4 +1,4 @@
-"""Argument checks and the one integration rule of the closed forms."""
+"""The closed forms share these argument checks and one integration rule."""
 
 import inspect
 import math
@@ -61,7 +61,7 @@ def _checked(name: str, value: Any) -> float:
 
 
 def integral_in_log(integrand: Callable[[Array], Array], start: float, stop: float) -> float:
-    """Of integrand(x) dx / x, from log x = `start` to `stop`, where it has died out.
+    """Integrate integrand(x) dx / x from log x = `start` to `stop`, where it has died out.
 
     The trapezoid rule converges geometrically here, so two steps that agree prove it.
     """
@@ -76,7 +76,10 @@ def integral_in_log(integrand: Callable[[Array], Array], start: float, stop: flo
 
 
 def meijer_g(a: float, y: float) -> float:
-    """G^{3,0}_{0,3}(y | a, 0, 1/2), as the Mellin convolution of u^a e^-u with sqrt(pi) exp(-2 sqrt(u))."""
+    """Return the Meijer function G^{3,0}_{0,3}(y | a, 0, 1/2).
+
+    It is the Mellin convolution of u^a e^-u with sqrt(pi) exp(-2 sqrt(u)).
+    """
     start = min(math.log(y), 0) - 15
     integral = integral_in_log(lambda u: u**a * np.exp(-u - 2 * np.sqrt(y / u)), start, 7)
     return math.sqrt(math.pi) * integral

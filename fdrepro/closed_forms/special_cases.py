@@ -1,4 +1,4 @@
-"""The scenarios of the paper's special cases: no noise, no SI, fixed powers, plain ZF and beta = 4."""
+"""The paper's special cases are scenarios with no noise, no SI, fixed powers, plain ZF and beta = 4."""
 
 import math
 
@@ -21,10 +21,10 @@ def _special_case(model: str, antennas: float, users: int, power_ratio_db: float
 
 
 def siso_scenario(power_ratio_db: float = 0) -> Scenario:
-    """Of Lemma 6, at p_d / p_u."""
+    """Return the scenario of Lemma 6, at a given p_d / p_u."""
     return _special_case("paper", 1, 1, power_ratio_db)
 
 
 def mimo_scenario(antennas: float, users: int) -> Scenario:
-    """Of Lemma 8: p_d = U p."""
+    """Return the scenario of Lemma 8, in which p_d = U p_u."""
     return _special_case("consistent", antennas, users, 10 * math.log10(users))

@@ -59,7 +59,7 @@ def test_the_losses_against_brute_force(model, keys):
 
 
 def test_the_published_rate_of_andrews_baccelli_and_ganti():
-    """IEEE Trans. Commun. 59(11), 2011, eq. 17."""
+    """The value is from IEEE Trans. Commun. 59(11), 2011, eq. 17."""
     result = analyse(Scenario(**SISO, duplex="half", noise_density_dbm_hz=-math.inf))
     assert round(result.downlink * math.log(2), 2) == 1.49
 

@@ -1,4 +1,4 @@
-"""Seeded scenarios from the whole verified range, a third of each key's draws on its ends."""
+"""These seeded scenarios span the verified range, with a third of each key's draws on its ends."""
 
 import math
 

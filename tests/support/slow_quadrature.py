@@ -1,4 +1,4 @@
-"""Theorems 1 and 2 by brute force, with none of the engine's formulas or rules.
+"""This module evaluates Theorems 1 and 2 by brute force, with none of the engine's formulas or rules.
 
 The power is rule (7) on a cloud of distances and SI gains, not Lemma 1. The inter-cell exponent is its
 defining integral, not an incomplete beta. The terminal's SI is averaged over the cloud, not by (5).
@@ -29,7 +29,7 @@ def log_rule(start, stop, kink, width):
 
 
 def binned(clouds):
-    """Weighted clouds on one logarithmic grid, by Lagrange weights that keep smooth averages."""
+    """Put weighted clouds on one logarithmic grid, by Lagrange weights that keep smooth averages."""
     low = min(np.log(values.min()) for values, _ in clouds) - 1
     size = int((max(np.log(values.max()) for values, _ in clouds) - low) / CLOUD_STEP) + 8
     table = np.zeros((len(clouds), size))
@@ -43,7 +43,7 @@ def binned(clouds):
 
 
 def excluded(shape, delta):
-    """x -> the integral of 1 - (1 + x u^(-1/delta))^-shape over u > 1."""
+    """Return the function of x that integrates 1 - (1 + x u^(-1/delta))^-shape over u > 1."""
     v = np.arange(-330, 330, 0.01)
     inner = -np.expm1(-shape * np.log1p(np.exp(v))) * np.exp(-delta * v)
     total = integrate.cumulative_simpson(inner, dx=0.01, initial=0) + inner[0] / (1 - delta)
