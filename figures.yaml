@@ -1,6 +1,6 @@
 # The paper's five figures, four that show its other results, and three that go beyond it.
-# docs/formats.md explains the format.
 # Fixed parameters are the paper's. Axis ranges and curve sets are ours: its arXiv source has no images.
+# docs/formats.md explains the format.
 defaults:
   bs_density_per_km2: 4/pi
 

@@ -42,7 +42,7 @@ def add_panel_legend(axes: Axes, chart: Chart, page: Page, frame: tuple[float, f
     assert axes.figure
     legend = _legend(axes, chart.legend, loc="upper right", fontsize=SMALL * page.font_size, **_INSIDE)
     width, height = (np.array(legend.get_window_extent().size) / axes.figure.dpi + 0.08) / frame
-    corner = free_corner(axes, chart, page.legend_place, width, height)
+    corner = free_corner(axes, chart, width, height) if page.legend_place == "inside" else page.legend_place
     legend.set(loc=corner, in_layout=False)
     legend.get_frame().set_linewidth(0.4)
     return corner

@@ -35,8 +35,8 @@ def _reach(axes: Axes, chart: Chart, height: float) -> None:
         axes.autoscale_view()
 
 
-def free_corner(axes: Axes, chart: Chart, place: str, width: float, height: float) -> str:
-    """Return the corner for a legend that takes these shares of the frame, and make room for it there."""
+def free_corner(axes: Axes, chart: Chart, width: float, height: float) -> str:
+    """Return the emptiest corner for a legend that takes these shares of the frame, and make room there."""
     drawn, height = _drawn(axes, chart), min(height, 0.6)
     if chart.level is not None and not chart.surface:
         level = _level_height(axes, chart.level)
@@ -46,7 +46,7 @@ def free_corner(axes: Axes, chart: Chart, place: str, width: float, height: floa
         x, y = abs(drawn - (corner.endswith("right"), corner.startswith("upper"))).T
         return float(y[x < width].min(initial=height))
 
-    corner = place if place in _CORNERS else max(_CORNERS, key=room)
+    corner = max(_CORNERS, key=room)
     more = (height - room(corner)) / (1 - height)
     _reach(axes, chart, 1 + more if corner.startswith("upper") else -more)
     return corner

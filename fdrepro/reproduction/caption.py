@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from fdrepro.plots.compose import shown_panels, titles
-from fdrepro.plots.words import key_sentences, model_sentence, models_of, series_text
+from fdrepro.plots.words import key_sentences, model_sentence, models_of, safe_text, series_text
 from fdrepro.specs.spec import Curve, FigureSpec, Series
 from fdrepro.specs.wording import setting_text, value_text
 from fdrepro.system.parameters import Value
@@ -35,14 +35,14 @@ def caption(tables: Sequence[Table], sampling: Sampling | None) -> str:
 def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[str]:
     figure, shown = tables[0].figure, shown_panels(tables)
     if figure.title:
-        yield figure.title.rstrip(".") + "."
+        yield safe_text(figure.title).rstrip(".") + "."
     labels = dict.fromkeys(figure.source.metrics[panel.metric] for panel, _ in shown)
     metrics = _joined([re.sub("^[A-Z](?=[a-z])", lambda m: m[0].lower(), label) for label in labels])
     swept = [figure.source.axes[axis.key] for axis in figure.axes]
     against = _joined([f"{key.meaning} ${key.tex}$" if key.tex else key.meaning for key in swept])
     yield f"The plot shows the {metrics} against the {against}."
     if any(titles(tables)):
-        yield "; ".join(titles(tables)) + "."
+        yield "; ".join(map(safe_text, titles(tables))) + "."
     unread = _unread(tables, sampling)
     keys = [key for key in figure.source.keys if key not in unread and all(key != a.key for a in figure.axes)]
     varied = [key for key in keys if any(key in curve.keys for curve in figure.curves)]
@@ -60,7 +60,7 @@ def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[s
         disc = f" in a disc of radius {sampling.radius_km:g} km" if sampling.radius_km else ""
         yield f"Each simulated value has {sampling.trials:,} trials{disc}."
     if overlays := dict.fromkeys(overlay.label for panel, _ in shown for overlay in panel.overlays):
-        yield f"Other data, drawn as given: {'; '.join(overlays)}."
+        yield f"Other data, drawn as given: {'; '.join(map(safe_text, overlays))}."
 
 
 def _phrase(key: str, value: Value) -> str:
@@ -76,7 +76,7 @@ def _phrase(key: str, value: Value) -> str:
 
 def _curve(figure: FigureSpec, curve: Curve, keys: Sequence[str]) -> str:
     """Name a curve, with those of its values for `keys` that its legend does not show."""
-    text = series_text(figure, Series(curve.label)) or curve.label
+    text = safe_text(series_text(figure, Series(curve.label)) or curve.label)
     values = {**DEFAULTS, **figure.keys, **curve.keys}
     hidden = [
         _phrase(key, values[key])

@@ -1,5 +1,6 @@
 """Adds the overlays of `--overlay`, or of `fdrepro.figure`, to a figure's specification."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,6 +27,8 @@ def with_overlays(
             raise InputError(f"{name}: give it once, or once for each of the {len(entries)} overlays")
     changed = list(figure.panels)
     for number, entry in enumerate(entries):
+        if not isinstance(entry, dict | str | os.PathLike):
+            raise InputError(f"overlay: needs a path, or a dict with x and y, not {quoted(entry)}")
         parts = dict(entry) if isinstance(entry, dict) else {"file": entry}
         parts |= {
             key: values[number % len(values)]

@@ -7,6 +7,7 @@ from fdrepro.specs.figure_file import read_figures
 
 CLEAN = (RELEASED / "small-figures.yaml").read_text(encoding="utf-8")
 RANGE = "{from: -120, to: -60, step: 20}"
+METRICS = "metrics: [downlink, uplink]"
 BOMB = "x-0: &a0 [1, 1]\n" + "".join(
     f"x-{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
 )
@@ -83,6 +84,23 @@ def test_a_matlab_range_is_not_base_60(tmp_path):
         ("defaults:", "format: 2\ndefaults:", 1, "reads format 1"),
         ("mine:", "../mine:", 4, "cannot be part of a file name"),
         ("U = 1", '"\\ud800"', 9, "holds a character"),
+        ("{users: 1}", "{colour: bleu}", 9, "did you mean blue"),
+        ("{users: 1}", "{colour: '#12'}", 9, "six hexadecimal digits"),
+        ("{users: 1}", "{colour: r, color: b}", 9, "colour is given twice"),
+        ("{users: 1}", "{dash: wavy}", 9, "unknown dash 'wavy'"),
+        ("{users: 1}", "{markers: o}", 9, "did you mean marker"),
+        (METRICS, "width: 88", 11, "width: must be from 1.5 to 20 inches"),
+        (METRICS, "width: 3 furlongs", 11, "width: unknown unit"),
+        (METRICS, "font_size: 0", 11, "font_size: must be from 4 to 24"),
+        (METRICS, "legend: somewhere", 11, "legend: unknown place"),
+        (METRICS, "panels: [{metric: sum, xlim: 5}]", 11, "xlim: needs a list of two"),
+        (METRICS, "panels: [{metric: sum, ylim: [5, 1]}]", 11, "ylim: the first limit must be below"),
+        (METRICS, "panels: [{metric: sum, log: true, ylim: [0, 1]}]", 11, "a log axis cannot reach 0"),
+        (METRICS, "panels: [{metric: sum, best: true}]", 11, "only a map"),
+        (METRICS, "panels: [{metric: sum, overlay: none.csv}]", 11, "none.csv: cannot be read"),
+        (METRICS, "panels: [{metric: sum, overlay: {label: a}}]", 11, "needs either a `file`"),
+        (METRICS, "panels: [{metric: sum, overlay: {x: [1, 2], y: [1]}}]", 11, "not 2 and 1"),
+        (METRICS, "panels: [{metric: sum, overlay: {x: 1, y: 1, match: U}}]", 11, "choose from 'U = 1'"),
         ("350", "10", 5, "every point of figure mine is impossible"),
         (CLEAN, "# nothing\n", 1, "empty"),
     ],

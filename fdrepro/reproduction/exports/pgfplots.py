@@ -16,7 +16,6 @@ from fdrepro.arrays import Array
 from fdrepro.plots.description import Chart, Entry, Look, Trace
 from fdrepro.plots.lines import LEVEL
 from fdrepro.plots.style import journal_style
-from fdrepro.plots.words import MATH
 from fdrepro.reproduction.exports import Export
 from fdrepro.reproduction.exports.tex_text import STAND_INS, tex_text
 from fdrepro.reproduction.exports.tikz import box_of, colour, dash_pattern, font, shapes, text_node
@@ -68,20 +67,13 @@ def file_bytes(export: Export) -> bytes:
         body += [line for legend in canvas.legends for line in _legend(legend, page.legend)]
         body += map(text_node, canvas.texts)
     source, (width, height) = "\n".join(body), 72 * canvas.get_size_inches()
-    caption = (
-        export.caption
-        if export.caption.count("$") == 2 * len(MATH.findall(export.caption))
-        else export.caption.replace("$", r"\$")
+    caption = textwrap.wrap(
+        f"\\caption{{{tex_text(export.caption)}}}", 105, break_long_words=False, break_on_hyphens=False
     )
     lines = [
         r"% Written by fdrepro. It needs \usepackage{pgfplots}; \input it inside a "
         + ("figure." if page.width < 4 else "figure* environment."),
-        *(
-            f"% {line}"
-            for line in textwrap.wrap(
-                f"\\caption{{{tex_text(caption)}}}", 105, break_long_words=False, break_on_hyphens=False
-            )
-        ),
+        *(f"% {line}" for line in caption),
         f"\\begin{{tikzpicture}}[font={font(page.font_size)}]",
         f"\\useasboundingbox (0pt,0pt) rectangle ({width:.2f}pt,{height:.2f}pt);",
         _PREAMBLE,

@@ -60,8 +60,8 @@ def shapes(axes: Axes) -> Iterator[str]:
                 dashes = dash_pattern(collection.get_linestyle()[0][1] or ())
                 width = np.ravel(collection.get_linewidth())[0]
                 options = f"draw={colour(collection.get_edgecolor()[0])}, line width={width:g}pt, {dashes}"
-            pieces = path.to_polygons(transform, closed_only=False) if options and len(path.vertices) else []
-            if pieces:
+            if options and len(path.vertices):
+                pieces = transform.transform_path(path).to_polygons(closed_only=False)
                 outlines = (
                     "--".join(f"({x:.2f},{y:.2f})" for x, y in np.clip(p, -5000, 5000)) for p in pieces
                 )

@@ -1,0 +1,113 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fdrepro
+
+FIG5 = "fig 5 --model paper --no-mc --set si_attenuation_db=-100,-80,-60 --format dat"
+QUICK = {"model": "paper", "si_attenuation_db": [-100, -80, -60], "trials": None}
+
+
+def downlink(omega):
+    return fdrepro.analyse(fdrepro.Scenario(power_control="sia", si_attenuation_db=omega)).downlink
+
+
+def overlays(record):
+    return [panel.get("overlay", []) for panel in json.loads(Path(record).read_text())["figure"]["panels"]]
+
+
+def test_points_are_drawn_as_given_and_their_gap_is_measured():
+    x = np.array([-60, -90, -100, -20])
+    y = [downlink(-60) + 0.1, (downlink(-100) + downlink(-80)) / 2 - 0.4, downlink(-100) + 0.1, 7]
+    result = fdrepro.figure(
+        5, overlay={"x": x, "y": y, "label": "mine"}, panel="downlink", match="SIA", **QUICK
+    )
+    (gap,) = result.gaps
+    assert (gap.curve, gap.points, gap.left_out, gap.at) == ("sia", 3, 1, -90)
+    assert (gap.mean, gap.largest, gap.bias) == pytest.approx((0.2, 0.4, -0.2 / 3))
+    left, right = result.plot().axes
+    assert left.lines[-1].get_label() == "mine" and len(right.lines) == 3
+    assert left.lines[-1].get_xydata().tolist() == np.column_stack([x, y]).tolist()
+
+
+def test_a_gap_follows_the_line_on_log_axes_and_names_a_cut(tmp_path):
+    rates = [fdrepro.analyse(fdrepro.Scenario(bs_density_per_km2=d, users=2)).uplink for d in (0.1, 10)]
+    overlay = {"x": [1], "y": [np.sqrt(rates[0] * rates[1]) + 0.25], "match": "users = 2"}
+    panel = {"metric": "uplink", "log": True, "cuts": {"users": [1, 2]}, "overlay": overlay}
+    figure = {"sweep": {"bs_density_per_km2": "log:0.1:10:2", "users": [1, 2]}, "panels": [panel]}
+    (tmp_path / "f.yaml").write_text(json.dumps({"figures": {"a": figure}}))
+    (gap,) = fdrepro.figure("a", tmp_path / "f.yaml", model="paper", trials=None).gaps
+    assert gap.bias == pytest.approx(0.25)
+
+
+def test_paths_start_at_the_figure_file_and_a_record_needs_no_other_file(cli):
+    Path("paper").mkdir()
+    Path("paper/d.csv").write_text("n,omega,a,b\n1,-90,2,3\n2,-70,4,5\n")
+    Path("paper/f.yaml").write_text(
+        "figures:\n  a:\n    sweep: {si_attenuation_db: [-100, -60]}\n    panels:\n    - metric: sum\n"
+        "      overlay: {file: d.csv, columns: [omega, b, 3], match: base, dash: dotted}\n"
+    )
+    first = cli("fig a --config paper/f.yaml --model paper --no-mc --format dat --out one").stdout
+    assert [(o["label"], o["x"], o["y"], o["dash"]) for o in overlays("one/figa.json")[0]] == [
+        ("b", [-90, -70], [3, 5], "dotted"),
+        ("a", [-90, -70], [2, 4], "dotted"),
+    ]
+    shutil.rmtree("paper")
+    assert cli("rerun one/figa.json --format dat --out two").stdout == first.replace("one/", "two/")
+    assert "Overlay b against base (sum, model paper): mean gap" in first
+    assert Path("one/figa.json").read_bytes() == Path("two/figa.json").read_bytes()
+
+
+def test_our_own_csv_goes_to_the_panels_of_its_metrics(cli):
+    cli(f"{FIG5} --out old")
+    printed = cli(f"{FIG5} --out new --overlay old/fig5.csv --match sia").stdout
+    labels = [[overlay["label"] for overlay in panel] for panel in overlays("new/fig5.json")]
+    assert labels == [["fig5: fixed", "fig5: fractional", "fig5: sia"]] * 2
+    gaps = [line.split("largest gap ")[1].split()[0] for line in printed.splitlines() if "Overlay" in line]
+    assert len(gaps) == 2 and max(map(float, gaps)) < 1e-8
+
+
+def test_flags_pair_up_and_an_unnamed_panel_is_reported(cli):
+    Path("a.txt").write_text("-90 1\n-70 2\n")
+    Path("b.txt").write_text("-90 3\n")
+    assert not cli(f"{FIG5} --out o --overlay a.txt --panel 2 --overlay b.txt --panel (a)").stderr
+    assert [[o["label"] for o in panel] for panel in overlays("o/fig5.json")] == [["b"], ["a"]]
+    assert "a.txt is drawn in panel (a), downlink" in cli(f"{FIG5} --out o --overlay a.txt").stderr
+
+
+def test_an_overlay_leaves_the_built_in_files_alone(cli):
+    Path("a.txt").write_text("0 1\n")
+    cli("fig siso-gain --format dat --overlay a.txt")
+    assert [path.name for path in Path("outputs").iterdir()] == ["custom"]
+
+
+def test_a_saved_sweep_keeps_its_overlays(cli):
+    Path("a.txt").write_text("1 0.1\n2 1e-7\n")
+    quick = "--model paper --no-mc --format dat --out o"
+    cli(f"sweep users=1,2 --name a --overlay a.txt --panel b --match base --save s/a.yaml {quick}")
+    Path("a.txt").unlink()
+    cli(f"fig a --config s/a.yaml {quick}")
+    assert overlays("o/figa.json") == [[], [{"label": "a", "match": "base", "x": [1, 2], "y": [0.1, 1e-7]}]]
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("fig 5 --overlay a.csv --panel c", "choose from a (downlink), b (uplink)"),
+        ("fig 3 --overlay a.csv --panel gain", "several panels show 'gain'"),
+        ("fig 3 --overlay a.csv --panel c --match base", "a map has no line"),
+        ("fig 5 --overlay a.csv --panel a --panel b", "once for each"),
+        ("fig 5 --overlay a.csv --panel a --match sai", "choose from 'fixed', 'fractional', 'sia'"),
+        ("fig 5 --overlay a.csv --panel a --columns 1,7", "from 1 to 2"),
+        ("fig 5 --panel a", "needs an overlay"),
+        ("fig 5 --overlay a.csv --panel a --name a --out .", "would replace its own overlay"),
+        ("sweep precoder=zf,zf-sin --overlay a.csv --panel a", "takes choices"),
+    ],
+)
+def test_misuse_is_refused_and_the_data_are_kept(cli, command, cause):
+    Path("a.csv").write_text("-90,1\n-70,2\n")
+    assert cause in cli(command, code=2).stderr
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.csv", "-90,1\n-70,2\n")]
