@@ -1,11 +1,31 @@
 import ast
+import doctest
+import inspect
 import os
+import re
 import subprocess
 import sys
 import zipfile
 from graphlib import TopologicalSorter
 
+import pytest
 from helpers import FDREPRO, ROOT
+from surface import public_functions
+
+import fdrepro
+
+# A folder may import only from the levels before its own.
+LEVELS = [
+    *(
+        "errors version arrays",
+        "reading",
+        "system beamformers",
+        "specs analytic montecarlo",
+        "closed_forms work",
+    ),
+    *("tables", "studies paper", "plots", "reproduction", "regression", "cli", "__main__"),
+]
+PUBLIC_FUNCTIONS = public_functions()
 
 
 def imports():
@@ -42,6 +62,46 @@ def test_the_engines_share_no_formula():
         "reading",
         "system",
     }
+
+
+def test_folders_import_in_one_direction():
+    rank = {name: level for level, names in enumerate(LEVELS) for name in names.split()}
+    upward = [
+        (name, other)
+        for name, others in imports().items()
+        for other in others
+        if name != "fdrepro"
+        for own, used in [(name.split(".")[1], other.split(".")[1])]
+        if own != used and rank[own] <= rank[used]
+    ]
+    assert upward == []
+
+
+def test_only_the_optional_dask_is_imported_inside_a_function():
+    inside = {
+        ast.unparse(node)
+        for path in (ROOT / "fdrepro").rglob("*.py")
+        for function in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(function, ast.FunctionDef)
+        for node in ast.walk(function)
+        if isinstance(node, ast.Import | ast.ImportFrom)
+    }
+    assert inside <= {"import distributed"}
+
+
+@pytest.mark.parametrize("name", PUBLIC_FUNCTIONS)
+def test_a_public_function_explains_its_parameters_and_its_result(name):
+    function = PUBLIC_FUNCTIONS[name]
+    before, _, returns = inspect.getdoc(function).partition("Returns\n-------")
+    listed = before.partition("Parameters\n----------")[2]
+    assert returns.strip()
+    assert [p for p in inspect.signature(function).parameters if not re.search(rf"\b{p}\b", listed)] == []
+
+
+@pytest.mark.parametrize("name", ["Scenario", *(name for name in PUBLIC_FUNCTIONS if "." not in name)])
+def test_the_example_of_a_public_function_runs(name):
+    (test, *_) = doctest.DocTestFinder().find(getattr(fdrepro, name))
+    assert doctest.DocTestRunner().run(test) == (0, len(test.examples)) != (0, 0)
 
 
 def test_no_import_cycle():

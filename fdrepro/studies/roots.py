@@ -77,10 +77,11 @@ def noisy_roots(
     What happens between them is within the noise, so it never counts as more than one crossing.
     """
     known: dict[float, Estimate] = {}
-    wanted = scan
+    wanted, crossed = scan, list[list[float]]()
     for done in range(_MOST_ROUNDS):
         known.update(zip(wanted, estimate(wanted), strict=True))
         brackets = _brackets(known, target)
+        crossed += brackets
         gaps = [(b[0], b[-1]) for b in brackets if len(b) < 8]
         gaps += _near_misses(known, target) if done == 0 else []
         inner = np.ravel([np.linspace(*gap, _REFINING_POINTS + 2)[1:-1] for gap in gaps])
@@ -88,8 +89,8 @@ def noisy_roots(
         if not wanted:
             break
     found = [_crossing(bracket, [known[x] for x in bracket], target) for bracket in brackets]
-    bracketed = {x for bracket in brackets for x in bracket}
-    if unsure := [x for x in sorted(known) if x not in bracketed and not _is_clear(known[x], target)]:
+    elsewhere = (x for x in sorted(known) if not any(b[0] <= x <= b[-1] for b in crossed))
+    if unsure := [x for x in elsewhere if not _is_clear(known[x], target)]:
         warnings.warn(
             f"between {unsure[0]:g} and {unsure[-1]:g} the metric comes within its errors of {target:g}, and "
             "may cross it there; more trials would tell",

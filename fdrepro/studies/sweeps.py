@@ -74,8 +74,8 @@ def sweep(
     Examples
     --------
     >>> import fdrepro
-    >>> fdrepro.sweep(fdrepro.Scenario(), {"users": [1, 4]}, "gain").analytic["gain"].round(1)
-    array([1.4, 1.2])
+    >>> fdrepro.sweep(fdrepro.Scenario(), {"duplex": ["full", "half"]}).analytic["uplink"].round(2)
+    array([3.01, 4.21])
     """
     require_scenario(scenario)
     if not isinstance(over, Mapping) or not over:
@@ -112,5 +112,5 @@ def _values(key: str, values: Iterable[object] | str) -> list[Value]:
     is_single = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
     items = [values] if is_single else list(values)
     with located(key):
-        refuse_lone_unit([str(item) for item in items], PARAMETERS[key].unit)
+        refuse_lone_unit(items, PARAMETERS[key].unit)
     return [PARAMETERS[key].read(key, item) for item in items]

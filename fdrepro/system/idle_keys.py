@@ -48,6 +48,9 @@ def _idle_in_link(scenario: Scenario, link: str, is_full: bool, has_own_rule: bo
     hears_bss = is_downlink or (is_full and scenario.bs_to_bs_loss_db < math.inf)
     hears_bs_si = has_si and not is_downlink and not nulls_si
     hears_terminals = not is_downlink or has_si or (is_full and scenario.mt_to_mt_loss_db < math.inf)
+    # The analytic models give a beam the same law for any array, except the SI of a single antenna.
+    beams_matter = hears_bs_si and scenario.rx_antennas == 1
+    beams_matter |= scenario.model == "network" and (hears_bss or hears_bs_si)
     rules = [
         (not is_full, FULL_DUPLEX_KEYS, "half duplex has no SI and no cross-mode interference"),
         (has_own_rule, _TERMINAL_POWER_KEYS, "power_rule replaces the power control and its cap"),
@@ -78,7 +81,7 @@ def _idle_in_link(scenario: Scenario, link: str, is_full: bool, has_own_rule: bo
             "the downlink pays for it only where zf-sin nulls SI",
         ),
         (
-            not is_downlink and not hears_bs_si and not (hears_bss and scenario.model == "network"),
+            not is_downlink and not beams_matter,
             ["tx_antennas"],
             "it changes only the downlink",
         ),

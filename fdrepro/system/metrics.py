@@ -6,7 +6,7 @@ from functools import lru_cache, reduce
 from operator import add
 from typing import Protocol, Self, TypeVar
 
-from fdrepro.errors import InputError, RunError, choose
+from fdrepro.errors import InputError, RunError, as_text, choose
 from fdrepro.system.scenario import DEFAULTS, Scenario, half_duplex_twin
 
 LINKS = ("downlink", "uplink")
@@ -125,7 +125,7 @@ def spell_metric(name: object) -> str:
 def spell_metrics(names: Iterable[str] | str) -> tuple[str, ...]:
     """Read one name, names with commas between them, or a list of either. Each counts once."""
     items = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    spelled = tuple(dict.fromkeys(spell_metric(name) for item in items for name in str(item).split(",")))
+    spelled = tuple(dict.fromkeys(spell_metric(name) for item in items for name in as_text(item).split(",")))
     if not spelled:
         raise InputError("metrics: the list is empty")
     return spelled

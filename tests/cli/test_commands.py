@@ -79,6 +79,15 @@ def test_point_as_json(cli):
     )
 
 
+def test_point_gives_other_metrics_on_request_and_the_shares_whenever_it_simulates(cli):
+    result = json.loads(cli("point --json --metric uplink_coverage --metric downlink_edge").stdout)
+    assert list(result["metrics"]) == ["uplink_coverage", "downlink_edge"]
+    assert result["metrics"]["uplink_coverage"]["analytic"] == pytest.approx(0.71637, abs=4 * 0.00016)
+    assert result["shares"]["uplink"]["self_interference"] == 0
+    assert "base stations" in cli("point").stdout
+    assert "base stations" not in cli("point --no-mc").stdout
+
+
 def test_a_gain_of_vanishing_rates_is_flagged(cli):
     remote = "--set path_loss_exponent=6 --set bs_density_per_km2=0.01 --set mt_max_power_dbm=-20"
     assert "rates near zero" in cli(f"point --no-mc {remote}").stderr
@@ -121,7 +130,10 @@ def test_params_and_list(cli):
         ("solve users --set users=3", "overridden"),
         ("optimise antennas --total 11", "at least 12"),
         ("optimise powers --uplink-weight -1", "not negative"),
-        ("optimise powers --model network", "no analytic form"),
+        ("optimise powers --model network --trials 1", "trials: must be from 2"),
+        ("sweep bs_layout=poisson,hexagonal", "bs_layout: hexagonal needs the network model"),
+        ("point --metric edge", "unknown metric"),
+        ("fig beamformer-gains --set tx_antennas=1e6 --set rx_antennas=1e5", "GB of memory"),
     ],
 )
 def test_misuse_exits_2_and_writes_nothing(cli, command, cause):

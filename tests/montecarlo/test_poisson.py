@@ -5,7 +5,7 @@ import pytest
 from helpers import SIGMAS, WEAKEST_UPLINK, assert_standard_normal
 from random_scenarios import random_scenario
 
-from fdrepro import InputError, Scenario, analyse, simulate, sweep
+from fdrepro import InputError, Scenario, analyse, samples, simulate, sweep
 from fdrepro.analytic.theorems import ABSOLUTE_ERROR
 
 HARD_CASES = {
@@ -31,6 +31,19 @@ def test_the_standard_errors_of_sums_and_ratios_are_honest():
         assert_standard_normal(
             [(run.mc[metric] - run.analytic[metric]) / run.mc_stderr[metric] for run in runs]
         )
+
+
+def test_the_errors_are_far_below_those_of_independent_trials():
+    plain, run = samples(Scenario()), simulate(Scenario())
+    for link in ("downlink", "uplink"):
+        assert getattr(run, f"{link}_stderr") < np.log2(1 + getattr(plain, link).sinr).std() / 100 / 4
+
+
+@pytest.mark.parametrize("trials", [2, 3, 33, 65, 16_385])
+@pytest.mark.parametrize("model", ["consistent", "network"])
+def test_any_number_of_trials_gives_a_value_and_an_error(model, trials):
+    run = simulate(Scenario(model=model), trials)
+    assert 0 < run.uplink < 15 and 0 < run.uplink_stderr < 10
 
 
 @pytest.mark.parametrize("seed", range(100, 120))

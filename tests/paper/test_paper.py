@@ -7,11 +7,11 @@ import pytest
 from helpers import assert_mean, assert_standard_normal
 
 from fdrepro.beamformers import rayleigh_channel
-from fdrepro.montecarlo.engine import joint_moments
 from fdrepro.paper import assessment as claims
-from fdrepro.paper.claim import Model, verdict
+from fdrepro.paper.claim import verdict
 from fdrepro.paper.errata import errata
 from fdrepro.system.sampling import Sampling
+from fdrepro.work.measuring import simulation
 
 # Printed and true, from a separate quadrature of each formula and of its definition. None diverges.
 MISPRINTS = {
@@ -103,15 +103,13 @@ def test_a_verdict_follows_its_checks(assessed):
     assert claims.Finding.of(assessed["break-even"].claim, [(None, None)] * 3).verdict == "fails"
 
 
-def test_the_error_of_a_simulated_claim_is_honest(assessed, monkeypatch):
+def test_the_error_of_a_simulated_claim_is_honest(assessed):
     """On the `paper` model, whose truth is known."""
-    monkeypatch.setattr(claims, "Model", lambda _, rates: Model("paper", rates))
     assessment = assessed["sia-protects"]
     quantity, truth = assessment.claim.quantities[1], assessment.findings["paper"].values[1]
-    bundle = tuple(claims._needed(quantity))
+    measures = claims.needs_of(quantity, "paper")
     runs = [
-        claims._simulated(quantity, bundle, joint_moments(bundle, Sampling(2000, seed)))
-        for seed in range(100)
+        claims.estimate(quantity, "paper", simulation(measures, Sampling(2000, s)).run()) for s in range(100)
     ]
     assert_standard_normal([(value - truth) / stderr for value, stderr in runs])
 

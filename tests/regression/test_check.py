@@ -2,10 +2,11 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import RELEASED, ROOT
 
 from fdrepro.regression import baseline
 from fdrepro.regression.differences import differences
+from fdrepro.regression.guarded_tables import guarded
 from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.sampling import Sampling
 from fdrepro.tables.table import csv_rows
@@ -26,7 +27,7 @@ def changed(column, change):
         (changed(4, lambda _: "nan"), "analytic is not a number"),
         (changed(5, lambda _: ""), "mc is missing"),
         (changed(5, lambda text: repr(float(text) * 1.2)), "mc moved"),
-        (changed(6, lambda text: repr(float(text) * 10)), "mc_stderr changed"),
+        (changed(6, lambda text: repr(float(text) / 3)), "mc_stderr changed"),
         ([row for row in ROWS if row[1] != "SISO"], "extra"),
         ([*ROWS, ["paper", "Other", *ROWS[1][2:]]], "missing now"),
         ([*ROWS, ROWS[1]], "given twice"),
@@ -39,6 +40,22 @@ def test_check_fails_with_a_table_and_leaves_the_baseline_alone(cli, rows, words
     Path("fig1.csv").write_text(text)
     assert words in cli("check fig1 --baseline .", code=1).stdout
     assert Path("fig1.csv").read_text() == text
+
+
+def test_only_a_users_baseline_may_be_less_sharp():
+    vaguer = changed(6, lambda text: repr(float(text) * 10))
+    assert differences(vaguer, ROWS) and not differences(vaguer, ROWS, may_sharpen=True)
+    assert differences(ROWS, changed(6, lambda _: "0"), may_sharpen=True)
+
+
+def test_a_baseline_from_before_the_newer_tables_is_checked_for_what_it_holds(cli, monkeypatch):
+    makers = {name: make for name, make in guarded().items() if name in ("fig1", "fig-siso-gain", "network")}
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: makers)
+    for name in ("fig1", "fig-siso-gain"):
+        shutil.copy(RELEASED / "baseline" / f"{name}.csv", ".")
+    assert "in 2 files" in cli("check --baseline .").stdout
+    Path("fig1.csv").unlink()
+    assert "fig1" in cli("check --baseline .", code=1).stderr
 
 
 def test_a_nan_does_not_equal_a_nan():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from helpers import REFERENCES
 
+import fdrepro
 from fdrepro import InputError, Scenario, analyse, optimise_antennas, optimise_powers, solve, sweep
 
 FIG2 = Scenario(tx_antennas=350, rician_k=1, users=1)
@@ -106,3 +107,35 @@ def test_optimise_says_when_it_is_on_a_bound(cli):
     result = json.loads(cli("optimise antennas --total 30 --set users=10 --json").stdout)
     assert (result["tx_antennas"], result["rx_antennas"]) == (20, 10)
     assert result["on_bounds"]
+
+
+def test_point_gives_any_metric_at_one_scenario():
+    full, half = REFERENCES[0], REFERENCES[2]
+    result = fdrepro.point(Scenario(), "uplink_gain", trials=None)
+    assert result.analytic == {"uplink_gain": pytest.approx(2 * full["uplink"] / half["uplink"], rel=1e-6)}
+    assert (result.mc, result.shares, result.model) == ({}, {}, "paper")
+
+
+def test_values_as_numpy_gives_them():
+    over = {
+        "compensation": np.arange(0.2, 1.01, 0.1),
+        "tx_antennas": np.geomspace(64, 512, 4),
+        "users": np.array(2),
+    }
+    result = sweep(Scenario(), over, "sum")
+    assert result.axes["tx_antennas"].tolist() == [64, 128, 256, 512]
+    assert result.analytic["sum"].shape == (9, 4, 1) and np.isfinite(result.analytic["sum"]).all()
+
+
+def test_searches_take_coverage_and_edge_metrics():
+    """The threshold at which 95 % are covered is the SINR of the 5 % edge rate."""
+    (threshold,) = solve(Scenario(), "sinr_threshold_db", "uplink_coverage", 0.95).crossings
+    (percent,) = solve(
+        Scenario(), "edge_percent", "uplink_edge", math.log2(1 + 10 ** (threshold / 10))
+    ).crossings
+    assert percent == pytest.approx(5, rel=1e-3)
+
+
+def test_american_spellings():
+    assert (fdrepro.analyze, fdrepro.optimize_antennas) == (analyse, optimise_antennas)
+    assert fdrepro.optimize_powers is optimise_powers

@@ -10,15 +10,18 @@ import fdrepro
 from fdrepro.cli.main import main
 
 
-def signatures():
-    """Return the parameters of each public function as [name, kind, default]."""
+def public_functions():
     functions = {name: getattr(fdrepro, name) for name in fdrepro.__all__}
     for module in ("beamformers", "closed_forms"):
         functions |= {f"{module}.{n}": getattr(functions[module], n) for n in functions[module].__all__}
+    return {name: function for name, function in functions.items() if inspect.isfunction(function)}
+
+
+def signatures():
+    """Return the parameters of each public function as [name, kind, default]."""
     return {
         name: [[p.name, p.kind.name, repr(p.default)] for p in inspect.signature(f).parameters.values()]
-        for name, f in functions.items()
-        if inspect.isfunction(f)
+        for name, f in public_functions().items()
     }
 
 

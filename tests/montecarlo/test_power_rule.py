@@ -1,0 +1,78 @@
+import math
+
+import numpy as np
+import pytest
+from helpers import SIGMAS
+
+from fdrepro import InputError, Scenario, analyse, figure, samples, simulate, sweep
+
+SIA = Scenario(power_control="sia", si_attenuation_db=-70, rician_k=1, path_loss_at_1m_db=3)
+
+
+def rule_7(distance, si_gain):
+    return np.minimum(np.minimum(1e-11 * 10**0.3 * distance**4, 10**-0.7), 2e-12 * 10**2.5 / si_gain)
+
+
+@pytest.mark.parametrize("model", ["paper", "consistent", "network"])
+@pytest.mark.parametrize("duplex", ["full", "half"])
+def test_rule_7_written_out_gives_the_built_in_result(model, duplex):
+    scenario = SIA.replace(model=model, duplex=duplex)
+    own = simulate(scenario.replace(power_control="fixed", mt_max_power_dbm=0), 4000, power_rule=rule_7)
+    expected = simulate(scenario, 4000) if model == "network" else analyse(scenario)
+    assert abs(own.downlink - expected.downlink) < SIGMAS * own.downlink_stderr
+    assert abs(own.uplink - expected.uplink) < SIGMAS * own.uplink_stderr
+
+
+def test_silence_thins_the_interferers():
+    """If a quarter of the terminals speak, chosen by their SI, U = 4 sounds like one terminal a cell."""
+    scenario = Scenario(model="consistent", power_control="fixed")
+    few = samples(scenario, 20_000, power_rule=lambda _, h: 10**-0.7 * (h > 1e-10 * math.log(4)))
+    one = samples(scenario.replace(users=1), 20_000, seed=1)
+    for link in ("downlink", "uplink"):
+        gaps = np.log(getattr(few, link).from_terminals / getattr(one, link).from_terminals)
+        assert abs(gaps.mean()) < SIGMAS * gaps.std() / math.sqrt(len(gaps))
+
+
+@pytest.mark.parametrize("model", ["paper", "consistent", "network"])
+def test_a_silent_network_has_no_uplink(model):
+    run = simulate(Scenario(model=model, noise_density_dbm_hz=-math.inf), 200, power_rule=lambda d, h: 0)
+    assert run.uplink == 0 < run.downlink
+
+
+def test_a_rule_has_no_analytic_value_and_may_change_its_arguments():
+    def careless(distance, si_gain):
+        distance *= 0
+        return np.full_like(distance, 10**-0.7)
+
+    swept = sweep(Scenario(), {"users": [4]}, trials=4000, power_rule=careless)
+    assert swept.analytic == {}
+    truth = analyse(Scenario(power_control="fixed")).uplink
+    assert abs(swept.mc["uplink"][0] - truth) < SIGMAS * swept.mc_stderr["uplink"][0]
+    table = figure(1, model="paper", trials=64, jobs=2, power_rule=lambda d, h: 0 * d + 0.1).table
+    assert np.isnan(table["analytic"]).all() and np.isfinite(table["mc"]).all()
+
+
+@pytest.mark.parametrize("model", ["paper", "network"])
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        (lambda d, h: 0.1 - d * 1e-3, "a negative power"),
+        (lambda d, h: np.sqrt(300 - d), "NaN"),
+        (lambda d, h: 1 / (0 * h), "infinity"),
+        (lambda d, h: d[:-1], "one power for each distance"),
+        (lambda d, h: d[:, None], "one power for each distance"),
+        (lambda d, h: None, "real numbers"),
+        (lambda d, h: d + 0j, "real numbers"),
+        (lambda d, h: min(d, 0.2), "np.minimum"),
+        (lambda d: d, "TypeError"),
+        (0.2, "needs a function"),
+    ],
+)
+def test_a_bad_rule_is_refused_by_name(model, rule, cause):
+    with pytest.raises(InputError, match=f"power_rule: .*{cause}"):
+        simulate(Scenario(model=model), 64, power_rule=rule)
+
+
+def test_a_rule_needs_trials():
+    with pytest.raises(InputError, match="power_rule: needs Monte Carlo"):
+        sweep(Scenario(), {"users": [4]}, power_rule=rule_7)
