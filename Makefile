@@ -11,7 +11,7 @@ SOURCES := $(shell find fdrepro -type f -name '*.py' ! -path '*[!A-Za-z0-9_/]*.p
 MADE := outputs/.fdrepro-made
 MISSING := $(shell cat $(MADE) 2>/dev/null | while IFS= read -r file; do test -e "$$file" || echo missing; done)
 
-.PHONY: all test bench accuracy report missing
+.PHONY: all test bench accuracy faults report missing
 .DELETE_ON_ERROR:
 
 all: $(MADE)
@@ -39,6 +39,9 @@ bench: $(VENV)/.installed
 
 accuracy: $(VENV)/.installed
 	OPENBLAS_NUM_THREADS=1 PYTHONPATH=tests/support $(BIN)/python benchmarks/accuracy.py
+
+faults: $(VENV)/.developing
+	$(BIN)/python benchmarks/faults.py
 
 report: $(VENV)/.installed
 	$(BIN)/python docs/report_tables.py

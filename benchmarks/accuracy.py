@@ -1,18 +1,24 @@
-"""`make accuracy`: the long forms of the accuracy tests, whose helpers it shares."""
+"""`make accuracy`: the long forms of the accuracy tests. Arguments, such as `window`, choose parts of it."""
 
 import math
+import sys
+from functools import cache
 
+import coverage_accuracy
 import numpy as np
-from helpers import REFERENCES, WEAKEST_UPLINK
+from helpers import LINK_METRICS, REFERENCES, WEAKEST_UPLINK, simulated_point
 from random_scenarios import random_scenario
 from slow_quadrature import slow_rates
-from window import link_estimates
 
-from fdrepro import Scenario, analyse, simulate
-from fdrepro.montecarlo.network import WINDOW_CELLS
+from fdrepro import Scenario, analyse, optimise_antennas, point, simulate, solve
+from fdrepro.montecarlo import sites, voronoi
 from fdrepro.specs.figure_file import builtin_figures
+from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import Sampling
 from fdrepro.tables.tabulate import tabulate
+from fdrepro.work import measuring
+
+NETWORK = Scenario(model="network")
 
 
 def share_of_tolerance(scenario: Scenario, expected: tuple[float, float]) -> float:
@@ -30,42 +36,71 @@ def analytic() -> None:
     print(f"300 random scenarios against brute force: the worst error is {worst:.2f} of the tolerance")
 
 
+def coverage() -> None:
+    coverage_accuracy.report()
+
+
+def print_scores(name: str, scenario: Scenario, metrics: list[str]) -> None:
+    """Print (estimate - truth) / error over 500 seeds. Without a theorem, the truth is the mean of all."""
+    runs = [simulated_point(scenario, metrics, 10_000, seed) for seed in range(500)]
+    truths = {} if scenario.model == "network" else point(scenario, metrics, trials=None).analytic
+    for metric in metrics:
+        values, errors = np.transpose([(run.mc[metric], run.mc_stderr[metric]) for run in runs])
+        scores = (values - truths.get(metric, values.mean())) / errors
+        print(f"{name}, {metric}: mean {scores.mean():+.2f}, spread {scores.std():.2f}", flush=True)
+
+
 def calibration() -> None:
-    cases = {
-        "default": Scenario(),
-        "SISO, beta 2.5": WEAKEST_UPLINK,
-        "beta 2.1": Scenario(path_loss_exponent=2.1),
-    }
-    for name, scenario in cases.items():
-        truth, runs = analyse(scenario), [simulate(scenario, seed=seed) for seed in range(500)]
-        for link in ("downlink", "uplink"):
-            scores = [(getattr(r, link) - getattr(truth, link)) / getattr(r, f"{link}_stderr") for r in runs]
-            print(f"{name}, {link}, 500 seeds: mean {np.mean(scores):+.2f}, spread {np.std(scores):.2f}")
+    print_scores("the defaults", Scenario(), list(METRICS))
+    sia = Scenario(model="consistent", power_control="sia", si_attenuation_db=-70, rician_k=2)
+    print_scores("consistent, sia", sia, LINK_METRICS)
+    print_scores("SISO, beta 2.5", WEAKEST_UPLINK, LINK_METRICS[:2])
+    print_scores("beta 2.1", Scenario(path_loss_exponent=2.1), LINK_METRICS[:2])
+
+
+def network() -> None:
+    print_scores("network", NETWORK, list(METRICS))
+
+
+def searches() -> None:
+    found = [solve(NETWORK, "si_attenuation_db", trials=2048, seed=seed) for seed in range(100)]
+    best = [optimise_antennas(NETWORK, 40, trials=2048, seed=seed) for seed in range(100)]
+    for name, pairs in (
+        ("break-even", [(f.crossings.item(), f.crossings_stderr.item()) for f in found]),
+        ("optimum", [(b.value, b.value_stderr) for b in best]),
+    ):
+        values, errors = np.transpose(pairs)
+        print(
+            f"The network's {name}, 100 seeds: spread {np.std((values - values.mean()) / errors):.2f} errors"
+        )
 
 
 def false_alarms() -> None:
-    for name in ("1", "2", "5"):
+    # The analytic values are the same for every seed.
+    analyse_once = cache(measuring._analyse)
+    measuring._analyse = lambda measures: analyse_once(tuple(measures))
+    for name in ("1", "2", "5", "coverage", "cell-edge"):
         samplings = [Sampling(seed=seed) for seed in range(300)]
         alarms = sum(tabulate(builtin_figures()[name], s).run().verdict(s).failed for s in samplings)
-        print(f"Fig. {name}: {alarms} false alarms in {len(samplings)} seeds")
+        print(f"Figure {name}: {alarms} false alarms in {len(samplings)} seeds", flush=True)
 
 
 def window() -> None:
-    scenario = Scenario(model="network", path_loss_exponent=2.5)
-    usual, doubled = (link_estimates(scenario, size * WINDOW_CELLS, 500_000, size) for size in (1, 2))
-    for link, small, large in zip(("downlink", "uplink"), usual, doubled, strict=True):
-        default_error = small.stderr * math.sqrt(50)
-        shift, error = (
-            (large.value - small.value) / default_error,
-            math.hypot(small.stderr, large.stderr) / default_error,
-        )
+    """Double the window and count four times as many cells in full, at beta = 2.5."""
+    scenario, runs = NETWORK.replace(path_loss_exponent=2.5), 50
+    usual = simulate(scenario, runs * 10_000)
+    voronoi.WINDOW_CELLS, sites.NEAR_CELLS = 2 * voronoi.WINDOW_CELLS, 4 * sites.NEAR_CELLS
+    wider = simulate(scenario, runs * 10_000, seed=1)
+    voronoi.WINDOW_CELLS, sites.NEAR_CELLS = voronoi.WINDOW_CELLS // 2, sites.NEAR_CELLS // 4
+    for link in ("downlink", "uplink"):
+        errors = [getattr(run, f"{link}_stderr") for run in (usual, wider)]
+        shift, unit = getattr(wider, link) - getattr(usual, link), errors[0] * math.sqrt(runs)
         print(
-            f"Doubling the window at beta 2.5, {link}: {shift:+.2f} +/- {error:.2f} errors of a default run"
+            f"A wider window, {link}: {shift / unit:+.2f} +/- {math.hypot(*errors) / unit:.2f} default errors"
         )
 
 
 if __name__ == "__main__":
-    analytic()
-    calibration()
-    window()
-    false_alarms()
+    parts = [analytic, coverage, calibration, network, searches, window, false_alarms]
+    for part in [part for part in parts if part.__name__ in sys.argv[1:]] or parts:
+        part()

@@ -59,21 +59,27 @@ def disc_interference(trials: int) -> None:
             np.sum(rng.gamma(shape, size=count) * (DISC_RADIUS**2 * rng.random(count)) ** -2)
 
 
-def plain_sampling_errors(trials: int) -> tuple[float, float]:
-    """The recipe's standard errors, for both links. At beta 4 the nearest 200 points decide them."""
-    rng = np.random.default_rng(0)
-    serving = rng.exponential(1 / (math.pi * DENSITY), trials)  # squared distances
-    power = np.minimum(P0 * rng.exponential(1 / (math.pi * DENSITY), trials) ** 2, CAP)
-
-    def field(per_cell, shape, start):
-        squares = start + np.cumsum(
-            rng.exponential(1 / (math.pi * DENSITY * per_cell), (200, trials)), axis=0
-        )
-        return (rng.gamma(shape, size=squares.shape) / squares**2).sum(axis=0)
-
-    stream, si = BS_POWER / USERS, ATTENUATION * rng.exponential(size=trials)
-    at_terminal = NOISE + stream * field(1, USERS, serving) + power * (field(USERS, 1, 0) + si)
-    at_station = NOISE + stream / USERS * field(1, USERS, 0) + power * field(USERS, 1, serving)
-    downlink = stream * rng.gamma(TX - RX - USERS + 1, size=trials) / serving**2 / at_terminal
-    uplink = power * rng.gamma(RX - USERS + 1, size=trials) / serving**2 / at_station
-    return tuple(float(np.log2(1 + sinr).std() / math.sqrt(trials)) for sinr in (downlink, uplink))
+SISO = {
+    **{"tx_antennas": 1, "rx_antennas": 1, "users": 1, "precoder": "zf"},
+    **{"bs_power_dbm": 43, "si_attenuation_db": -80, "rician_k": 1},
+}
+# The errors of release 1.0.0 at 10^4 trials, in bit/s/Hz, scaled from a run of 2 x 10^5. They are those of
+# the downlink and the uplink under paper, and then under consistent.
+RELEASED_ERRORS = [
+    ({}, (0.024, 0.021, 0.021, 0.012)),
+    ({"duplex": "half"}, (0.013, 0.019, 0.013, 0.0086)),
+    ({"users": 1, "tx_antennas": 350, "rician_k": 1}, (0.035, 0.024, 0.032, 0.016)),
+    ({"users": 16}, (0.014, 0.012, 0.01, 0.0068)),
+    ({"path_loss_exponent": 3}, (0.019, 0.0074, 0.017, 0.00025)),
+    ({"path_loss_exponent": 5}, (0.011, 0.011, 0.01, 0.0063)),
+    ({"bs_density_per_km2": 40}, (0.027, 0.012, 0.024, 0.00043)),
+    ({"power_control": "sia", "si_attenuation_db": -70}, (0.02, 0.018, 0.012, 0.011)),
+    ({"power_control": "fixed", "precoder": "zf"}, (0.021, 0.014, 0.021, 0.015)),
+]
+# The same where the uplink's mean comes from rare events.
+RELEASED_RARE_ERRORS = [
+    (SISO | {"path_loss_exponent": 2.5}, (0.0081, 4.8e-06, 0.0075, 1.1e-08)),
+    (SISO, (0.014, 0.00067, 0.015, 6.4e-06)),
+    ({"path_loss_exponent": 2.1}, (0.0084, 2e-05, 0.0068, 4.2e-08)),
+]
+RELEASED_NETWORK_ERRORS = (0.025, 0.016)  # at the defaults

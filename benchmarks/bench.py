@@ -1,4 +1,7 @@
-"""`make bench`: each speed target beside its baseline, as ratios in one run. Needs Linux or macOS."""
+"""`make bench`: each speed target beside its baseline, as ratios in one run. It needs Linux or macOS.
+
+Arguments, such as `simulation`, choose parts of it.
+"""
 
 import math
 import os
@@ -10,11 +13,13 @@ import time
 from collections.abc import Callable
 
 import baselines
+import numpy as np
 
 import fdrepro
 from fdrepro.cli.printing import echo_table
 
 Row = list[str]
+THRESHOLDS, COVERAGE = {"sinr_threshold_db": "-20:1:40"}, ("downlink_coverage", "uplink_coverage")
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -24,10 +29,11 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def process(*arguments: str) -> tuple[float, float]:
-    """The seconds and the peak megabytes of a whole Python process, in an empty folder."""
+    """Return the seconds and the peak megabytes of a whole Python process, in an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        child = subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        child = subprocess.Popen([sys.executable, *arguments], cwd=folder, **quiet)
         _, status, usage = os.wait4(child.pid, 0)
         elapsed, child.returncode = time.perf_counter() - start, status
     if status:
@@ -75,48 +81,96 @@ def analysis_rows() -> list[Row]:
     return [faster(f"analyse, {m}, {c}", slowest_beta(m, c), baseline, target) for m, c, target in cases]
 
 
+def at_most(work: str, measured: float, baseline: float, target: float, unit: str = "x") -> Row:
+    ratio = measured / baseline
+    return row(
+        work, f"{measured:.3g} s", f"{baseline:.3g} s", f"{ratio:.2f}{unit}", f"{target:g}", ratio <= target
+    )
+
+
+def median_seconds(work: Callable[[int], object], repeats: int) -> float:
+    return statistics.median(seconds(lambda seed=seed: work(seed)) for seed in range(repeats))
+
+
+def coverage_rows() -> list[Row]:
+    def compared(model: str, control: str) -> Row:
+        scenario = fdrepro.Scenario(model=model, power_control=control, si_attenuation_db=-80, rician_k=1)
+        curves = seconds(lambda: fdrepro.sweep(scenario, THRESHOLDS, COVERAGE))
+        one = median_seconds(lambda _: fdrepro.analyse(scenario), 31)
+        return at_most(f"61 thresholds, {model}, {control}", curves, one, 1000, " analyses")
+
+    return [
+        compared(model, control) for model in ("paper", "consistent") for control in ("fractional", "sia")
+    ]
+
+
+def sharpness_rows() -> list[Row]:
+    def gains(cases: list[tuple[dict[str, object], tuple[float, ...]]]) -> np.ndarray:
+        """Return the released errors over the true ones of 40 seeds, as scenarios x links."""
+        errors = []
+        for scenario in (
+            fdrepro.Scenario(model=m, **keys) for keys, _ in cases for m in ("paper", "consistent")
+        ):
+            truth, runs = fdrepro.analyse(scenario), [fdrepro.simulate(scenario, seed=s) for s in range(40)]
+            misses = [(run.downlink - truth.downlink, run.uplink - truth.uplink) for run in runs]
+            errors.append(np.sqrt(np.mean(np.square(misses), axis=0)))
+        return np.reshape([released for _, released in cases], (-1, 2)) / errors
+
+    usual, rare = gains(baselines.RELEASED_ERRORS), gains(baselines.RELEASED_RARE_ERRORS)[:, 1]
+    figures = [
+        ("median", np.median(usual), 4),
+        ("least", usual.min(), 2),
+        ("rare-event uplinks", rare.min(), 1),
+    ]
+    return [row(f"sharper by, {name}", "", "1.0.0", f"{x:.1f}x", f"{t}x", x >= t) for name, x, t in figures]
+
+
 def simulation_rows() -> list[Row]:
     baseline = 50 * seconds(lambda: baselines.disc_interference(200))
 
-    def timed(model: str, repeats: int) -> float:
-        scenario = fdrepro.Scenario(model=model)
-        return statistics.median(
-            seconds(lambda seed=s: fdrepro.simulate(scenario, seed=seed)) for s in range(repeats)
-        )
+    def timed(repeats: int, **keys: object) -> float:
+        return median_seconds(lambda seed: fdrepro.simulate(fdrepro.Scenario(**keys), seed=seed), repeats)
 
-    result, plain = fdrepro.simulate(fdrepro.Scenario()), baselines.plain_sampling_errors(10_000)
-    errors = zip(("downlink", "uplink"), (result.downlink_stderr, result.uplink_stderr), plain, strict=True)
+    network = fdrepro.Scenario(model="network")
+    runs = [fdrepro.simulate(network, seed=seed) for seed in range(10)]
+    variances = np.mean([(run.downlink_stderr**2, run.uplink_stderr**2) for run in runs], axis=0)
+    trials_needed = max(variances / np.square(baselines.RELEASED_NETWORK_ERRORS))  # in units of 10^4
+    usual, large = timed(5, model="network"), {"model": "network", "tx_antennas": 256, "rx_antennas": 128}
+    thresholds = median_seconds(
+        lambda seed: fdrepro.sweep(network, THRESHOLDS, COVERAGE, trials=10_000, seed=seed), 5
+    )
     return [
-        faster("simulate, paper", timed("paper", 11), baseline, 1000),
-        *(
-            row(f"  its {link} error", f"{own:.4f}", f"{other:.4f}", f"{own / other:.2f}", "1", own <= other)
-            for link, own, other in errors
+        faster("simulate, paper", timed(11), baseline, 1000),
+        faster(
+            "simulate, consistent, sia", timed(11, model="consistent", power_control="sia"), baseline, 1000
         ),
-        faster("simulate, network", timed("network", 3), baseline, 15),
+        faster("network, to the errors of 1.0.0", usual * trials_needed, baseline, 400),
+        at_most("network, U = 64 against U = 4", timed(3, **large, users=64), timed(3, **large), 8),
+        at_most("network, 61 thresholds against one run", thresholds, usual, 1.5),
     ]
 
 
 def command_rows() -> list[Row]:
     """Floor and commands alternate, so that a change in the machine's load meets both."""
-    targets = {"fig 2": 2.5, "all": 10, "--help": 0.25}
-    commands = [("-c", baselines.BARE_PLOT), *(("-m", "fdrepro", *command.split()) for command in targets)]
+    solve, point = "solve si_attenuation_db --model network", "point --no-mc --set bs_density_per_km2=100"
+    targets = {"fig 2": 2.5, "all": 15, "--help": 0.25, solve: 3}
+    names = [*targets, point, f"{point} --model paper"]
+    commands = [("-c", baselines.BARE_PLOT), *(("-m", "fdrepro", *name.split()) for name in names)]
     rounds = [[process(*command)[0] for command in commands] for _ in range(5)]
-    floor, *times = map(statistics.median, zip(*rounds, strict=True))
+    floor, *times, checked, unchecked = map(statistics.median, zip(*rounds, strict=True))
+    error = fdrepro.solve(fdrepro.Scenario(model="network"), "si_attenuation_db").crossings_stderr.item()
     return [
-        row(
-            f"fdrepro {command}",
-            f"{own:.3g} s",
-            f"{floor:.3g} s",
-            f"{own / floor:.2f} floors",
-            f"{most:g}",
-            own <= most * floor,
-        )
-        for (command, most), own in zip(targets.items(), times, strict=True)
+        *(
+            at_most(f"fdrepro {command}", own, floor, most, " floors")
+            for (command, most), own in zip(targets.items(), times, strict=True)
+        ),
+        row("  its error", f"{error:.2f} dB", "", "", "0.3 dB", error <= 0.3),
+        at_most("the check against the network", checked - unchecked, floor, 0.5, " floors"),
     ]
 
 
 def scaling_rows() -> list[Row]:
-    """Whole commands on one core."""
+    """Time whole commands on one core."""
     cases = {
         "10x the trials, fig 2": ("fig 2 --trials {}", 10_000),
         "10x the trials, network": ("point --model network --trials {}", 10_000),
@@ -135,9 +189,8 @@ def scaling_rows() -> list[Row]:
 
 
 if __name__ == "__main__":
-    # Processes first: a child's peak memory counts what its parent held when it forked.
-    processes = [*command_rows(), *scaling_rows()]
-    echo_table(
-        ["work", "measured", "baseline", "ratio", "target", ""],
-        [*analysis_rows(), *simulation_rows(), *processes],
-    )
+    # Scaling comes first: a child's peak memory counts what its parent held when it forked.
+    parts = [scaling_rows, command_rows, analysis_rows, coverage_rows, simulation_rows, sharpness_rows]
+    chosen = [part for part in parts if part.__name__.removesuffix("_rows") in sys.argv[1:]] or parts
+    rows = [line for part in chosen for line in part()]
+    echo_table(["work", "measured", "baseline", "ratio", "target", ""], rows)
