@@ -15,7 +15,7 @@ import numpy as np
 
 from fdrepro.analytic import transforms
 from fdrepro.analytic.power import PowerLaw
-from fdrepro.analytic.quadrature import PANEL_WIDTH, in_blocks
+from fdrepro.analytic.quadrature import in_blocks
 from fdrepro.arrays import Array
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
@@ -24,10 +24,10 @@ from fdrepro.system.scenario import Scenario
 class Model(ABC):
     """A model holds the factors of Theorems 1 and 2 that do not come from the signal."""
 
-    def __init__(self, scenario: Scenario, panel_width: float = PANEL_WIDTH) -> None:
+    def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.budget = LinkBudget.of(scenario)
-        self.law = PowerLaw.of(scenario, self.budget, panel_width)
+        self.law = PowerLaw.of(scenario, self.budget)
         self.delta = 2 / scenario.path_loss_exponent
         self._path_gain: float = (math.pi * self.budget.density) ** (1 / self.delta)  # r^-beta at t = 1
 

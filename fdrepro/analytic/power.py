@@ -29,15 +29,14 @@ class PowerLaw:
     si_ratio: float  # I_SI / Omega
     rician_k: float
     max_power: float
-    panel_width: float = PANEL_WIDTH  # of `rule`, in log p
 
     @classmethod
-    def of(cls, scenario: Scenario, budget: LinkBudget, panel_width: float = PANEL_WIDTH) -> "PowerLaw":
+    def of(cls, scenario: Scenario, budget: LinkBudget) -> "PowerLaw":
         # Below this floor the power no longer depends on distance, and its density cannot be resolved.
         slope = max(scenario.compensation * scenario.path_loss_exponent / 2, 1e-8)
         si_ratio = budget.si_limit / budget.si_attenuation if budget.si_attenuation else math.inf
         scale = budget.p0 * (math.pi * budget.density) ** -slope
-        return cls(scale, slope, si_ratio, scenario.rician_k, budget.max_power, panel_width)
+        return cls(scale, slope, si_ratio, scenario.rician_k, budget.max_power)
 
     @property
     def si_aware(self) -> bool:
@@ -100,7 +99,7 @@ class PowerLaw:
     def rule(self) -> "PowerRule":
         top = min(math.log(self.max_power), self.distance_edges[-1])
         bottom = min(top, self.distance_edges[0], *self.si_edges)
-        panels = Panels(bottom, top, self.distance_edges + self.si_edges, self.panel_width)
+        panels = Panels(bottom, top, self.distance_edges + self.si_edges, PANEL_WIDTH)
         powers = np.exp(np.append(panels.nodes, top))
         masses = np.append(panels.weights * self.log_density(powers[:-1]), self.survival(powers[-1:]))
         return PowerRule(panels, powers, masses, math.exp(bottom))

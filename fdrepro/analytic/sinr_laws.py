@@ -20,8 +20,6 @@ from fdrepro.analytic.transforms import decay
 from fdrepro.arrays import Array, weighted_sum
 from fdrepro.system.scenario import Scenario
 
-# The coverage changes faster with log p than a mean rate does, so its panels are narrower.
-_PANEL_WIDTH = 2.0
 # The trapezoid rule and its two cut-off tails each lose about exp(-_DIGITS).
 _DIGITS = 30.0
 # These panels in log t leave out a probability of 4e-9.
@@ -29,14 +27,14 @@ _AREA_EDGES = np.array(LOG_AREA_EDGES[1:-1])
 # At one power the coverage only falls with t, so that no feature can hide in these wider panels.
 _INNER_EDGES = (-20.0, -7.0, -2.5, 0.0, 1.6, 3.0)
 # The step in log y at which the inter-cell exponent of the uplink can be interpolated.
-_LOOKUP_STEP = 0.15
+_LOOKUP_STEP = 0.2
 
 Law = Callable[[float], float]
 
 
 def sinr_law(scenario: Scenario, link: str, order: int) -> Law:
     """Return P(SINR > T) as a function of the linear threshold T, for a Gamma(order, 1) signal gain."""
-    model, inversion = MODELS[scenario.model](scenario, _PANEL_WIDTH), Inversion(order)
+    model, inversion = MODELS[scenario.model](scenario), Inversion(order)
     if isinstance(model, SharedPower):
         return _shared_power_law(model, link, inversion)
     if link == "downlink":

@@ -58,7 +58,7 @@ def test_coverage_integrates_to_the_mean_rate(scenario, link):
 @pytest.mark.parametrize("link", LINKS)
 @pytest.mark.parametrize(
     ("antennas", "users", "beta", "extra_loss"),
-    [(4096, 64, 2.1, math.inf), (1000, 64, 6, math.inf), (9, 3, 3, 5)],
+    [(4096, 64, 2.1, math.inf), (1000, 64, 6, math.inf), (200, 1, 6, math.inf), (9, 3, 3, 5)],
 )
 def test_interference_alone_against_its_exact_series(model, link, antennas, users, beta, extra_loss):
     sizes = {"tx_antennas": antennas, "rx_antennas": antennas, "users": users, "precoder": "zf"}
