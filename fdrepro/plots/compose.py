@@ -21,6 +21,10 @@ _THIN = 0.6  # the width of a line that only joins simulated points
 _MOST_MARKERS = 21
 _Z_95 = 1.96
 _BEST = Look("#CC0000", None, "star", is_filled=False, size=9)
+_MODEL_ENTRIES = [
+    (f"{model} model", Look(GREY, dashes, "circle" if dashes is None else "none"))
+    for model, dashes in MODEL_DASHES.items()
+]
 
 
 def compose(tables: Sequence[Table], sampling: Sampling | None) -> Page:
@@ -40,8 +44,8 @@ def compose(tables: Sequence[Table], sampling: Sampling | None) -> Page:
     columns = figure.columns
     if len(tables) > 1:
         has_maps = any(chart.surface for chart in charts)
-        columns = 3 if has_maps else 2 if len(charts) in (2, 4) and columns > 1 else min(columns, len(charts))
-        shared += _model_entries(tables) if looks else []
+        columns = len(tables) if has_maps else min(columns, len(charts))
+        shared += _MODEL_ENTRIES if looks else []
     note = f"{model_sentence(tables, sampling, {})} {key_sentences(tables, '95 % bars')}"
     width = figure.width or (ONE_COLUMN if columns == 1 else TWO_COLUMNS)
     return Page(charts, columns, width, figure.font_size, shared, place, note)
@@ -158,16 +162,6 @@ def _in_comparison(trace: Trace, model: str) -> Trace:
     return replace(
         trace, text=f"{trace.text}, {model}", look=look, marks=trace.marks[: None if marker != "none" else 0]
     )
-
-
-def _model_entries(tables: Sequence[Table]) -> list[Entry]:
-    return [
-        (
-            f"{model} model",
-            Look(GREY, MODEL_DASHES[model], "circle" if MODEL_DASHES[model] is None else "none"),
-        )
-        for model in models_of(tables)
-    ]
 
 
 def _overlay(overlay: Overlay, look: Look, x: Scale, y: Scale) -> Trace:

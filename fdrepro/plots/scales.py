@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from fdrepro.arrays import Array
 from fdrepro.plots.description import Scale
 from fdrepro.specs.spec import Axis
+from fdrepro.specs.style import Limits
 from fdrepro.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
@@ -50,14 +51,26 @@ def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
     else:
         steps = [1, 2, 5, 10] if which == "x" or scale.is_whole else [1, 2, 2.5, 5, 10]
         axis.set_major_locator(ticker.MaxNLocator("auto", steps=steps, integer=scale.is_whole))
-    if scale.limits:
-        axes.set(**{f"{which}lim": scale.limits})
     low, high = axes.get_xlim() if which == "x" else axes.get_ylim()
+    if scale.limits:
+        low, high = _within(scale.limits, low, high, scale.is_log)
+        axes.set(**{f"{which}lim": (low, high)})
     # Over few decades, plain numbers read better than 3 x 10^0.
     if scale.is_log and high < (300 if which == "y" else 30) * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(6))
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _within(limits: Limits, low: float, high: float, is_log: bool) -> tuple[float, float]:
+    """Replace the automatic limits by the given ones. One that lies beyond the data takes the other along."""
+    ratio, span = (high / low, 0.0) if is_log else (1.0, high - low)
+    first, last = limits
+    if first is not None:
+        low, high = first, high if first < high else first * ratio + span
+    if last is not None:
+        low, high = low if low < last else last / ratio - span, last
+    return low, high
 
 
 def in_frame(axes: Axes, points: Array) -> Array:

@@ -13,6 +13,7 @@ from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 from fdrepro.tables.table import Table
 
+_RATIO = ", FD / HD (ratio)"
 _BEYOND_THE_PAPER = ("path_loss_at_1m_db", "bs_to_bs_loss_db", "mt_to_mt_loss_db")
 _CHOICE_PHRASES = {
     "precoder": "{} precoding",
@@ -38,9 +39,12 @@ def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[s
         yield safe_text(figure.title).rstrip(".") + "."
     labels = dict.fromkeys(figure.source.metrics[panel.metric] for panel, _ in shown)
     metrics = _joined([re.sub("^[A-Z](?=[a-z])", lambda m: m[0].lower(), label) for label in labels])
+    metrics = metrics.replace(_RATIO, "")
     swept = [figure.source.axes[axis.key] for axis in figure.axes]
     against = _joined([f"{key.meaning} ${key.tex}$" if key.tex else key.meaning for key in swept])
     yield f"The plot shows the {metrics} against the {against}."
+    if any(_RATIO in label for label in labels):
+        yield "A gain is the rate in full duplex over that in half duplex, both taken over two slots."
     if any(titles(tables)):
         yield "; ".join(map(safe_text, titles(tables))) + "."
     unread = _unread(tables, sampling)
@@ -75,13 +79,14 @@ def _phrase(key: str, value: Value) -> str:
 
 
 def _curve(figure: FigureSpec, curve: Curve, keys: Sequence[str]) -> str:
-    """Name a curve, with those of its values for `keys` that its legend does not show."""
+    """Name a curve, with those of its values for `keys` that its legend and its panels do not show."""
     text = safe_text(series_text(figure, Series(curve.label)) or curve.label)
     values = {**DEFAULTS, **figure.keys, **curve.keys}
+    shown = _words(", ".join([text, *(p.title for p in figure.panels if curve.label in p.curves)]))
     hidden = [
         _phrase(key, values[key])
         for key in keys
-        if _words(setting_text(PARAMETERS[key], values[key])) not in _words(text)
+        if _words(setting_text(PARAMETERS[key], values[key])) not in shown
     ]
     return f"{text} ({', '.join(hidden)})" if hidden else text
 

@@ -10,7 +10,7 @@ from fdrepro.reading.numbers import read_finite
 from fdrepro.reading.paths import read_path
 from fdrepro.reading.tree import Node
 from fdrepro.specs.spec import Axis, Overlay, Panel, Series
-from fdrepro.specs.style import STYLE_KEYS, read_style
+from fdrepro.specs.style import LARGEST_DRAWN, STYLE_KEYS, read_style
 
 MAX_OVERLAYS = 100
 
@@ -39,6 +39,8 @@ def read_overlays(
             _matches(parts["match"], sets, panel.series(axes)) if "match" in parts else [None] * len(sets)
         )
         for data, label, match in zip(sets, labels, matches, strict=True):
+            if (largest := max(map(abs, data.x + data.y))) > LARGEST_DRAWN:
+                item.refuse(f"overlay: {label} holds {largest:g}, which is too large to be drawn")
             overlays.append(Overlay(label, data.x, data.y, match, style, file))
         if len(overlays) > MAX_OVERLAYS:
             item.refuse(f"overlay: more than the limit of {MAX_OVERLAYS} data sets in a panel")

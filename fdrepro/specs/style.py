@@ -13,6 +13,7 @@ Limits: TypeAlias = tuple[float | None, float | None]  # None leaves that end to
 
 ONE_COLUMN, TWO_COLUMNS = 3.5, 7.16  # an IEEE journal's, in inches
 FONT_SIZE = 8.0
+LARGEST_DRAWN = 1e100  # it leaves room for an axis's arithmetic
 STYLE_KEYS = ("colour", "color", "dash", "marker", "legend")
 OUTSIDE = ("above", "below", "right")
 LEGEND_PLACES = (*OUTSIDE, "inside", "upper left", "upper right", "lower left", "lower right", "none")
@@ -129,6 +130,6 @@ def read_limits(node: Node, what: str, unit: str, is_log: bool) -> Limits:
     if low is not None and high is not None and low >= high:
         node.refuse(f"{what}: the first limit must be below the second, not {low:g} and {high:g}")
     for end in (low, high):
-        if end is not None and not (1e-100 if is_log else -1e100) <= end <= 1e100:
+        if end is not None and not (1 / LARGEST_DRAWN if is_log else -LARGEST_DRAWN) <= end <= LARGEST_DRAWN:
             node.refuse(f"{what}: {'a log' if is_log else 'an'} axis cannot reach {end:g}")
     return low, high

@@ -114,6 +114,13 @@ def test_style_reaches_the_plot(tmp_path):
     assert own(tmp_path, figure, users=[20, 30]).plot().axes[0].get_xlim()[1] >= 30
 
 
+def test_a_limit_beyond_the_data_does_not_turn_the_axis_over(tmp_path):
+    panel = {"metric": "sum", "xlim": ["auto", -5], "ylim": [50, "auto"], "log": True}
+    (axes,) = own(tmp_path, {"sweep": {"users": [1, 2]}, "panels": [panel]}).plot().axes
+    assert axes.get_xlim()[0] < axes.get_xlim()[1] == -5
+    assert axes.get_ylim()[1] > axes.get_ylim()[0] == 50
+
+
 def test_each_panel_of_cuts_has_its_own_legend_and_a_labelled_break_even():
     left, middle, *_ = built_in("3").plot().axes
     assert legend_texts(left.get_legend()) == ["$N_r$ = 10", "$N_r$ = 50", "$N_r$ = 100"]

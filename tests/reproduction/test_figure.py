@@ -67,6 +67,7 @@ def test_a_swept_key_takes_any_kind_of_range(values):
         ({"stem": "../up"}, "file name"),
         ({"match": "sia"}, "needs an overlay"),
         ({"overlay": {"x": [1], "y": [np.nan]}}, "NaN"),
+        ({"overlay": {"x": [1], "y": [1e308]}, "panel": 1}, "too large"),
         ({"overlay": np.ones((3, 2))}, "x.* and .*y"),
     ],
 )

@@ -6,6 +6,7 @@ read from its matplotlib drawing, so that the two cannot differ. All lengths are
 
 import re
 import textwrap
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -49,6 +50,7 @@ _STAR = r"""\pgfdeclareplotmark{fdrepro star}{\pgfpathmoveto{\pgfpointpolar{90}{
     f"\n  \\pgfpathlineto{{\\pgfpointpolar{{{90 + 36 * n}}}{{{0.38 if n % 2 else 1}\\pgfplotmarksize}}}}"
     for n in range(1, 10)
 )
+_MOST_LINES = 10_000
 _FARTHEST = 10  # TeX cannot reach points that lie more frames away than this
 
 
@@ -67,6 +69,9 @@ def file_bytes(export: Export) -> bytes:
         body += [line for legend in canvas.legends for line in _legend(legend, page.legend)]
         body += map(text_node, canvas.texts)
     source, (width, height) = "\n".join(body), 72 * canvas.get_size_inches()
+    if source.count("\n") > _MOST_LINES:
+        message = "the tex file has so many points that pdflatex may run out of memory"
+        warnings.warn(f"{message}; use lualatex, or the pdf", stacklevel=2)
     caption = textwrap.wrap(
         f"\\caption{{{tex_text(export.caption)}}}", 105, break_long_words=False, break_on_hyphens=False
     )

@@ -39,18 +39,25 @@ _MATHTEXT_ONLY = {"mathdefault": r"\mathrm", "mathregular": r"\mathrm", "degree"
 
 _IN_TEXT = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
-    **dict(
-        zip(
-            "\\^~<>|`",
-            ("backslash", "asciicircum", "asciitilde", "less", "greater", "bar", "asciigrave"),
-            strict=True,
-        )
-    ),
-}
-_IN_TEXT |= {sign: f"\\text{_IN_TEXT[sign]}{{}}" for sign in "\\^~<>|`"}
-_IN_TEXT |= {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "`": r"\textasciigrave{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
     '"': "''",
     "\u00a0": "~",
+    "\u00a7": r"\S{}",
+    "\u00c6": r"\AE{}",
+    "\u00d8": r"\O{}",
+    "\u00df": r"\ss{}",
+    "\u00e6": r"\ae{}",
+    "\u00f8": r"\o{}",
+    "\u0131": r"\i{}",
+    "\u0141": r"\L{}",
+    "\u0142": r"\l{}",
+    "\u0153": r"\oe{}",
     "\u2013": "--",
     "\u2014": "---",
     "\u2018": "`",
@@ -58,14 +65,6 @@ _IN_TEXT |= {
     "\u201c": "``",
     "\u201d": "''",
     "\u2026": r"\dots{}",
-    **{
-        letter: f"\\{name}{{}}"
-        for letter, name in zip(
-            "\u00df\u00e6\u00c6\u00f8\u00d8\u0153\u0152\u0142\u0141\u0131\u00a7",
-            ["ss", "ae", "AE", "o", "O", "oe", "OE", "l", "L", "i", "S"],
-            strict=True,
-        )
-    },
 }
 _SYMBOLS = {
     "\u2212": "-",
@@ -82,13 +81,8 @@ _SYMBOLS = {
     "\u2264": r"\leq",
     "\u2265": r"\geq",
 }
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+_COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_ACCENTS = dict(zip(_COMBINING, "`'^~=u.\"rHvc", strict=True))
 
 
 def tex_text(text: str) -> str:
