@@ -64,19 +64,24 @@ def noise_limited(s, link, threshold):
     def area_of(loss):
         return area * (loss / at_1m) ** delta
 
-    def over_areas(largest_si_gain, start, stop):
+    def over_areas(largest_si_gain, start, stop, breaks=()):
         def integrand(log_t):
             t = math.exp(log_t)
             gain = max(largest_si_gain(at_1m * (t / area) ** (1 / delta)), 0)
             return t * math.exp(-t) * special.chndtr(2 * min((1 + k) * gain, 1e3), 2, 2 * k)
 
-        return quad(integrand, *np.log(np.clip([start, stop], 1e-12, 30)), [-12, -6, -3, 0])
+        return quad(integrand, *np.log(np.clip([start, stop], 1e-12, 30)), [-12, -6, -3, 0, *np.log(breaks)])
 
     def downlink(gain):
         tolerated = gain * watts(s.bs_power_dbm) / s.users / threshold  # a disturbance times a path loss
         sure, hopeless = area_of(tolerated / (noise + limit)), area_of(tolerated / noise)
+        # A weak SI matters only in a thin layer of areas, which the quadrature would not find unaided.
+        layer = area_of(tolerated / (noise * (1 + np.logspace(-8, -1, 8))))
         between = over_areas(
-            lambda loss: (tolerated / loss - noise) / (omega * min(p0 * loss**psi, cap)), sure, hopeless
+            lambda loss: (tolerated / loss - noise) / (omega * min(p0 * loss**psi, cap)),
+            sure,
+            hopeless,
+            layer,
         )
         return between - math.expm1(-sure)
 
