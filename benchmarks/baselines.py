@@ -60,8 +60,13 @@ def disc_interference(trials: int) -> None:
 
 
 SISO = {
-    **{"tx_antennas": 1, "rx_antennas": 1, "users": 1, "precoder": "zf"},
-    **{"bs_power_dbm": 43, "si_attenuation_db": -80, "rician_k": 1},
+    "tx_antennas": 1,
+    "rx_antennas": 1,
+    "users": 1,
+    "precoder": "zf",
+    "bs_power_dbm": 43,
+    "si_attenuation_db": -80,
+    "rician_k": 1,
 }
 # The errors of release 1.0.0 at 10^4 trials, in bit/s/Hz, scaled from a run of 2 x 10^5. They are those of
 # the downlink and the uplink under paper, and then under consistent.

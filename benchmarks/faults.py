@@ -34,8 +34,8 @@ FAULTS = [
     (
         "noise 10 % too loud",
         "draws",
-        "Received(signal, budget.noise",
-        "Received(signal, 1.1 * budget.noise",
+        "signal, budget.noise",
+        "signal, 1.1 * budget.noise",
         "signals",
     ),
 ]

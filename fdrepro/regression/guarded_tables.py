@@ -17,7 +17,7 @@ from fdrepro.work.tasks import Work
 
 # A baseline that release 1.0.0 saved has none of these.
 NEWER_TABLES = (
-    *("fig-isolation", "fig-coverage", "fig-coverage-consistent", "fig-cell-edge"),
+    *("figisolation", "figcoverage", "figcoverage-consistent", "fig-cell-edge"),
     *("fig-cell-edge-consistent", "network"),
 )
 
