@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from fdrepro.errors import as_text
 from fdrepro.reading.paths import read_path
 from fdrepro.reproduction.result import FigureResult
 from fdrepro.reproduction.runs import Run, figure_run
@@ -102,5 +103,5 @@ def named_run(
 ) -> Run:
     """Return the run that `figure` and `fdrepro fig` both make."""
     figures = figures_in(None if config is None else read_path(config, "config"))
-    run = figure_run(find_figure(figures, str(name)), keys, sampling)
-    return run if stem is None else replace(run, stem=read_name(str(stem)))
+    run = figure_run(find_figure(figures, as_text(name)), keys, sampling)
+    return run if stem is None else replace(run, stem=read_name(as_text(stem)))
