@@ -44,7 +44,8 @@ faults: $(VENV)/.developing
 	$(BIN)/python benchmarks/faults.py
 
 report: $(VENV)/.installed
-	$(BIN)/python docs/report_tables.py
+	$(BIN)/python docs/computed_parts.py
+	$(BIN)/python docs/run_recipes.py
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'

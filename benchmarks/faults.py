@@ -18,7 +18,7 @@ FAULTS = [
     ("BS SI with no line of sight", "gains", "math.sqrt(k * scatter)", "0", "plain_zf"),
     ("terminals 10 % too loud", "sites", "marks = (watts /", "marks = (1.1 * watts /", "published or near"),
     ("far cells without their U", "sites", "watts.shape[1] *", "1 *", "published or far"),
-    ("far terminals without their U", "network", "users * _mean_power", "_mean_power", "far"),
+    ("far terminals without their U", "network", "users * self._far_power", "self._far_power", "far"),
     ("far stations without their U", "network", "users * self._beyond", "self._beyond", "far"),
     ("cell-mates heard at the BS", "sites", "None if at_bs else 1", "1", "published"),
     ("cell-mates unheard", "sites", "None if at_bs else 1", "None", "near"),

@@ -3,17 +3,21 @@ import re
 import shlex
 from pathlib import Path
 
+import computed_parts
 import pytest
-import report_tables
+import run_recipes
 from helpers import ROOT, SIGMAS
 
+import fdrepro
 from fdrepro import beamformers, closed_forms
 from fdrepro.cli.main import COMMANDS, main
+from fdrepro.system.metrics import METRICS
 from fdrepro.system.scenario import PARAMETERS
 
 PAGES = {
     path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 }
+MANUAL = {name: text for name, text in PAGES.items() if name != "recipes.md"}
 CLICK_COMMANDS = {name: main.get_command(None, name) for name in COMMANDS}
 ESTIMATE = r"([-+]?[\d.]+) \u00b1 ([\d.]+)"
 
@@ -32,7 +36,7 @@ def help_examples():
 
 
 def documented_commands():
-    lines = [line for text in PAGES.values() for block in blocks("sh", text) for line in block.splitlines()]
+    lines = [line for text in MANUAL.values() for block in blocks("sh", text) for line in block.splitlines()]
     commands = [
         shlex.split(line, comments=True) for line in lines + help_examples() if line.startswith("fdrepro ")
     ]
@@ -45,11 +49,12 @@ def test_every_command_runs(cli, words):
     Path("my-figures.yaml").write_text(blocks("yaml", PAGES["formats.md"])[0], "utf-8")
     if words[0] == "rerun":
         cli("fig 2 --trials 400 --out outputs")
-    takes_trials = any(option.name == "trials" for option in CLICK_COMMANDS[words[0]].params)
+    options = CLICK_COMMANDS[words[0]].params
+    takes_trials = words[0] == "optimise" or any(option.name == "trials" for option in options)
     assert cli("", *words, *["--trials=400"] * takes_trials).stdout
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if blocks("python", text)])
+@pytest.mark.parametrize("page", [name for name, text in MANUAL.items() if blocks("python", text)])
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -59,23 +64,27 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
     assert "fdrepro" in names
 
 
-@pytest.fixture(scope="module")
-def tables():
-    return report_tables.tables()
+@pytest.mark.parametrize("title", run_recipes.RECIPES)
+def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path):
+    printed, pictures = run_recipes.run(run_recipes.RECIPES[title], tmp_path)
+    assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in pictures)
+    for name in re.findall(r"\\input\{(.*?)\}", run_recipes.RECIPES[title]):
+        pictures.append(tmp_path / f"{name}.tex")
+    assert pictures and all(picture.exists() for picture in pictures)
+    assert "DISAGREE" not in printed
 
 
-def test_the_report_and_the_readme_have_the_programs_numbers(tables):
-    for name, table in tables.items():
-        written = report_tables.block(name).search(PAGES["report.md"])[0]
-        assert re.sub(ESTIMATE, "", written) == re.sub(ESTIMATE, "", table), "run `make report`"
+def test_the_manual_has_the_programs_numbers():
+    for name, part in computed_parts.parts().items():
+        written = computed_parts.block(name).search("".join(PAGES.values()))[0]
+        assert re.sub(ESTIMATE, "", written) == re.sub(ESTIMATE, "", part), "run `make report`"
         # Another numpy may draw other random numbers. The last term is the table's rounding.
-        for old, new in zip(re.findall(ESTIMATE, written), re.findall(ESTIMATE, table), strict=True):
-            assert (
-                abs(float(old[0]) - float(new[0])) <= SIGMAS * math.hypot(float(old[1]), float(new[1])) + 0.1
-            )
+        for old, new in zip(re.findall(ESTIMATE, written), re.findall(ESTIMATE, part), strict=True):
+            allowed = SIGMAS * math.hypot(float(old[1]), float(new[1])) + 0.1 ** len(new[0].partition(".")[2])
+            assert abs(float(old[0]) - float(new[0])) <= allowed
 
     computed = re.sub(r" \u00b1 [\d.]+", "", PAGES["report.md"])
-    headline = PAGES["README.md"].split("## What it finds")[1].split("## ")[0].replace("\u2212", "-")
+    headline = PAGES["README.md"].split("## Which model to use")[1].split("## ")[0].replace("\u2212", "-")
     numbers = re.findall(r"[-+]?\d+\.\d(?:x| %| dB)", headline)
     assert numbers
     assert all(number in computed for number in numbers)
@@ -83,8 +92,14 @@ def test_the_report_and_the_readme_have_the_programs_numbers(tables):
 
 def test_the_manual_names_every_key_command_and_function():
     assert all(f"`{key}`" in PAGES["model.md"] for key in PARAMETERS)
+    assert all(f"`{name}`" in PAGES["model.md"] for name in METRICS)
+    assert all(f"`{name}" in PAGES["python.md"] for name in fdrepro.__all__ if name != "__version__")
     assert all(f"fdrepro {name}" in PAGES["commands.md"] for name in COMMANDS)
     assert all(f"`{name}`" in PAGES["paper-map.md"] for name in (*closed_forms.__all__, *beamformers.__all__))
+
+
+def test_the_help_summarises_each_command_as_the_command_does():
+    assert all(CLICK_COMMANDS[name].help.startswith(summary) for name, (_, _, summary) in COMMANDS.items())
 
 
 @pytest.mark.parametrize("page", PAGES)

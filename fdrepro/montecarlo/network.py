@@ -32,11 +32,14 @@ def terminal_powers(rng: np.random.Generator, control: PowerControl, offsets: Ar
     return control.power(areas, abs(rician_channel(rng, areas.shape, control.rician_k)) ** 2)
 
 
-@lru_cache(maxsize=64)
 def _mean_power(control: PowerControl, layout: str) -> float:
     areas, watts, shares = control.crowd()
     shares = shares * link_law_ratio(layout, areas)
     return float(weighted_sum(watts, shares) / shares.sum())
+
+
+# A user's rule is never remembered beyond its chunk, since it may read variables that change between runs.
+_remembered_mean_power = lru_cache(maxsize=256)(_mean_power)
 
 
 def _cells(scenario: Scenario) -> Cells:
@@ -74,7 +77,7 @@ class NetworkDraws(Draws):
         cells, users, beta = _cells(scenario), scenario.users, scenario.path_loss_exponent
         control = self.control(scenario)
         near = self._terminals_in_window(cells, control, users, beta, at_bs)
-        return near + users * _mean_power(control, scenario.bs_layout) * self._beyond_window(cells, beta)
+        return near + users * self._far_power(control, scenario.bs_layout) * self._beyond_window(cells, beta)
 
     @drawn_once(most=4)
     def _sites(self, cells: Cells) -> list[Site]:
@@ -102,6 +105,10 @@ class NetworkDraws(Draws):
             for site, weight in zip(self._sites(cells), weights, strict=True)
         ]
         return np.hstack(parts)
+
+    @drawn_once()
+    def _far_power(self, control: PowerControl, layout: str) -> float:
+        return (_mean_power if control.rule else _remembered_mean_power)(control, layout)
 
     @drawn_once()
     def _beyond_window(self, cells: Cells, beta: float) -> float:

@@ -22,7 +22,7 @@ _NUDGE = 1e-7  # relative, for a derivative
 
 @dataclass(frozen=True)
 class Finding:
-    """A claim's quantities under one model."""
+    """The values of a claim's quantities under one model, and which of its checks they pass."""
 
     values: Sequence[float | None]
     stderrs: Sequence[float | None]

@@ -17,7 +17,7 @@ _NATS = math.log(2)
 
 @dataclass(frozen=True)
 class Erratum:
-    """None stands for an integral that diverges. `figures` are those that depend on the misprint."""
+    """A misprint. A value of None is an integral that diverges, and `figures` are those that it reaches."""
 
     item: str
     at: str
@@ -36,7 +36,7 @@ def errata() -> list[Erratum]:
 
 
 def _limit(up_to: Callable[[float], float], near: float, far: float) -> float | None:
-    """An improper integral from two cut-offs, or None if it still grows between them."""
+    """Return an improper integral from two cut-offs, or None if it still grows between them."""
     value = up_to(far)
     return value if math.isclose(up_to(near), value, rel_tol=1e-3) else None
 

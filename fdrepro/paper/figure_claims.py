@@ -66,7 +66,7 @@ def _downlink_share_at_best_sum(model: Model) -> float:
 
 
 def _break_even(model: Model, users: int) -> float | None:
-    """From a polynomial through the gain, so that a simulation needs one fixed set of scenarios."""
+    """Return the root of a polynomial through the gain, so that a simulation needs one set of scenarios."""
     surplus = np.vectorize(lambda db: model.metric("gain", _FIG2, users=users, si_attenuation_db=db) - 1)
     roots = np.array(Chebyshev.interpolate(surplus, 40, domain=[-120, -60]).roots(), complex)
     return max(
@@ -117,7 +117,8 @@ CLAIMS = (
     _claim(
         "break-even",
         "VII-2, Fig. 2",
-        "Full duplex gains only with an SI attenuation below about -80 dB",
+        "Full duplex gains only with an SI attenuation below about -80 dB. This is judged at U 1; more users "
+        "may need more cancellation, or never gain",
         "at U 1 it breaks even within 3 dB of -80; U 5 and 10 are for information",
         [Quantity(f"U {users}", DECIBELS, partial(_break_even, users=users)) for users in (1, 5, 10)],
         near((-80,), (3,)),

@@ -15,30 +15,30 @@ def quadrature(integrand: Callable[[float], float], start: float = 0, stop: floa
 
 
 def power_atom(max_power: float, density: float, p0: float) -> float:
-    """(12) at psi beta = 4."""
+    """Return (12) at psi beta = 4."""
     return 1 - math.exp(-math.pi * density * math.sqrt(max_power / p0))
 
 
 def uplink_cross_mgf(z: float, density: float, bs_power: float, users: int) -> float:
-    """(26) at beta = 4."""
+    """Return (26) at beta = 4."""
     constant = math.gamma(0.5) * math.gamma(users + 0.5) / (math.sqrt(users) * math.gamma(users))
     return math.exp(-math.pi * density * math.sqrt(z * bs_power / users) * constant)
 
 
 def downlink_cross_mgf_without_si_limit(z: float, p0: float) -> float:
-    """(31)."""
+    """Return (31), which lacks the number of users."""
     return 1 / (1 + math.pi / 2 * math.sqrt(z * p0))
 
 
 def downlink_cross_mgf_rayleigh(z: float, density: float, p0: float, si_ratio: float, users: int) -> float:
-    """(29), with the Meijer-G parameters in the bottom row and its tildes read as hats."""
+    """Return (29), with the Meijer-G parameters in the bottom row and its tildes read as hats."""
     first, xi_1 = downlink_cross_mgf_without_si_limit(z, p0), users * math.pi * density / math.sqrt(p0)
     y = si_ratio * (xi_1 / (2 * first)) ** 2
     return first + (meijer_g(1, y) - xi_1 * math.sqrt(si_ratio) / 2 * meijer_g(-0.5, y)) / math.sqrt(math.pi)
 
 
 def siso_full_duplex_nats(upper_limit: float) -> float:
-    """(40) at equal powers, integrated only up to a limit: it grows like 8 ln s."""
+    """Return (40) at equal powers, integrated only up to a limit: it grows like 8 ln s."""
 
     def integrand(log_s: float) -> float:
         s = math.exp(log_s)
@@ -49,7 +49,7 @@ def siso_full_duplex_nats(upper_limit: float) -> float:
 
 
 def mimo_downlink_nats(tx_antennas: int, users: int) -> float:
-    """The second fraction of (47), as one link's rate."""
+    """Return the second fraction of (47), as one link's rate."""
 
     def integrand(s: float) -> float:
         x = np.array(s**-2)
@@ -60,16 +60,16 @@ def mimo_downlink_nats(tx_antennas: int, users: int) -> float:
 
 
 def gamma_integral(n: float, order: float) -> float:
-    """The right side of (C.2)."""
+    """Return the right side of (C.2)."""
     return math.gamma((1 - n - order) / n) / n
 
 
 def laguerre_integral(n: float, order: float) -> float:
-    """The right side of (C.5), with L_m(x) = 1F1(-m; 1; x)."""
+    """Return the right side of (C.5), with L_m(x) = 1F1(-m; 1; x)."""
     return float(special.hyp1f1(n - order - 1, 1, 1)) * math.gamma(n - order - 1)
 
 
 def polar_integral() -> float:
-    """The right side of (E.3)."""
+    """Return the right side of (E.3)."""
     sine_integral, cosine_integral = special.sici(1)
     return float(math.sin(1) * cosine_integral + math.pi / 2 - math.cos(1) * sine_integral) / 2

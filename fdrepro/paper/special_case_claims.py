@@ -25,14 +25,14 @@ def _bound_nats(duplex: int) -> float:
 
 
 def _best_ratio_db(gain: Callable[[float], float], widest: float) -> float:
-    """The vertex of a parabola about a search's result, which rounding leaves only half its digits."""
+    """Return the vertex of a parabola about a search's result, which rounding leaves half its digits."""
     best = optimize.minimize_scalar(lambda db: -gain(db), bounds=(-widest, 0.9 * widest), method="bounded").x
     left, middle, right = (gain(best + step) for step in (-0.1, 0, 0.1))
     return round(float(best + 0.05 * (left - right) / (left - 2 * middle + right)), 3) + 0.0
 
 
 def _gain(model: str, antennas: float, users: float) -> float:
-    """Lemma 8's gain. Under `paper` it keeps (26) as printed."""
+    """Return Lemma 8's gain. Under `paper` it keeps (26) as printed."""
     full, half = mimo.link_rates(antennas, antennas, users, 1 / users if model == "paper" else 1)
     return 2 * sum(full) / sum(half)
 

@@ -14,7 +14,7 @@ SPACES = " "
 # Where two split a file equally well the earlier wins, so "1,5 2,5" is two numbers.
 SEPARATORS = ("\t", ";", "|", SPACES, ",")
 
-_NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[ed][+-]?[0-9]+)?|inf(?:inity)?)")
+_NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:[ed][+-]?[0-9]+)?|inf(?:inity)?)")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a"}
 # A spreadsheet's error value, such as #N/A or #DIV/0!, starts a row of data.

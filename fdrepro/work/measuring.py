@@ -25,7 +25,7 @@ Item = TypeVar("Item")
 LEAST_TAIL_TRIALS = 20
 
 _SECONDS_A_TASK = 0.1
-_ANALYTIC_SECONDS = {"mean": 0.001, "coverage": 0.005, "edge": 0.03}
+_ANALYTIC_SECONDS = {"mean": 0.001, "coverage": 0.001, "edge": 0.01}
 _TALLIES_A_TASK = 192
 _GEOMETRY_KEYS = ("bs_layout", "average_over", "users", "path_loss_exponent")
 

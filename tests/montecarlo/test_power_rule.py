@@ -73,6 +73,18 @@ def test_a_bad_rule_is_refused_by_name(model, rule, cause):
         simulate(Scenario(model=model), 64, power_rule=rule)
 
 
+@pytest.mark.parametrize("model", ["consistent", "network"])
+def test_a_rule_may_read_a_variable_that_changes_between_runs(model):
+    scenario, watts = Scenario(model=model, path_loss_exponent=2.5), [1.0]
+
+    def rule(distance, _):
+        return watts[0]
+
+    simulate(scenario, 64, power_rule=rule)
+    watts[0] = 1e-3
+    assert simulate(scenario, 64, power_rule=rule) == simulate(scenario, 64, power_rule=lambda d, h: 1e-3)
+
+
 def test_a_rule_needs_trials():
     with pytest.raises(InputError, match="power_rule: needs Monte Carlo"):
         sweep(Scenario(), {"users": [4]}, power_rule=rule_7)

@@ -199,3 +199,7 @@ def test_our_own_map_needs_its_x_chosen():
     first = read_data_sets(path, [x, "analytic"])[0]
     assert first.y == tuple(float(row["analytic"]) for row in cut)
     assert first.label.endswith(f"{other} = {rows[0][other]}")
+
+
+def test_whole_numbers_before_a_comma_and_a_space(read):
+    assert read("-115, 3.65\n-95, 3\n") == [DataSet("", (-115, -95), (3.65, 3))]
