@@ -29,7 +29,9 @@ def _rate(antennas: float, users: float, is_downlink: bool, cross: float) -> flo
     return integral_in_log(integrand, -32, 16 + math.log(antennas) / 2) / math.log(2)
 
 
-def link_rates(tx: float, rx: float, users: float, bs_to_bs_scale: float = 1.0) -> list[tuple[float, float]]:
+def rates_by_mode(
+    tx: float, rx: float, users: float, bs_to_bs_scale: float = 1.0
+) -> list[tuple[float, float]]:
     """Return (downlink, uplink) in full duplex, then in half duplex. The printed (26) has the scale 1 / U."""
     crosses = users * math.pi / 2, transforms.plane_constant(users, 0.5) * math.sqrt(bs_to_bs_scale)
     return [(_rate(tx, users, True, down), _rate(rx, users, False, up)) for down, up in (crosses, (0, 0))]
@@ -55,7 +57,7 @@ def mimo_two_slot_rates(tx_antennas: int, rx_antennas: int, users: int) -> tuple
     full, half : float or ndarray
         The sum rates per user of full and half duplex over two slots, in bit/s/Hz.
     """
-    full, half = link_rates(tx_antennas, rx_antennas, users)
+    full, half = rates_by_mode(tx_antennas, rx_antennas, users)
     return 2 * sum(full), sum(half)
 
 

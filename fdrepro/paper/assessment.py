@@ -8,7 +8,7 @@ from operator import add
 
 from fdrepro.montecarlo.estimates import Replicated
 from fdrepro.paper import figure_claims, special_case_claims
-from fdrepro.paper.claim import Claim, Model, Quantity, verdict
+from fdrepro.paper.claim import Claim, ModelValues, Quantity, verdict
 from fdrepro.system.metrics import Measure
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS
@@ -62,7 +62,7 @@ def assess(network: Sampling | None = None) -> Work[list[Assessment]]:
     )
 
     def assessed(drawn: dict[Measure, Replicated]) -> list[Assessment]:
-        models = [Model(name, analytic_values()) for name in ANALYTIC_MODELS]
+        models = [ModelValues(name, analytic_values()) for name in ANALYTIC_MODELS]
         assessments = []
         for claim in CLAIMS:
             findings = {
@@ -81,7 +81,7 @@ def assess(network: Sampling | None = None) -> Work[list[Assessment]]:
 def needs_of(quantity: Quantity, model: str) -> list[Measure]:
     """Return the measures that a quantity asks for, found by a dry run."""
     asked: dict[Measure, float] = {}
-    quantity.compute(Model(model, lambda measure: asked.setdefault(measure, 1.0)))
+    quantity.compute(ModelValues(model, lambda measure: asked.setdefault(measure, 1.0)))
     return list(asked)
 
 
@@ -90,12 +90,12 @@ def estimate(
 ) -> tuple[float | None, float | None]:
     """Return a simulated quantity, and its standard error by the delta method."""
     means = {measure: drawn[measure].value for measure in needs_of(quantity, model)}
-    value = quantity.compute(Model(model, means.__getitem__))
+    value = quantity.compute(ModelValues(model, means.__getitem__))
     if value is None:
         return None, None
     parts = []
     for measure, mean in means.items():
-        moved = quantity.compute(Model(model, (means | {measure: mean * (1 + _NUDGE)}).__getitem__))
+        moved = quantity.compute(ModelValues(model, (means | {measure: mean * (1 + _NUDGE)}).__getitem__))
         parts.append(
             drawn[measure] * ((moved - value) / (mean * _NUDGE) if moved is not None and mean else 0)
         )

@@ -8,7 +8,7 @@ from fdrepro.system.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelValues:
     """A model, with the function by which either engine gives its values."""
 
     name: str
@@ -24,7 +24,7 @@ class Quantity:
 
     name: str
     template: str  # a format, then | and the unit as it is printed
-    compute: Callable[[Model], float | None]
+    compute: Callable[[ModelValues], float | None]
 
     @property
     def unit(self) -> str:

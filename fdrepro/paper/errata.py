@@ -92,8 +92,8 @@ def _in_the_special_cases() -> Iterator[Erratum]:
         yield Erratum(item, at, bound * _NATS, rate * _NATS, "a lower bound, not an upper one")
 
     at, scale = "N_t 80, N_r 20, U 8; nats over two slots", 2 * _NATS
-    (downlink, uplink), _ = mimo.link_rates(80, 20, 8)
-    (_, as_printed), _ = mimo.link_rates(80, 20, 8, bs_to_bs_scale=1 / 8)
+    (downlink, uplink), _ = mimo.rates_by_mode(80, 20, 8)
+    (_, as_printed), _ = mimo.rates_by_mode(80, 20, 8, bs_to_bs_scale=1 / 8)
     yield Erratum(
         "(47), uplink", at, scale * as_printed, scale * uplink, "sqrt(pi), not sqrt(pi / U): it inherits (26)"
     )

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, RATIO, Claim, Model, Quantity, near, percent
+from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, RATIO, Claim, ModelValues, Quantity, near, percent
 from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.scenario import Scenario
 
-_Compute = Callable[[Model], float]
+_Compute = Callable[[ModelValues], float]
 _RATE, _CHANGE = ".2f", "+.2f"  # bit/s/Hz
 
 
@@ -55,7 +55,7 @@ def _sia_over(link: str, control: str) -> _Compute:
     return _ratio(_value(link, _FIG5), _value(link, _FIG5, power_control=control))
 
 
-def _downlink_share_at_best_sum(model: Model) -> float:
+def _downlink_share_at_best_sum(model: ModelValues) -> float:
     grid = [
         _FIG4.replace(bs_power_dbm=down, mt_max_power_dbm=up)
         for down in (10, 23, 33, 43)
@@ -65,7 +65,7 @@ def _downlink_share_at_best_sum(model: Model) -> float:
     return 100 * downlink / total
 
 
-def _break_even(model: Model, users: int) -> float | None:
+def _break_even(model: ModelValues, users: int) -> float | None:
     """Return the root of a polynomial through the gain, so that a simulation needs one set of scenarios."""
     surplus = np.vectorize(lambda db: model.metric("gain", _FIG2, users=users, si_attenuation_db=db) - 1)
     roots = np.array(Chebyshev.interpolate(surplus, 40, domain=[-120, -60]).roots(), complex)

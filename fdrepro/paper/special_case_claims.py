@@ -11,12 +11,12 @@ from fdrepro import closed_forms
 from fdrepro.arrays import Array
 from fdrepro.closed_forms import mimo
 from fdrepro.closed_forms.special_cases import siso_scenario
-from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, Claim, Model, Quantity, near, percent
+from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, Claim, ModelValues, Quantity, near, percent
 
 _NATS = ".2f| nat"
 
 
-def _half_duplex_nats(model: Model, **keys: object) -> float:
+def _half_duplex_nats(model: ModelValues, **keys: object) -> float:
     return model.metric("two_slot", siso_scenario(), duplex="half", **keys) * math.log(2)
 
 
@@ -33,7 +33,7 @@ def _best_ratio_db(gain: Callable[[float], float], widest: float) -> float:
 
 def _gain(model: str, antennas: float, users: float) -> float:
     """Return Lemma 8's gain. Under `paper` it keeps (26) as printed."""
-    full, half = mimo.link_rates(antennas, antennas, users, 1 / users if model == "paper" else 1)
+    full, half = mimo.rates_by_mode(antennas, antennas, users, 1 / users if model == "paper" else 1)
     return 2 * sum(full) / sum(half)
 
 
@@ -43,17 +43,17 @@ def _fit_residuals(model: str) -> tuple[Array, Array]:
     return closed_forms.mimo_gain_fit(*mimo.FIT_GRID) - gains, gains
 
 
-def _fit_variance(model: Model) -> float:
+def _fit_variance(model: ModelValues) -> float:
     residuals, _ = _fit_residuals(model.name)
     return float(np.mean(residuals**2))
 
 
-def _fit_r_squared(model: Model) -> float:
+def _fit_r_squared(model: ModelValues) -> float:
     residuals, gains = _fit_residuals(model.name)
     return float(1 - np.sum(residuals**2) / np.sum(gains**2))
 
 
-def _gain_at(antennas: float, users: int) -> Callable[[Model], float]:
+def _gain_at(antennas: float, users: int) -> Callable[[ModelValues], float]:
     return lambda model: percent(_gain(model.name, antennas, users))
 
 

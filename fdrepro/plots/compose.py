@@ -12,9 +12,9 @@ from fdrepro.plots.looks import GREY, MODEL_DASHES, looks_of, overlay_look
 from fdrepro.plots.scales import places, swept_scale
 from fdrepro.plots.words import key_sentences, model_sentence, models_of, panel_title, safe_text, series_text
 from fdrepro.specs.spec import FigureSpec, Overlay, Panel, Series, panel_letter
-from fdrepro.specs.style import ONE_COLUMN, OUTSIDE, TWO_COLUMNS
+from fdrepro.specs.style_keys import ONE_COLUMN, OUTSIDE, TWO_COLUMNS
 from fdrepro.system.sampling import Sampling
-from fdrepro.tables.lines import best_row, line_rows, map_values
+from fdrepro.tables.panel_values import best_row, line_rows, map_values
 from fdrepro.tables.table import Table
 
 _THIN = 0.6  # the width of a line that only joins simulated points

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.specs.style import Limits
+from fdrepro.specs.style_keys import Limits
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from fdrepro.plots.description import Look, Trace
-from fdrepro.specs.style import MARKERS
+from fdrepro.specs.style_keys import MARKERS
 
 LEVEL = Look("#737373", width=0.6)
 

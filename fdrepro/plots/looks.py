@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fdrepro.plots.description import Look
 from fdrepro.specs.spec import FigureSpec, Overlay, Panel, Series
-from fdrepro.specs.style import COLOURS, MARKERS, Style
+from fdrepro.specs.style_keys import COLOURS, MARKERS, Style
 
 GREY = "#595959"
 MODEL_DASHES = {"paper": (), "consistent": (5, 1.6), "network": None}  # in a comparison

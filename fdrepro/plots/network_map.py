@@ -8,7 +8,7 @@ from matplotlib.figure import Figure as Canvas
 
 from fdrepro.montecarlo.snapshot import Snapshot
 from fdrepro.plots.style import add_note
-from fdrepro.specs.style import COLOURS, ONE_COLUMN
+from fdrepro.specs.style_keys import COLOURS, ONE_COLUMN
 from fdrepro.specs.wording import value_text
 
 _CELLS_SHOWN = 30

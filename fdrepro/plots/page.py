@@ -13,7 +13,7 @@ from fdrepro.plots.placing import label_level
 from fdrepro.plots.scales import apply_scale
 from fdrepro.plots.style import SMALL, add_note, new_figure
 from fdrepro.plots.words import wrapped
-from fdrepro.specs.style import FONT_SIZE, ONE_COLUMN, TWO_COLUMNS
+from fdrepro.specs.style_keys import FONT_SIZE, ONE_COLUMN, TWO_COLUMNS
 
 
 def draw_page(page: Page) -> Canvas:

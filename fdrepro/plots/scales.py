@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from fdrepro.arrays import Array
 from fdrepro.plots.description import Scale
 from fdrepro.specs.spec import Axis
-from fdrepro.specs.style import Limits
+from fdrepro.specs.style_keys import Limits
 from fdrepro.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from fdrepro.plots.words import wrapped
-from fdrepro.specs.style import FONT_SIZE
+from fdrepro.specs.style_keys import FONT_SIZE
 
 SMALL = 7 / 8  # the size of notes, relative to the other text
 PICTURES = ("pdf", "png", "svg", "eps")

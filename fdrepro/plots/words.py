@@ -12,7 +12,7 @@ from fdrepro.specs.spec import ONLY_CURVE, FigureSpec, Panel, Series
 from fdrepro.specs.wording import setting_text
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS
-from fdrepro.tables.lines import best_row
+from fdrepro.tables.panel_values import best_row
 from fdrepro.tables.table import Table
 
 MATH = re.compile(r"(?<!\\)(\$.*?(?<!\\)\$)")

@@ -23,7 +23,7 @@ _ROWS_SAMPLED = 300
 
 
 @dataclass(frozen=True)
-class Row:
+class TextRow:
     """Holds the cells of one line. Those past its end count as empty."""
 
     place: str
@@ -85,14 +85,14 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
 
 
-def split_records(name: str, lines: Sequence[str], start: int, separator: str) -> Iterator[Row]:
+def split_records(name: str, lines: Sequence[str], start: int, separator: str) -> Iterator[TextRow]:
     """Yield the rows from the line at index `start` on, where a quoted cell may span lines."""
     reader = csv.reader(
         io.StringIO("".join(lines[start:]), newline=""), delimiter=separator, skipinitialspace=True
     )
     for cells in reader:
         if any(map(str.strip, cells)) and comment_in(cells[0]) is None:
-            yield Row(f"{name}, line {start + reader.line_num}", [cell.strip() for cell in cells])
+            yield TextRow(f"{name}, line {start + reader.line_num}", [cell.strip() for cell in cells])
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -107,9 +107,9 @@ def find_separator(lines: Sequence[str]) -> str:
     return max(SEPARATORS, key=merit)
 
 
-def check_decimal_marks(rows: Sequence[Row], columns: Sequence[int], separator: str) -> None:
+def check_decimal_marks(rows: Sequence[TextRow], columns: Sequence[int], separator: str) -> None:
     """Refuse a file in which a point or a comma might separate thousands."""
-    marked: dict[str, list[tuple[Row, str]]] = {}
+    marked: dict[str, list[tuple[TextRow, str]]] = {}
     for row in rows:
         for cell in (row[column] for column in columns):
             if ("," in cell or "." in cell) and is_number(cell):

@@ -28,7 +28,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
-from fdrepro.reading.cells import SEPARATORS, Row, check_decimal_marks, is_value, split_line, split_records
+from fdrepro.reading.cells import (
+    SEPARATORS,
+    TextRow,
+    check_decimal_marks,
+    is_value,
+    split_line,
+    split_records,
+)
 from fdrepro.reading.ranges import MAX_POINTS
 from fdrepro.reading.sheet import NOT_DATA, Sheet, read_sheet
 from fdrepro.reading.text import read_text
@@ -95,7 +102,7 @@ def _plain_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet
         warnings.warn(f"{bare[0].place}: the row has no y, so it gives no point{more}", stacklevel=3)
 
 
-def _points(cells: Iterable[tuple[Row, int]], x_column: int, remedy: str) -> list[tuple[float, ...]]:
+def _points(cells: Iterable[tuple[TextRow, int]], x_column: int, remedy: str) -> list[tuple[float, ...]]:
     """Return all x and all y, given each row with the column of its y."""
     xs, ys = [], []
     for row, y_column in cells:
@@ -173,7 +180,7 @@ def _own_sheet(name: str, lines: Sequence[str]) -> Sheet | None:
             names = split_line(line.rstrip("\r\n").lower(), separator)
             if set(_OWN_NAMES) <= set(names):
                 rows = list(split_records(name, lines, start + 1, separator))
-                return Sheet(rows, names[: Row("", names).width], (), separator) if rows else None
+                return Sheet(rows, names[: TextRow("", names).width], (), separator) if rows else None
     return None
 
 
@@ -184,7 +191,7 @@ def _own_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet]:
         raise sheet.rows[0].refusal(f"the table sweeps {len(swept)} keys, so x is ambiguous; {_CHOOSE}")
     x, *ys = _chosen(sheet, columns) if columns else (swept[0], analytic)
     check_decimal_marks(sheet.rows, sorted({x, *ys, analytic, mc}), sheet.separator)
-    groups: dict[tuple[str, ...], list[Row]] = {}
+    groups: dict[tuple[str, ...], list[TextRow]] = {}
     for row in sheet.rows:
         if row.width > sheet.width or not row[metric][:1].isalpha():
             raise row.refusal(f"the row does not fit the header {','.join(sheet.names)}; {NOT_DATA}")

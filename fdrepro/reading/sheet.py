@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fdrepro.errors import InputError, quoted
-from fdrepro.reading.cells import SPACES, Row, comment_in, find_separator, is_value, split_line
+from fdrepro.reading.cells import SPACES, TextRow, comment_in, find_separator, is_value, split_line
 
 NOT_DATA = "correct it, or start the line with # if it is not data"
 
@@ -16,9 +16,9 @@ _UNIT = re.compile(r"[(\[].*[)\]]|-?|%|dBm?|[mk]?[Wm]|[kMG]?Hz|(bits?/s|b/s|bps)
 class Sheet:
     """Holds the rows of data, the names of their columns if any, and the other lines above them."""
 
-    rows: Sequence[Row]
+    rows: Sequence[TextRow]
     names: Sequence[str]
-    above: Sequence[Row]
+    above: Sequence[TextRow]
     separator: str
 
     @property
@@ -35,7 +35,7 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
     texts = {number: line.rstrip("\r\n") for number, line in enumerate(lines, 1) if line.strip()}
     plain = {number: text for number, text in texts.items() if comment_in(text) is None}
     separator = find_separator(list(plain.values()))
-    split = {n: Row(f"{name}, line {n}", split_line(text, separator)) for n, text in plain.items()}
+    split = {n: TextRow(f"{name}, line {n}", split_line(text, separator)) for n, text in plain.items()}
     rows = {number: row for number, row in split.items() if any(row.cells)}
     if not rows:
         raise InputError(f"{name}, line 1: the file holds no data")
@@ -69,7 +69,7 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
     return sheet
 
 
-def _refuse_damaged_data(above: Sequence[Row], first: Row, lead: int) -> None:
+def _refuse_damaged_data(above: Sequence[TextRow], first: TextRow, lead: int) -> None:
     """Refuse a mistyped row at the top, which would otherwise pass for a title or a header."""
     for row in above:
         text = " ".join(row.cells).strip()
@@ -86,11 +86,11 @@ def _refuse_damaged_data(above: Sequence[Row], first: Row, lead: int) -> None:
             raise row.refusal(f"{quoted(row[lead])} in column {lead + 1} is not a number; {NOT_DATA}")
 
 
-def _fitting(headers: Sequence[Sequence[str]], data: Sequence[Row]) -> Sequence[str]:
+def _fitting(headers: Sequence[Sequence[str]], data: Sequence[TextRow]) -> Sequence[str]:
     """Return the first header that has a name for each column, or no names."""
     longest = max(len(row.cells) for row in data)
     for cells in headers:
-        width = Row("", cells).width
+        width = TextRow("", cells).width
         # A note such as Octave's "# columns: 2" is no header.
         if max(2, data[0].width) <= width <= longest and not cells[0].endswith(":"):
             return cells[:width]
@@ -109,7 +109,7 @@ def _refuse_uneven_rows(sheet: Sheet) -> None:
             raise _uneven(row, width, "the header has" if sheet.names else "the first row has")
 
 
-def _uneven(row: Row, width: int, other: str) -> InputError:
+def _uneven(row: TextRow, width: int, other: str) -> InputError:
     cells = ", ".join(map(quoted, row.cells[: min(row.width, 6)])) + ", ..." * (row.width > 6)
     return row.refusal(
         f"{other} {width} columns, but this line has {row.width} ({cells}); use one separator, decimal "

@@ -15,7 +15,7 @@ from fdrepro.specs.axes import also_at_cuts, evenly_picked, ordered, read_values
 from fdrepro.specs.panels import default_panels, read_panel
 from fdrepro.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.specs.spec import ONLY_CURVE, Axis, Curve, FigureSpec
-from fdrepro.specs.style import (
+from fdrepro.specs.style_keys import (
     FONT_SIZE,
     STYLE_KEYS,
     read_font_size,

@@ -10,7 +10,7 @@ from fdrepro.reading.numbers import read_finite
 from fdrepro.reading.paths import read_path
 from fdrepro.reading.tree import Node
 from fdrepro.specs.spec import Axis, Overlay, Panel, Series
-from fdrepro.specs.style import LARGEST_DRAWN, STYLE_KEYS, read_style
+from fdrepro.specs.style_keys import LARGEST_DRAWN, STYLE_KEYS, read_style
 
 MAX_OVERLAYS = 100
 

@@ -10,7 +10,7 @@ from fdrepro.specs.axes import read_values
 from fdrepro.specs.overlays import read_overlays
 from fdrepro.specs.sources import Source
 from fdrepro.specs.spec import Axis, Curve, Panel
-from fdrepro.specs.style import Limits, read_limits
+from fdrepro.specs.style_keys import Limits, read_limits
 
 _KEYS = (
     "metric",

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from fdrepro.specs.spec import Curve, FigureSpec, Overlay, Panel
-from fdrepro.specs.style import FONT_SIZE, Limits
+from fdrepro.specs.style_keys import FONT_SIZE, Limits
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import DEFAULTS
 

@@ -10,7 +10,7 @@ from typing import TypeAlias
 from fdrepro.errors import InputError
 from fdrepro.reading.ranges import MAX_POINTS
 from fdrepro.specs.sources import SOURCES, THEOREMS, Source
-from fdrepro.specs.style import FONT_SIZE, Limits, Style
+from fdrepro.specs.style_keys import FONT_SIZE, Limits, Style
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import DEFAULTS
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.specs.spec import Overlay, Panel, Series
-from fdrepro.tables.lines import line_rows
+from fdrepro.tables.panel_values import line_rows
 from fdrepro.tables.table import Table
 
 
