@@ -1,3 +1,3 @@
-"""The version, which rises whenever a simulated value changes."""
+"""Holds the version, which rises whenever a simulated value changes."""
 
 __version__ = "1.1.0"

@@ -1,4 +1,4 @@
-"""`fdrepro check`."""
+"""Defines `fdrepro check`."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""`fdrepro claims` and `fdrepro errata`."""
+"""Defines `fdrepro claims` and `fdrepro errata`."""
 
 import textwrap
 from dataclasses import asdict

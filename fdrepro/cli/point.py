@@ -1,4 +1,4 @@
-"""`fdrepro point`."""
+"""Defines `fdrepro point`."""
 
 from dataclasses import asdict
 from typing import Any

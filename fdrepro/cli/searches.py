@@ -1,4 +1,4 @@
-"""`fdrepro solve` and `fdrepro optimise`."""
+"""Defines `fdrepro solve` and `fdrepro optimise`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

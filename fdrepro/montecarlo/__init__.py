@@ -1,1 +1,1 @@
-"""Draws points, fading and powers, and forms SINRs. Shares no formula with `fdrepro.analytic`."""
+"""Draws points, fading and powers, and forms SINRs. It shares no formula with `fdrepro.analytic`."""

@@ -1,4 +1,4 @@
-"""The random parts of a trial, and the powers in the SINRs (3) and (6) that they form.
+"""Draws the random parts of a trial, and forms the powers in the SINRs (3) and (6).
 
 Distances are areas t = pi lambda d^2, so a path loss is t^(-beta/2) and no draw depends on the density.
 """

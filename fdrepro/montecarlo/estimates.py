@@ -1,4 +1,4 @@
-"""Simulated values with their standard errors."""
+"""Holds simulated values with their standard errors."""
 
 import math
 from dataclasses import dataclass

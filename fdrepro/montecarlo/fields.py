@@ -1,4 +1,4 @@
-"""The total power received from a Poisson field of transmitters.
+"""Draws the total power that is received from a Poisson field of transmitters.
 
 A transmitter at the area t = pi lambda d^2 is received with its mark, which is power times fading gain,
 times t^(-beta/2). These received powers are themselves a Poisson process, so the strongest are drawn one by

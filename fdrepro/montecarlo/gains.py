@@ -1,4 +1,4 @@
-"""Gains through zero-forcing beams, exact in distribution but at the cost of U x U matrices.
+"""Draws gains through zero-forcing beams, with their exact law but only U x U matrices.
 
 With G G^H = L L^H, the precoder is V = Q R: Q is an isotropic frame, and R is L^-1 with unit columns.
 Bartlett's decomposition draws L without G. ZF-SIN is ZF in N_t - N_r dimensions.

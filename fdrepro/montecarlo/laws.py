@@ -1,4 +1,4 @@
-"""Plain samples of the quantities whose laws the paper states: powers, and gains through real matrices."""
+"""Samples the quantities whose laws the paper states: powers, and gains through real matrices."""
 
 import math
 import os

@@ -1,4 +1,4 @@
-"""The geometry of `network`: real cells, U terminals in each, and gains through real beams.
+"""Draws the geometry of `network`: real cells, U terminals in each, and gains through real beams.
 
 A group of trials shares one layout, and spreads its reference terminals evenly over the cells.
 """

@@ -1,4 +1,4 @@
-"""`fdrepro.samples`: equally likely draws of both links, for statistics of the user's own."""
+"""Gives equally likely draws of both links for the user's own statistics, as `fdrepro.samples`."""
 
 from dataclasses import dataclass, fields
 

@@ -1,4 +1,4 @@
-"""How the trials of a run are split up, and where their random numbers come from.
+"""Splits up the trials of a run, and gives them their random numbers.
 
 The trials of a group depend on each other: they are one scramble of Sobol points, and in the network they
 share a layout. Groups are independent. A replicate is a run of groups, and the spread between replicates

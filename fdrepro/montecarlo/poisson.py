@@ -1,4 +1,4 @@
-"""The geometry of `paper` and `consistent`: independent Poisson fields with Gamma gains."""
+"""Draws the geometry of `paper` and `consistent`: independent Poisson fields with Gamma gains."""
 
 import math
 from functools import lru_cache

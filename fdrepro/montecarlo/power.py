@@ -1,4 +1,4 @@
-"""Rule (7) or the user's own power rule, and the spread of powers that a rule gives many terminals."""
+"""Applies rule (7) or the user's own power rule, to single terminals and to a whole crowd."""
 
 import math
 from dataclasses import dataclass, field

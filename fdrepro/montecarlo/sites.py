@@ -1,4 +1,4 @@
-"""One layout with the reference terminals of its trials, and the path gains to their receivers."""
+"""Holds one layout with the reference terminals of its trials, and the path gains to their receivers."""
 
 import math
 from dataclasses import dataclass

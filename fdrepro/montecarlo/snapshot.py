@@ -1,4 +1,4 @@
-"""One layout of the `network` model, seen from its reference terminal."""
+"""Draws one layout of the `network` model, as its reference terminal sees it."""
 
 import math
 from dataclasses import dataclass

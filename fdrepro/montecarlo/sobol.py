@@ -1,4 +1,4 @@
-"""Scrambled Sobol points, which cover the unit cube far more evenly than independent draws.
+"""Makes scrambled Sobol points, which cover the unit cube far more evenly than independent draws.
 
 scipy has the same points, but importing `scipy.stats` takes longer than all the simulation of a figure.
 """

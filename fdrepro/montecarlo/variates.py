@@ -1,4 +1,4 @@
-"""Control variates, which take the luck of the layouts out of the network's estimates.
+"""Takes the luck of the layouts out of the network's estimates, by control variates.
 
 A variate is a property of a layout whose mean is known to be zero, such as its surplus of stations. The
 replicates are weighted so that each variate comes out at that mean, and the part of an error that the

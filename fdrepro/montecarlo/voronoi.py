@@ -1,4 +1,4 @@
-"""Base stations and their Voronoi cells on a rectangular torus, which has no edge.
+"""Lays out base stations and their Voronoi cells on a rectangular torus, which has no edge.
 
 Lengths are in units of 1 / sqrt(lambda), and points are complex numbers.
 """

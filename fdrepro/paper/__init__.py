@@ -1,1 +1,1 @@
-"""The paper on trial: its claims and its misprints, each computed as it runs."""
+"""Tests the paper's claims and shows its misprints. Every number is computed when it is asked for."""

@@ -1,4 +1,4 @@
-"""What a claim is, and the rule that turns its numbers into a verdict."""
+"""Defines a claim, and the rule that turns its numbers into a verdict."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

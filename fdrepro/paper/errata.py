@@ -1,4 +1,4 @@
-"""The confirmed misprints. Printed and true values are both computed."""
+"""Lists the confirmed misprints. Printed and true values are both computed."""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""The claims of Section VII, on the scenarios of Figs. 1 to 5."""
+"""States the claims of Section VII, on the scenarios of Figs. 1 to 5."""
 
 import math
 from collections.abc import Callable

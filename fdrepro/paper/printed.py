@@ -1,4 +1,4 @@
-"""Formulas as the arXiv text prints them, where that is wrong. They exist only to show the difference."""
+"""Evaluates formulas as the arXiv text prints them where that is wrong, only to show the difference."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The claims of Section VI, on the special cases."""
+"""States the claims of Section VI, on the special cases."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The baseline on disk: one CSV for each guarded table."""
+"""Reads and writes the baseline, which is one CSV for each guarded table."""
 
 import csv
 import io

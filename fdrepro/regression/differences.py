@@ -1,4 +1,4 @@
-"""The differences between two tables of CSV rows, whose last three cells are values."""
+"""Finds the differences between two tables of CSV rows, whose last three cells are values."""
 
 import math
 from collections.abc import Iterator, Sequence

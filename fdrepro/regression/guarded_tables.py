@@ -1,4 +1,4 @@
-"""What the baseline guards: every built-in figure, each term of the network, and the claims."""
+"""Lists what the baseline guards: every built-in figure, each term of the network, and the claims."""
 
 import math
 from collections.abc import Callable

@@ -1,1 +1,1 @@
-"""Questions about a scenario: its values, sweeps, crossings and optima."""
+"""Answers questions about a scenario: its values, sweeps, crossings and optima."""

@@ -1,4 +1,4 @@
-"""`fdrepro.solve`: where a metric crosses a value."""
+"""Finds where a metric crosses a value, as `fdrepro.solve`."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""The two questions that the paper leaves open: the split of the antennas, and the two powers."""
+"""Answers the two questions that the paper leaves open: the split of the antennas, and the two powers."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace

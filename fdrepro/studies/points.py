@@ -1,4 +1,4 @@
-"""The values at one scenario: `fdrepro.simulate` and `fdrepro.point`."""
+"""Gives the values at one scenario, as `fdrepro.simulate` and `fdrepro.point`."""
 
 import warnings
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""What the searches share: their range, and the values of many measures at once."""
+"""Reads the range of a search, and simulates many of its points at once."""
 
 import math
 from collections.abc import Sequence

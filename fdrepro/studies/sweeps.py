@@ -1,4 +1,4 @@
-"""Sweeps from Python, as arrays."""
+"""Gives sweeps to Python as arrays."""
 
 import math
 from collections.abc import Iterable, Mapping

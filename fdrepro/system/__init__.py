@@ -1,1 +1,1 @@
-"""What is asked: a scenario, its link budget, the metrics and the sampling settings."""
+"""Says what is asked: a scenario, its link budget, the metrics and the sampling settings."""

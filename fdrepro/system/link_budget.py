@@ -1,4 +1,4 @@
-"""A scenario in the linear units that both engines compute with. Decibels end here."""
+"""Converts a scenario to the linear units that both engines compute with. Decibels end here."""
 
 import math
 from dataclasses import dataclass

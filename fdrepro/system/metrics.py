@@ -1,4 +1,4 @@
-"""The metrics. Each is a statistic of some links, and may be compared with half duplex."""
+"""Defines the metrics. Each is a statistic of some links, and may be compared with half duplex."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass

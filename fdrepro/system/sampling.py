@@ -1,4 +1,4 @@
-"""The settings of a simulation."""
+"""Reads and holds the settings of a simulation."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The parameters of a network, as one table of keys."""
+"""Defines the parameters of a network, as one table of keys."""
 
 import math
 import re

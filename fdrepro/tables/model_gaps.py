@@ -1,4 +1,4 @@
-"""How far each analytic model lies from the simulated network."""
+"""Measures how far each analytic model lies from the simulated network."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The tables of the figures that show a lemma or an assumption: a closed form against a simulation."""
+"""Tabulates the figures that show a lemma or an assumption, as a closed form against a simulation."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -1,4 +1,4 @@
-"""A figure's values, as columns and as CSV."""
+"""Holds a figure's values, and gives them as columns and as CSV."""
 
 import csv
 import io
