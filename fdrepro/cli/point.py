@@ -38,13 +38,12 @@ def point(metrics: tuple[str, ...], **flags: Any) -> None:
     """
     options = Options(**flags)
     keys, scenario, sampling = options.scenario_keys(), options.scenario(), options.sampling()
-    wants_all = any(text.strip().casefold() == "all" for text in metrics)
-    chosen = tuple(METRICS) if wants_all else spell_metrics(metrics) if metrics else None
+    chosen = spell_metrics(metrics) if metrics else None
     names, runner = chosen or MEAN_METRICS, runner_of(options)
     work = point_work(scenario, chosen, sampling)
     warn_of_idle_keys(keys, ((scenario, name) for name in names))
     if "model" not in keys:
-        warn_if_far_from_network([scenario])
+        warn_if_far_from_network([scenario], names)
     result = runner.run(work)
 
     numbers = {name: [getattr(result, column).get(name) for column in VALUE_NAMES] for name in names}

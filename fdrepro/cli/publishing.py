@@ -58,14 +58,14 @@ def echo_written(paths: Iterable[Path]) -> None:
 
 
 def _echo_gaps(tables: Sequence[Table]) -> None:
-    click.echo("Each analytic model minus the network, in bit/s/Hz, over the simulated points:")
+    click.echo("Each analytic model minus the network, over the simulated points, with rates in bit/s/Hz:")
     rows = [
         [
             g.curve,
             g.link,
             g.model,
             f"{g.mean:+.3f}",
-            f"{100 * g.relative:+.1f} %",
+            "" if g.relative is None else f"{100 * g.relative:+.1f} %",
             f"{g.largest:+.3f} +/- {g.stderr:.3f}",
         ]
         for g in gaps(tables)

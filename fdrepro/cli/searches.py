@@ -36,11 +36,17 @@ def _ends(key: str, text: str) -> list[str]:
     return ends
 
 
-def _advise(options: Options, searched: Sequence[str], answers: Sequence[Scenario], metric: str) -> None:
+def _advise(
+    options: Options,
+    searched: Sequence[str],
+    answers: Sequence[Scenario],
+    metric: str,
+    may_idle: bool = False,
+) -> None:
     keys = options.scenario_keys()
-    warn_of_idle_keys([*searched, *keys], ((scenario, metric) for scenario in answers))
+    warn_of_idle_keys([*keys] if may_idle else [*searched, *keys], ((s, metric) for s in answers))
     if "model" not in keys:
-        warn_if_far_from_network(answers)
+        warn_if_far_from_network(answers, [metric], named=searched)
 
 
 def _with_error(value: float, stderr: float, digits: int) -> str:
@@ -80,7 +86,8 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
     for crossing, stderr in zip(crossings, errors, strict=True):
         note = " (the first whole number beyond it)" if PARAMETERS[key].whole else ""
         click.echo(f"{metric} crosses {found.value:g} at {key} = {_with_error(crossing, stderr, 6)}{note}")
-    never = "" if crossings else f"never crosses {found.value:g}: it "
+    denial = "does not clearly cross" if found.least < found.value < found.most else "never crosses"
+    never = "" if crossings else f"{denial} {found.value:g}: it "
     span, digits = "{:g} to {:g}".format(*found.between), 3 if found.model == "network" else 6
     click.echo(
         f"For {key} from {span}, {metric} {never}stays between {found.least:.{digits}g} and "
@@ -143,8 +150,8 @@ def powers(**flags: Any) -> None:
 
 def _report(best: Optimum, search: Search, options: Options) -> None:
     # Antennas that the metric does not read are still taken from those that it does.
-    searched = [key for key in best.as_good if not PARAMETERS[key].whole]
-    _advise(options, searched, [best.scenario], search.metric or "sum")
+    is_split = "tx_antennas" in best.as_good
+    _advise(options, list(best.as_good), [best.scenario], search.metric or "sum", may_idle=is_split)
     chosen = {key: getattr(best.scenario, key) for key in best.as_good}
     if options.as_json:
         fields = {name: field for name, field in vars(best).items() if name not in ("axes", "values")}

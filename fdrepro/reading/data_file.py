@@ -9,7 +9,8 @@ Unless the columns are chosen, the layout decides what they mean:
 
 - Two columns are x and y.
 - More columns need a header. The first is then x, and each other is a data set labelled by its name.
-  A column that holds only words, or whose name ends in _stderr, is passed over.
+  A column whose name ends in stderr is passed over.
+- A column that holds only words is passed over too, unless x repeats. The words then name the data sets.
 - A header X, Y, X, Y is WebPlotDigitizer's. Each pair is a data set, named in the row above.
 - A CSV of fdrepro gives a data set for each model, curve and metric. A point is the analytic value, or
   else the simulated one.
@@ -23,8 +24,8 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
@@ -48,7 +49,7 @@ _CHOOSE = "choose x and y with `columns`, by name or by number"
 
 @dataclass(frozen=True)
 class DataSet:
-    """Holds points in the file's order. Only a CSV of fdrepro gives a curve, a metric and a model."""
+    """Holds points in the file's order. Only a CSV of fdrepro gives the fields that follow them."""
 
     label: str
     x: tuple[float, ...]
@@ -56,6 +57,7 @@ class DataSet:
     curve: str = ""
     metric: str = ""
     model: str = ""
+    x_key: str = field(default="", compare=False)
 
 
 def read_data_sets(path: Path, columns: Sequence[str] | None = None) -> list[DataSet]:
@@ -93,13 +95,25 @@ def _plain_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet
         pairs = [(x, y) for y in ys]
     check_decimal_marks(sheet.rows, sorted({column for pair in pairs for column in pair}), sheet.separator)
     remedy = NOT_DATA if columns or sheet.width == 2 else f"{NOT_DATA}, or {_CHOOSE}"
-    for x, y in pairs:
-        xs, values = _points(((row, y) for row in sheet.rows), x, remedy)
-        yield DataSet(_label(sheet, y), xs, values)
+    for words, rows in _named_groups(sheet, pairs[0][0]).items():
+        for x, y in pairs:
+            xs, values = _points(((row, y) for row in rows), x, remedy)
+            own = _label(sheet, y) if len(pairs) > 1 or not words else ""
+            yield DataSet(", ".join(filter(None, [*words, own])), xs, values)
     bare = [row for row in sheet.rows if any(row[x] for x, _ in pairs) and not any(row[y] for _, y in pairs)]
     if bare:
         more = f" (nor do {len(bare) - 1} more)" * (len(bare) > 1)
         warnings.warn(f"{bare[0].place}: the row has no y, so it gives no point{more}", stacklevel=3)
+
+
+def _named_groups(sheet: Sheet, x: int) -> Mapping[tuple[str, ...], Sequence[TextRow]]:
+    """Split a long table, such as "x, scheme, rate", by its words. Any other table is one group."""
+    naming = [c for c in range(sheet.width) if all(row[c] for row in sheet.rows) and _holds_notes(sheet, c)]
+    groups: dict[tuple[str, ...], list[TextRow]] = {}
+    for row in sheet.rows:
+        groups.setdefault(tuple(row[column] for column in naming), []).append(row)
+    has_repeats = len({row[x] for row in sheet.rows}) < len(sheet.rows)
+    return groups if has_repeats and 1 < len(groups) < len(sheet.rows) else {(): sheet.rows}
 
 
 def _points(cells: Iterable[tuple[TextRow, int]], x_column: int, remedy: str) -> list[tuple[float, ...]]:
@@ -129,7 +143,7 @@ def _evident(sheet: Sheet) -> list[int]:
             return used
         turn = "; if x and y are rows, save them as columns" * (len(sheet.rows) == 2)
         raise first.refusal(f"{len(used)} columns without a header are ambiguous; {_CHOOSE}{turn}")
-    used[2:] = [column for column in used[2:] if not sheet.names[column].endswith("_stderr")]
+    used[2:] = [column for column in used[2:] if not sheet.names[column].lower().endswith("stderr")]
     if len(used) > 2 and 2 * len({row[used[0]] for row in sheet.rows}) <= len(sheet.rows):
         raise first.refusal(f"the first column repeats its values, as over two swept keys; {_CHOOSE}")
     names = [sheet.names[column].casefold() for column in used]
@@ -170,7 +184,9 @@ def _label(sheet: Sheet, column: int) -> str:
     if sheet.is_in_pairs:
         has_names = len(sheet.above) > 1 and not any(sheet.above[-2].cells[1::2])
         return sheet.above[-2][column - column % 2] if has_names else ""
-    return sheet.names[column] if sheet.names and sheet.names[column].lower() != "y" else ""
+    name = sheet.names[column] if sheet.names else ""
+    # Over two columns, a title such as "Figure 5" looks like a header.
+    return "" if name.lower() == "y" or (sheet.width == 2 and is_value(name)) else name
 
 
 def _own_sheet(name: str, lines: Sequence[str]) -> Sheet | None:
@@ -204,4 +220,4 @@ def _own_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet]:
             label = ", ".join([key[0], *key[3:], *[sheet.names[y]] * (len(ys) > 1)])
             cells = ((row, y if columns or row[y] else mc) for row in rows)
             xs, values = _points(cells, x, "only numbers can be drawn over a figure")
-            yield DataSet(label, xs, values, *key[:3])
+            yield DataSet(label, xs, values, key[0], key[1], key[2], sheet.names[x])

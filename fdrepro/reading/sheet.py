@@ -27,8 +27,12 @@ class Sheet:
 
     @property
     def is_in_pairs(self) -> bool:
-        """Say whether the header is WebPlotDigitizer's X, Y, X, Y."""
-        return bool(re.fullmatch("(XY)+|(xy){2,}", "".join(n if len(n) == 1 else "?" for n in self.names)))
+        return _are_pairs(self.names)
+
+
+def _are_pairs(names: Sequence[str]) -> bool:
+    """Say whether a header is WebPlotDigitizer's X, Y, X, Y."""
+    return bool(re.fullmatch("(XY)+|(xy){2,}", "".join(name if len(name) == 1 else "?" for name in names)))
 
 
 def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
@@ -47,10 +51,14 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
             f"no line holds two numbers, and the last is {quoted(texts[last])}; write an x and a y on each, "
             "without units, with a comma, a semicolon, a tab or spaces between them"
         )
-    start = next(number for number, row in rows.items() if is_value(row[lead]))
+    # WebPlotDigitizer names its data sets above its header, and those names may be numbers.
+    first, *rest = rows.values()
+    is_named = len(rest) > 1 and _are_pairs(rest[0].cells[: rest[0].width]) and not any(first.cells[1::2])
+    top = list(rows)[1] if is_named else 0
+    start = next((n for n, row in rows.items() if n > top and is_value(row[lead])), max(rows))
     above = [row for number, row in rows.items() if number < start]
     data = [row for number, row in rows.items() if number >= start]
-    _refuse_damaged_data(above, data[0], lead)
+    _refuse_damaged_data(above[is_named:], data[0], lead)
 
     # A row of units may stand under the names.
     last_two = above[-2:] if above and all(map(_UNIT.fullmatch, above[-1].cells)) else above[-1:]

@@ -27,6 +27,7 @@ def figure(
     overlay: object = None,
     panel: str | int | Sequence[str | int] | None = None,
     match: str | Sequence[str] | None = None,
+    columns: str | Sequence[object] | None = None,
     stem: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -59,6 +60,9 @@ def figure(
         The panel of the overlays, or of each: its letter, its number from 1, or its metric.
     match : str or list of str, optional
         The label of the curve that the overlays, or each of them, should lie on. The result has the `gaps`.
+    columns : list, optional
+        The columns of the overlays' files, or a list of them for each: x and then each y, by name or by
+        number from 1.
     stem : str, optional
         The name of the files that `save` writes, as `--name` gives it.
     jobs : int, optional
@@ -94,7 +98,7 @@ def figure(
     if power_rule is not None or (jobs is None and scheduler is None):
         runner = Runner()
     run = named_run(name, config, spell_keys(keys.items()), sampling, stem)
-    run = replace(run, figure=with_overlays(run.figure, overlay, panel, match))
+    run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns))
     return FigureResult(run, runner.run(run.work()))
 
 

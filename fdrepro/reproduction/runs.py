@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fdrepro.errors import InputError
+from fdrepro.errors import InputError, located
 from fdrepro.specs.changes import with_keys
 from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.specs.plain_data import figure_data
 from fdrepro.specs.spec import FigureSpec
-from fdrepro.system.metrics import LINKS
+from fdrepro.system.metrics import link_metrics
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import MODELS
 from fdrepro.tables.advice import advise
@@ -35,9 +35,11 @@ class Run:
         if self.is_comparison:
             if not self.figure.is_from_theorems or any("model" in curve.keys for curve in self.figure.curves):
                 raise InputError(f"figure {self.figure.name} cannot be compared: it has no one model to vary")
-            with_links = replace(self.figure, metrics=tuple(dict.fromkeys((*LINKS, *self.figure.metrics))))
+            links = link_metrics([*self.figure.metrics, *(panel.metric for panel in self.figure.panels)])
+            with_links = replace(self.figure, metrics=tuple(dict.fromkeys((*links, *self.figure.metrics))))
             figures = [with_keys(with_links, {"model": model}) for model in MODELS]
-        work = together([tabulate(figure, self.sampling) for figure in figures])
+        with located(f"figure {self.figure.name} cannot be compared" * self.is_comparison):
+            work = together([tabulate(figure, self.sampling) for figure in figures])
         advise(self.figure, self.sampling, checks_model=not self.is_comparison)
         return work
 

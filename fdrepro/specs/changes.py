@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fdrepro.errors import InputError
 from fdrepro.reading.tree import Node
-from fdrepro.specs.axes import also_at_cuts, evenly_picked, read_values
+from fdrepro.specs.axes import also_at_cuts, evenly_picked, ordered, read_values
 from fdrepro.specs.spec import Axis, FigureSpec, Panel
 from fdrepro.system.scenario import read_keys
 
@@ -21,13 +21,24 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
             raise InputError(f"{key} cannot be set: figure {spec.name} sets it in the curve {setters[0]!r}")
         if key not in spec.source.keys and (key, value) != ("model", "paper"):
             raise InputError(f"{key} cannot be set: figure {spec.name} does not depend on it")
-    axes = tuple(
-        _over_range(spec, axis, ranges[axis.key]) if axis.key in ranges else axis for axis in spec.axes
-    )
-    panels = tuple(_without_limits(panel, axes, ranges) for panel in spec.panels)
+    new = {axis.key: _over_range(spec, axis, ranges[axis.key]) for axis in spec.axes if axis.key in ranges}
+    panels = tuple(_without_limits(_cut_within(panel, new), spec.axes, new) for panel in spec.panels)
+    axes = tuple(also_at_cuts(new[axis.key], panels) if axis.key in new else axis for axis in spec.axes)
     changed = replace(spec, keys={**spec.keys, **keys}, axes=axes, panels=panels)
     changed.check_size()
     return changed
+
+
+def _cut_within(panel: Panel, new: Mapping[str, Axis]) -> Panel:
+    """Spread the cuts over their key's new range if one lies outside it, which would widen that range."""
+    axis = new.get(panel.cut_key)
+    if axis is None:
+        return panel
+    merged = ordered((*axis.values, *panel.cuts))
+    if (merged[0], merged[-1]) == (axis.values[0], axis.values[-1]):
+        return panel
+    matched = (overlay.match.cut for overlay in panel.overlays if overlay.match)
+    return replace(panel, cuts=ordered((*evenly_picked(axis.values, max(2, len(panel.cuts))), *matched)))
 
 
 def _without_limits(panel: Panel, axes: tuple[Axis, ...], keys: Mapping[str, object]) -> Panel:
@@ -54,4 +65,4 @@ def _over_range(spec: FigureSpec, axis: Axis, written: object) -> Axis:
             "give a list or a range, as in START:STEP:STOP"
         )
     markers = values if axis.markers == axis.values else evenly_picked(values, max(2, len(axis.markers)))
-    return also_at_cuts(Axis(axis.key, values, markers, log), spec.panels)
+    return Axis(axis.key, values, markers, log)

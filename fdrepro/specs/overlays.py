@@ -1,5 +1,6 @@
 """Reads a panel's overlays: the user's own points, from a data file or written out."""
 
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -32,6 +33,12 @@ def read_overlays(
         sets = [data for data in sets if data.metric in ("", panel.metric)]
         if not sets:
             item.refuse(f"{file} has no {panel.metric}, which the panel shows; it has {', '.join(metrics)}")
+        x_axis = panel.shown_axes(axes)[0]
+        if sets[0].x_key not in ("", x_axis.key) and "columns" not in parts:
+            item.refuse(
+                f"{file} sweeps {sets[0].x_key}, but the panel's x is {x_axis.key}; "
+                "to draw it anyway, choose x and y with `columns`"
+            )
         labels, style = _labels(parts.get("label"), file, sets), read_style(parts)
         if style.dash == style.marker == "none":
             item.refuse("an overlay with neither a dash nor a marker would not show")
@@ -44,7 +51,19 @@ def read_overlays(
             overlays.append(Overlay(label, data.x, data.y, match, style, file))
         if len(overlays) > MAX_OVERLAYS:
             item.refuse(f"overlay: more than the limit of {MAX_OVERLAYS} data sets in a panel")
+        _warn_if_beside(file, sets, x_axis)
     return tuple(overlays)
+
+
+def _warn_if_beside(file: Path | None, sets: Sequence[DataSet], axis: Axis) -> None:
+    xs = [x for data in sets for x in data.x]
+    low, high = float(axis.values[0]), float(axis.values[-1])
+    if max(xs) < low or min(xs) > high:
+        warnings.warn(
+            f"x runs from {min(xs):g} to {max(xs):g} in {file or 'an overlay'}, all outside the {low:g} to "
+            f"{high:g} of {axis.key}; check its sign, its unit and its columns",
+            stacklevel=2,
+        )
 
 
 def overlay_parts(item: Node) -> dict[str, Node]:
@@ -59,9 +78,15 @@ def data_sets(item: Node, folder: Path | None) -> tuple[Path | None, list[DataSe
     parts = overlay_parts(item)
     given = parts.keys() & {"file", "columns", "x", "y"}
     if given == {"x", "y"}:
-        x, y = (tuple(n.read(f"each {key}", read_finite) for n in parts[key].listed()) for key in "xy")
-        if len(x) != len(y) or not x:
-            item.refuse(f"overlay: x and y need the same number of values, not {len(x)} and {len(y)}")
+        xs, ys = parts["x"].listed(), parts["y"].listed()
+        if len(xs) != len(ys):
+            item.refuse(f"overlay: x and y need the same number of values, not {len(xs)} and {len(ys)}")
+        # As in a file, a y that is NaN gives no point. The blank points of a sweep are such.
+        kept = [index for index, y in enumerate(ys) if (y.text or "").lower() not in ("nan", ".nan")]
+        if not kept:
+            item.refuse("overlay: it has no point, since y is empty or all NaN")
+        x = tuple(xs[index].read("each x", read_finite) for index in kept)
+        y = tuple(ys[index].read("each y", read_finite) for index in kept)
         return None, [DataSet("", x, y)]
     if given - {"columns"} != {"file"}:
         item.refuse(

@@ -118,14 +118,22 @@ METRICS = {
 MEAN_METRICS = tuple(name for name, metric in METRICS.items() if metric.statistic == "mean")
 
 
+def link_metrics(names: Iterable[str]) -> tuple[str, ...]:
+    """Return the mean rate of both links, and each coverage or edge rate that these metrics are made of."""
+    parts = (name.removesuffix("_gain") for name in names if name not in MEAN_METRICS)
+    return tuple(dict.fromkeys((*LINKS, *parts)))
+
+
 def spell_metric(name: object) -> str:
     return choose(name, METRICS, "metric")
 
 
 def spell_metrics(names: Iterable[str] | str) -> tuple[str, ...]:
-    """Read one name, names with commas between them, or a list of either. Each counts once."""
+    """Read one name, names with commas between them, or a list of either, or `all`. Each counts once."""
     items = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    spelled = tuple(dict.fromkeys(spell_metric(name) for item in items for name in as_text(item).split(",")))
+    written = [name for item in items for name in as_text(item).split(",")]
+    groups = (METRICS if name.strip().casefold() == "all" else [spell_metric(name)] for name in written)
+    spelled = tuple(dict.fromkeys(name for group in groups for name in group))
     if not spelled:
         raise InputError("metrics: the list is empty")
     return spelled

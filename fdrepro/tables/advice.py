@@ -13,7 +13,11 @@ from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, Scenario
 from fdrepro.work.model_check import warn_if_far_from_network
 
-_RATES_OF_ONE_SLOT = ("downlink", "uplink", "sum")
+# Each rate of one slot, with the metrics that compare the duplex modes fairly in its place.
+_RATES_OF_ONE_SLOT = {
+    **dict.fromkeys(("downlink", "uplink", "sum"), "two_slot, or by gain"),
+    **{edge: f"{edge}_gain" for edge in ("downlink_edge", "uplink_edge")},
+}
 
 
 def advise(figure: FigureSpec, sampling: Sampling | None, checks_model: bool) -> None:
@@ -40,7 +44,8 @@ def advise(figure: FigureSpec, sampling: Sampling | None, checks_model: bool) ->
         unchosen = [
             c for c in figure.curves if "model" not in {**figure.keys, **c.keys} and figure.metrics_of(c)
         ]
-        warn_if_far_from_network([s for curve in unchosen for s in _landmarks(figure, curve)], rule)
+        scenarios = [scenario for curve in unchosen for scenario in _landmarks(figure, curve)]
+        warn_if_far_from_network(scenarios, (m for curve in unchosen for m in figure.metrics_of(curve)), rule)
 
 
 def _question(figure: FigureSpec) -> object:
@@ -77,7 +82,7 @@ def _warn_of_unfair_panels(figure: FigureSpec) -> None:
             warnings.warn(
                 f"{panel.metric} counts only the slots in which a link is active, and in half duplex that is "
                 "every other one, so half duplex looks twice as good as it is; compare the modes by the "
-                "metric two_slot, or by gain",
+                f"metric {_RATES_OF_ONE_SLOT[panel.metric]}",
                 stacklevel=2,
             )
             return

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fdrepro.analytic.coverage import COVERAGE_ERROR, EDGE_ABSOLUTE_ERROR, EDGE_RELATIVE_ERROR
 from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR, warn_if_unverified
 from fdrepro.arrays import Array
-from fdrepro.errors import AccuracyWarning, InputError
+from fdrepro.errors import AccuracyWarning, InputError, RunError
 from fdrepro.montecarlo.estimates import Estimate, Replicated
 from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, Measure
 from fdrepro.system.sampling import Sampling
@@ -72,7 +72,10 @@ def evaluate(
         if sampling:
             sampling.check(request.scenario)
         elif request.scenario.model not in ANALYTIC_MODELS:
-            raise InputError(f"model: {request.scenario.model} has no analytic form, so it needs Monte Carlo")
+            raise InputError(
+                f"model: {request.scenario.model} has no analytic form, so it needs Monte Carlo; "
+                "leave out --no-mc, or in Python give trials"
+            )
     analysed = [request for request in requests if has_analysis(request.scenario.model, sampling)]
     measures = [m for request in analysed for m in request.measures() if m.statistic in ANALYTIC_ERRORS]
     if warns:
@@ -85,16 +88,26 @@ def evaluate(
     def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
         exact = by_analysis.finish(results[: len(by_analysis.tasks)])
         drawn = by_simulation.finish(results[len(by_analysis.tasks) :])
-        answers = [
-            {
-                name: replace(
-                    _analytic_cell(formula, exact),
-                    simulated=_estimate(formula, drawn, sampling) if sampling and request.simulated else None,
-                )
-                for name, formula in request.formulas.items()
-            }
-            for request in requests
-        ]
+        undefined: list[RunError] = []
+
+        def cell(formula: Formula, is_simulated: bool) -> Cell:
+            try:
+                estimate = _estimate(formula, drawn, sampling) if sampling and is_simulated else None
+                return replace(_analytic_cell(formula, exact), simulated=estimate)
+            except RunError as error:
+                undefined.append(error)
+                return Cell()
+
+        answers = [{name: cell(f, r.simulated) for name, f in r.formulas.items()} for r in requests]
+        if undefined:
+            count = sum(
+                formula.needs()[0].statistic != "share" for r in requests for formula in r.formulas.values()
+            )
+            if len(undefined) == count:
+                raise undefined[0]
+            warnings.warn(
+                f"{len(undefined)} of the {count} values are left blank: {undefined[0]}", stacklevel=2
+            )
         if warns:
             _warn_of_vague_gains(requests, answers)
         return answers

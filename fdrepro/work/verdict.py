@@ -56,9 +56,8 @@ def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdi
             gaps.setdefault((cell.analytic, cell.simulated), (gap, place))
     aside = "" if largest_miss is None else f"approximate laws, not judged, miss by up to {largest_miss:.3f}"
     if not gaps:
-        return (
-            Verdict("reported", aside) if aside else Verdict("unchecked", "not checked: only one engine ran")
-        )
+        alone = "not checked: only one engine ran, and a check takes both the analysis and the simulation"
+        return Verdict("reported", aside) if aside else Verdict("unchecked", alone)
 
     limits = {count: limit(len(gaps), count) for count in {estimate.replicates for _, estimate in gaps}}
     analytic, estimate = max(gaps, key=lambda pair: gaps[pair][0] / limits[pair[1].replicates])

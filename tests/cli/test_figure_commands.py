@@ -94,3 +94,22 @@ def test_a_malformed_record_is_refused_with_its_cause(cli, old, new, cause):
     Path("r.json").write_text(RECORD.replace(old, new, 1))
     message = cli("rerun r.json", code=2).stderr
     assert "r.json" in message and cause in message
+
+
+@pytest.mark.parametrize(("new", "cuts"), [("15:2:23", [15, 19, 23]), ("-5:5:30", [0, 12, 23])])
+def test_cuts_do_not_widen_a_new_range(cli, new, cuts):
+    cli(f"fig 4 --set mt_max_power_dbm={new} --model paper --no-mc --format dat --out o")
+    caps = [float(row["mt_max_power_dbm"]) for row in read_csv("o/fig4.csv")]
+    assert f"{min(caps):g}" == new.split(":")[0] and f"{max(caps):g}" == new.split(":")[2]
+    panel = json.loads(Path("o/fig4.json").read_text())["figure"]["panels"][0]
+    assert panel["cuts"] == {"mt_max_power_dbm": cuts}
+
+
+def test_compare_gives_the_gaps_of_the_figures_own_statistic(cli):
+    printed = cli("compare coverage --set sinr_threshold_db=0,10 --trials 500 --format dat --out o").stdout
+    rows = [r for r in read_csv("o/figcoverage-compare.csv") if r["curve"] == "full duplex"]
+    paper, network = (
+        sum(float(r[column]) for r in rows if (r["model"], r["metric"]) == (model, "uplink_coverage")) / 2
+        for model, column in (("paper", "analytic"), ("network", "mc"))
+    )
+    assert f"full duplex uplink_coverage paper {paper - network:+.3f}" in " ".join(printed.split())

@@ -122,3 +122,13 @@ def test_samples_are_equally_likely_and_give_the_shares(model):
 def test_samples_state_their_limit():
     with pytest.raises(InputError, match="at most 10,000,000"):
         samples(Scenario(), 10_000_001)
+
+
+def test_a_gain_without_a_value_leaves_the_rest_of_a_sweep():
+    def truncated(distance, _):
+        return np.where(distance < 500, 0.1, 0)
+
+    over = {"bs_density_per_km2": [1, 100]}  # 46 % of the terminals are silent, and then none
+    with pytest.warns(UserWarning, match="1 of the 2 values are left blank: the half-duplex edge"):
+        gains = sweep(Scenario(), over, "uplink_edge_gain", trials=2000, power_rule=truncated).mc
+    assert np.isnan(gains["uplink_edge_gain"]).tolist() == [True, False]

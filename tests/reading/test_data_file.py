@@ -203,3 +203,22 @@ def test_our_own_map_needs_its_x_chosen():
 
 def test_whole_numbers_before_a_comma_and_a_space(read):
     assert read("-115, 3.65\n-95, 3\n") == [DataSet("", (-115, -95), (3.65, 3))]
+
+
+def test_digitised_sets_may_be_named_by_numbers(read):
+    assert read("1,,5,\nX,Y,X,Y\n1,2,3,4\n") == [DataSet("1", (1,), (2,)), DataSet("5", (3,), (4,))]
+    with pytest.raises(InputError, match="line 2: 'X'"):
+        read("1,5\nX,Y\n3,4\n")
+
+
+def test_a_long_table_is_split_by_its_words_only_where_x_repeats(read):
+    assert read("x,scheme,rate\n1,a,2\n1,b,3\n2,a,4\n") == [
+        DataSet("a", (1, 2), (2, 4)),
+        DataSet("b", (1,), (3,)),
+    ]
+    assert read("x,note,rate\n1,a,2\n2,b,3\n3,a,4\n") == [DataSet("rate", (1, 2, 3), (2, 3, 4))]
+
+
+def test_neither_a_titles_number_nor_an_error_names_a_data_set(read):
+    assert read("Figure 5\n1 2\n3 4\n") == [DataSet("", (1, 3), (2, 4))]
+    assert read("x,rate,stderr\n1,2,0.1\n") == [DataSet("rate", (1,), (2,))]

@@ -42,7 +42,15 @@ def folder(tmp_path_factory):
         with pytest.warns(UserWarning, match="impossible"):
             result = fdrepro.figure(name, folder / "f.yaml", model="paper", trials=40, stem=name)
         result.save(folder, "tex,mat,dat")
+    wide = {"sweep": {"bs_density_per_km2": "log:1e-2:1e3:6"}, "metrics": ["downlink", "uplink", "gain"]}
+    (folder / "f.yaml").write_text(json.dumps({"figures": {"wide": wide}}))
+    fdrepro.figure("wide", folder / "f.yaml", model="paper", trials=None, stem="wide").save(folder, "tex")
     return folder
+
+
+def test_a_log_axis_without_minor_ticks_turns_them_off(folder):
+    source = (folder / "wide.tex").read_text()
+    assert "xminorticks=false" in source and "minor xtick" not in source
 
 
 def test_dat_and_mat_have_a_named_column_for_each_curve(folder):
@@ -122,7 +130,7 @@ def test_tex_compiles_where_latex_is_installed(folder):
         or subprocess.run(["kpsewhich", "pgfplots.sty"], capture_output=True).returncode
     ):
         pytest.skip("pgfplots is not installed")
-    body = r"\input{lines}\par\input{map}"
+    body = r"\input{lines}\par\input{map}\par\input{wide}"
     (folder / "d.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{pgfplots}}\begin{{document}}{body}\end{{document}}"
     )

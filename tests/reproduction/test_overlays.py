@@ -111,3 +111,18 @@ def test_misuse_is_refused_and_the_data_are_kept(cli, command, cause):
     Path("a.csv").write_text("-90,1\n-70,2\n")
     assert cause in cli(command, code=2).stderr
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.csv", "-90,1\n-70,2\n")]
+
+
+def test_points_that_belong_on_another_axis_are_not_drawn_silently(cli):
+    cli("sweep users=1,2 --model paper --no-mc --format dat --name u --out o")
+    assert "sweeps users, but the panel's x is si_att" in cli(f"{FIG5} --overlay o/u.csv", code=2).stderr
+    Path("a.txt").write_text("70 1\n90 2\n")
+    assert "from 70 to 90 in a.txt, all outside" in cli(f"{FIG5} --overlay a.txt --panel a").stderr
+
+
+def test_python_chooses_columns_and_passes_over_a_blank_point(tmp_path):
+    (tmp_path / "a.txt").write_text("7 -90 1\n8 -70 2\n")
+    blank = {"x": [-90, -80, -70], "y": np.array([1, np.nan, 2])}
+    for options in ({"overlay": tmp_path / "a.txt", "columns": [2, 3]}, {"overlay": blank}):
+        line = fdrepro.figure(5, panel="a", **options, **QUICK).plot().axes[0].lines[-1]
+        assert line.get_xydata().tolist() == [[-90, 1], [-70, 2]]

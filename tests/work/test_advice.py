@@ -46,6 +46,16 @@ def test_no_warning_near_the_network_or_for_an_unchanged_figure(cli, command):
     assert cli(command).stderr == ""
 
 
+def test_the_statistic_that_was_asked_for_is_checked_too(cli):
+    """At the defaults the means pass, as the test above shows, but the cell edge is far off."""
+    message = cli("point --no-mc --metric uplink_edge_gain --set edge_percent=0.5").stderr
+    assert "at edge_percent = 5: its uplink_edge is" in message
+
+
+def test_a_single_crossing_is_named(cli):
+    assert "network at rx_antennas = " in cli(f"solve rx_antennas --metric uplink --value 0.3 {DENSE}").stderr
+
+
 def test_consistent_stands_in_where_the_network_is_too_dear(cli):
     many = "--set users=200 --set rx_antennas=250 --set tx_antennas=500"
     assert "consistent model, which stands in" in cli(f"point --no-mc {many} {DENSE}").stderr
@@ -72,6 +82,7 @@ def test_only_figure_warns_in_python():
         ("solve mt_to_mt_loss_db --metric uplink --value 1", "only the downlink"),
         ("optimise powers --set duplex=half --set rician_k=1", "half duplex has no SI"),
         ("sweep users=1,2 --curves duplex=full,half --metric sum --no-mc", "two_slot"),
+        ("sweep duplex=full,half --metric uplink_edge --no-mc", "metric uplink_edge_gain"),
     ],
 )
 def test_what_would_mislead_is_said(cli, command, words):

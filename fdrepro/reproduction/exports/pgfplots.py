@@ -125,9 +125,8 @@ def _panel(axes: Axes, chart: Chart) -> Iterator[str]:
             f"{which}tick={_numbers(places)}, {labels}",
         ]
         if scale.is_log:
-            options.append(
-                f"minor {which}tick={_numbers(at for at in axis.get_minorticklocs() if low <= at <= high)}"
-            )
+            minor = [at for at in axis.get_minorticklocs() if low <= at <= high]
+            options.append(f"minor {which}tick={_numbers(minor)}" if minor else f"{which}minorticks=false")
         scaled = axis.get_transform().transform(np.array([low, high]))
         far = scaled + _FARTHEST * np.ptp(scaled) * np.array([-1, 1])
         reach.append(10 ** np.clip(far, -300, 300) if scale.is_log else far)
