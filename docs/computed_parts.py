@@ -14,7 +14,7 @@ from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.sampling import Sampling
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted((ROOT / "docs").glob("*.md"))
 NETWORK = fdrepro.Scenario(model="network")
 TRIALS = 50_000
 
@@ -23,10 +23,10 @@ def markdown(header, rows):
     return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
 
 
-def picture(stem, up="../"):
+def picture(stem):
     """Return a committed figure with the caption that its record holds."""
     record = json.loads((ROOT / "outputs" / f"{stem}.json").read_text("utf-8"))
-    return f"![{record['figure']['title']}]({up}outputs/{stem}.png)\n\n{record['caption']}\n"
+    return f"![{record['figure']['title']}](../outputs/{stem}.png)\n\n{record['caption']}\n"
 
 
 def gallery():
@@ -99,7 +99,6 @@ def errata_table():
 def parts():
     assessments = assess(Sampling()).run()
     return {
-        "fig2": picture("fig2", up=""),
         "gallery": gallery(),
         "claims": claims_table(assessments),
         "network": network_table(assessments),

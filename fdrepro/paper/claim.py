@@ -35,7 +35,11 @@ class Quantity:
             return "never"
         spec, _, unit = self.template.partition("|")
         number = format(value, spec.replace("+", "+z") if "+" in spec else f"z{spec}")
-        return number + ("" if stderr is None else f" +/- {stderr:{spec.lstrip('+')}}") + unit
+        if stderr is None:
+            return number + unit
+        error = format(stderr, spec.lstrip("+"))
+        # An error that rounds to zero would claim an exact value.
+        return f"{number} +/- {error if float(error) else format(stderr, '.1g')}{unit}"
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from helpers import assert_mean, assert_standard_normal
 
 from fdrepro.beamformers import rayleigh_channel
 from fdrepro.paper import assessment as claims
-from fdrepro.paper.claim import verdict
+from fdrepro.paper.claim import Quantity, verdict
 from fdrepro.paper.errata import errata
 from fdrepro.system.sampling import Sampling
 from fdrepro.work.measuring import simulation
@@ -123,3 +123,8 @@ def test_claims_as_json_have_a_network_column_on_request(cli):
 
 def test_only_equation_26_reaches_a_figure(cli):
     assert [row["item"] for row in json.loads(cli("errata --json").stdout) if row["figures"]] == ["(26)"]
+
+
+def test_a_small_error_is_not_printed_as_zero():
+    ratio = Quantity("ratio", ".1f|x", lambda _: None)
+    assert [ratio.text(2.24, stderr) for stderr in (0.012, 0.12)] == ["2.2 +/- 0.01x", "2.2 +/- 0.1x"]
