@@ -82,8 +82,8 @@ def _refuse_damaged_data(above: Sequence[TextRow], first: TextRow, lead: int) ->
     for row in above:
         text = " ".join(row.cells).strip()
         is_wordless = re.match(r"\W*[0-9]", text) and not re.search(r"[^\W\d]{2}", text)
-        others = row.cells[lead + 1 : row.width]
-        has_values = row.width == first.width and others and all(map(is_value, others))
+        others = [row[column] for column in range(lead + 1, first.width) if is_value(first[column])]
+        has_values = row.width <= first.width and others and all(map(is_value, others))
         # These have numbers by right: "Figure 5", a header like "x, 1, 5, 10", and settings above a header.
         is_text = not re.search(r"[0-9]|^$", row[lead]) and (
             row is not above[-1]
