@@ -8,6 +8,7 @@ from fdrepro.plots.description import Chart
 from fdrepro.plots.scales import in_frame
 
 _CORNERS = ("upper right", "upper left", "lower right", "lower left")
+_OFFSETS = {1: 1.5, -1: -1.5, 2: 6, -2: -6}  # in points, for a label so many steps above its line
 
 
 def _drawn(axes: Axes, chart: Chart) -> Array:
@@ -68,14 +69,15 @@ def label_level(axes: Axes, chart: Chart, font_size: float, corner: str) -> None
             and (x - 0.5) * (1 if "right" in corner else -1) > -0.3
         )
         beyond = not 0 < height + 0.09 * side < 1
-        return clear - by_legend - beyond * (9 if chart.y.limits else 0.1)
+        # A step further from the line is better only than a place that a curve crosses.
+        return clear - by_legend - beyond * (9 if chart.y.limits else 0.1) - 0.6 * (abs(side) - 1)
 
-    x, side = max(((x, side) for x in (0.98, 0.02, 0.5, 0.75, 0.25) for side in (1, -1)), key=room)
+    x, side = max(((x, side) for x in (0.98, 0.02, 0.5, 0.75, 0.25) for side in _OFFSETS), key=room)
     _reach(axes, chart, height + 0.07 * side)
     axes.annotate(
         chart.level_text,
         (x, chart.level),
-        (0, 1.5 * side),
+        (0, _OFFSETS[side]),
         xycoords=axes.get_yaxis_transform(),
         textcoords="offset points",
         ha={0.02: "left", 0.98: "right"}.get(x, "center"),
