@@ -36,15 +36,11 @@ def _ends(key: str, text: str) -> list[str]:
     return ends
 
 
-def _advise(
-    options: Options,
-    searched: Sequence[str],
-    answers: Sequence[Scenario],
-    metric: str,
-    may_idle: bool = False,
-) -> None:
+def _advise(options: Options, searched: Sequence[str], answers: Sequence[Scenario], metric: str) -> None:
     keys = options.scenario_keys()
-    warn_of_idle_keys([*keys] if may_idle else [*searched, *keys], ((s, metric) for s in answers))
+    # In a split, antennas that the metric does not read are still taken from those that it does.
+    is_split = set(searched) == {"tx_antennas", "rx_antennas"}
+    warn_of_idle_keys([*keys] if is_split else [*searched, *keys], ((s, metric) for s in answers))
     if "model" not in keys:
         warn_if_far_from_network(answers, [metric], named=searched)
 
@@ -149,9 +145,7 @@ def powers(**flags: Any) -> None:
 
 
 def _report(best: Optimum, search: Search, options: Options) -> None:
-    # Antennas that the metric does not read are still taken from those that it does.
-    is_split = "tx_antennas" in best.as_good
-    _advise(options, list(best.as_good), [best.scenario], search.metric or "sum", may_idle=is_split)
+    _advise(options, list(best.as_good), [best.scenario], search.metric or "sum")
     chosen = {key: getattr(best.scenario, key) for key in best.as_good}
     if options.as_json:
         fields = {name: field for name, field in vars(best).items() if name not in ("axes", "values")}

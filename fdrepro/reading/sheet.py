@@ -1,7 +1,7 @@
 """Finds where the data of a file start, and which line above them names the columns."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from fdrepro.errors import InputError, quoted
@@ -43,7 +43,8 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
     rows = {number: row for number, row in split.items() if any(row.cells)}
     if not rows:
         raise InputError(f"{name}, line 1: the file holds no data")
-    kinds = ([is_value(cell) for cell in row.cells] for row in rows.values())
+    body = _without_set_names(rows)
+    kinds = ([is_value(cell) for cell in row.cells] for row in body.values())
     lead = min((kind.index(True) for kind in kinds if sum(kind) >= 2), default=None)
     if lead is None:
         last = max(rows)
@@ -51,14 +52,10 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
             f"no line holds two numbers, and the last is {quoted(texts[last])}; write an x and a y on each, "
             "without units, with a comma, a semicolon, a tab or spaces between them"
         )
-    # WebPlotDigitizer names its data sets above its header, and those names may be numbers.
-    first, *rest = rows.values()
-    is_named = len(rest) > 1 and _are_pairs(rest[0].cells[: rest[0].width]) and not any(first.cells[1::2])
-    top = list(rows)[1] if is_named else 0
-    start = next((n for n, row in rows.items() if n > top and is_value(row[lead])), max(rows))
+    start = next(number for number, row in body.items() if is_value(row[lead]))
     above = [row for number, row in rows.items() if number < start]
     data = [row for number, row in rows.items() if number >= start]
-    _refuse_damaged_data(above[is_named:], data[0], lead)
+    _refuse_damaged_data([row for number, row in body.items() if number < start], data[0], lead)
 
     # A row of units may stand under the names.
     last_two = above[-2:] if above and all(map(_UNIT.fullmatch, above[-1].cells)) else above[-1:]
@@ -75,6 +72,13 @@ def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
         raise _uneven(data[0], above[-1].width, "the line above the data has")
     _refuse_uneven_rows(sheet)
     return sheet
+
+
+def _without_set_names(rows: Mapping[int, TextRow]) -> Mapping[int, TextRow]:
+    """Leave out the names above WebPlotDigitizer's header, which may be numbers and are never data."""
+    first, *rest = rows.values()
+    is_named = rest and _are_pairs(rest[0].cells[: rest[0].width]) and not any(first.cells[1::2])
+    return dict(list(rows.items())[1:]) if is_named else rows
 
 
 def _refuse_damaged_data(above: Sequence[TextRow], first: TextRow, lead: int) -> None:

@@ -38,7 +38,7 @@ class Run:
             links = link_metrics([*self.figure.metrics, *(panel.metric for panel in self.figure.panels)])
             with_links = replace(self.figure, metrics=tuple(dict.fromkeys((*links, *self.figure.metrics))))
             figures = [with_keys(with_links, {"model": model}) for model in MODELS]
-        with located(f"figure {self.figure.name} cannot be compared" * self.is_comparison):
+        with located(f"figure {self.figure.name} cannot be compared" if self.is_comparison else ""):
             work = together([tabulate(figure, self.sampling) for figure in figures])
         advise(self.figure, self.sampling, checks_model=not self.is_comparison)
         return work

@@ -20,9 +20,8 @@ def with_overlays(
     panels, matches, chosen = _listed(panel), _listed(match), _listed(columns)
     if len(entries) == 1 and len(matches) > 1:  # they are for the data sets of one file
         matches = [matches]
-    if chosen and not any(
-        isinstance(item, list) or "," in str(item) for item in chosen
-    ):  # one choice for all
+    # A flat list, such as [1, 3], is one choice of columns for all overlays.
+    if chosen and not any(isinstance(item, list) or "," in str(item) for item in chosen):
         chosen = [chosen]
     for name, values in (("panel", panels), ("match", matches), ("columns", chosen)):
         if values and not entries:

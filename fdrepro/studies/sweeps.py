@@ -64,7 +64,8 @@ def sweep(
     Sweep
         `axes` holds each key's values. `analytic`, `mc` and `mc_stderr` hold an array for each metric, in
         bit/s/Hz per user or as a ratio or probability, and are empty where their engine did not run. An
-        impossible point is NaN, and a warning counts such points. `model` names the model.
+        impossible point, or a gain over a rate of zero, is NaN, and a warning counts such values. `model`
+        names the model.
 
     Raises
     ------

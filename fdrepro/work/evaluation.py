@@ -100,14 +100,7 @@ def evaluate(
 
         answers = [{name: cell(f, r.simulated) for name, f in r.formulas.items()} for r in requests]
         if undefined:
-            count = sum(
-                formula.needs()[0].statistic != "share" for r in requests for formula in r.formulas.values()
-            )
-            if len(undefined) == count:
-                raise undefined[0]
-            warnings.warn(
-                f"{len(undefined)} of the {count} values are left blank: {undefined[0]}", stacklevel=2
-            )
+            _report_undefined(undefined, requests)
         if warns:
             _warn_of_vague_gains(requests, answers)
         return answers
@@ -138,6 +131,14 @@ def _estimate(formula: Formula, values: Mapping[Measure, Replicated], sampling: 
     # The error of a percentile is known only as well as the few trials beyond it allow.
     tail = int(tail_trials(float(first.level), sampling.trials))
     return replace(estimate, replicates=min(estimate.replicates, max(tail // 2, 2)))
+
+
+def _report_undefined(errors: Sequence[RunError], requests: Sequence[Request]) -> None:
+    """Warn of the metrics that have no value, or fail if none has one."""
+    count = sum(name in METRICS for request in requests for name in request.formulas)
+    if len(errors) == count:
+        raise errors[0]
+    warnings.warn(f"{len(errors)} of the {count} values are left blank: {errors[0]}", stacklevel=3)
 
 
 def _warn_of_vague_gains(requests: Sequence[Request], answers: Sequence[Mapping[str, Cell]]) -> None:

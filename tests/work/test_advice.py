@@ -119,3 +119,10 @@ def test_every_other_number_changes_something(control, mode, link):
             )
             before, after = (getattr(fdrepro.analyse(s), link) for s in (scenario, changed))
             assert after != pytest.approx(before, rel=1e-7), key
+
+
+def test_a_crossing_within_the_errors_is_not_denied(cli):
+    """The value lies below the peak by far less than the peak's standard error."""
+    peak = fdrepro.solve(Scenario(model="network"), "bs_power_dbm", "sum", 0, (10, 60), trials=1024).most
+    result = cli(f"solve bs_power_dbm=10:60 --metric sum --value {peak - 1e-3} --model network --trials 1024")
+    assert "sum does not clearly cross" in result.stdout and "may cross it there" in result.stderr
