@@ -1,6 +1,6 @@
-"""What was written against release 1.0.0, or stored with it, keeps working.
+"""What was written against a release, or stored with it, keeps working.
 
-The files in data/1.0.0 were made by that release, and must never be made again.
+Each folder in data/ was made by the release that it names, and must never be made again.
 """
 
 import json
@@ -13,81 +13,116 @@ import surface
 from helpers import RELEASED, ROOT, SIGMAS, read_csv
 
 import fdrepro
+from fdrepro.system.metrics import METRICS
 
-THEN = json.loads((RELEASED / "surface.json").read_text())
-RECORDS = sorted((RELEASED / "records").glob("*.json"))
+RELEASES = sorted(RELEASED.parent.iterdir())
+THEN = {release: json.loads((release / "surface.json").read_text()) for release in RELEASES}
+RECORDS = [record for release in RELEASES for record in sorted(release.glob("records/*.json"))]
+# A command that several releases document runs once.
+COMMANDS = {tuple(words): release for release in RELEASES for words in THEN[release]["commands"]}
+PROGRAMS = {f"{r.name}-{number}": text for r in RELEASES for number, text in enumerate(THEN[r]["programs"])}
 
 
-def test_the_names_and_the_scenarios_defaults_remain():
-    assert set(THEN["names"]) <= set(fdrepro.__all__)
-    assert THEN["defaults"].items() <= fdrepro.Scenario().as_dict().items()
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request):
+    return request.param
+
+
+def test_the_names_and_the_scenarios_defaults_remain(release):
+    then = THEN[release]
+    assert set(then["names"]) <= set(fdrepro.__all__)
+    assert set(then.get("metrics", ())) <= set(METRICS)
+    assert then["defaults"].items() <= fdrepro.Scenario().as_dict().items()
     assert issubclass(fdrepro.InputError, ValueError) and issubclass(fdrepro.RunError, RuntimeError)
 
 
-def test_functions_only_gain_optional_parameters_at_the_end():
+def test_functions_only_gain_optional_parameters_at_the_end(release):
     now = surface.signatures()
-    for name, parameters in THEN["signatures"].items():
+    for name, parameters in THEN[release]["signatures"].items():
         assert now[name][: len(parameters)] == parameters
         assert all("_empty" not in default for _, _, default in now[name][len(parameters) :])
 
 
-def test_results_keep_their_fields():
+def test_results_keep_their_fields(release):
     now = surface.result_fields()
-    for name, fields in THEN["fields"].items():
+    for name, fields in THEN[release]["fields"].items():
         assert now[name][: len(fields)] == fields
+    assert set(THEN[release].get("figure_attributes", ())) <= set(surface.figure_attributes())
 
 
-def test_commands_keep_their_flags_and_defaults():
+def test_commands_keep_their_flags_and_defaults(release):
     now = surface.flags()
-    for command, flags in THEN["flags"].items():
+    for command, flags in THEN[release]["flags"].items():
         assert {flag: now[command][flag] for flag in flags} == flags
         assert not any(now[command][flag][2] for flag in now[command].keys() - flags.keys())
 
 
-@pytest.mark.parametrize("words", THEN["commands"], ids=" ".join)
+@pytest.mark.parametrize("words", COMMANDS, ids=" ".join)
 def test_the_documented_commands_run(cli, words):
-    shutil.copy(RELEASED / "small-figures.yaml", "my-figures.yaml")
+    release = COMMANDS[words]
+    shutil.copy(release / "small-figures.yaml", "my-figures.yaml")
+    for data in release.glob("*.csv"):
+        shutil.copy(data, ".")
     if words[0] == "rerun":
         cli("fig 2 --no-mc --out outputs")
-    assert cli("", *words, *["--trials=400"] * ("--trials" in THEN["flags"][words[0]])).stdout
+    flags = THEN[release]["flags"]
+    assert cli("", *words, *["--trials=400"] * ("--trials" in flags[words[0]])).stdout
 
 
-@pytest.mark.parametrize("program", THEN["programs"], ids=["readme", "python"])
-def test_the_documented_programs_run(program, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("name", PROGRAMS)
+def test_the_documented_programs_run(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec(program, {})
-    assert capsys.readouterr().out
+    exec(PROGRAMS[name], {})
+    assert capsys.readouterr().out or list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("stem", THEN["rows"])
-def test_the_built_in_csvs_keep_their_rows_and_labels(stem):
-    assert surface.row_names(read_csv(ROOT / "outputs" / f"{stem}.csv")) == THEN["rows"][stem]
+def test_the_built_in_csvs_keep_their_rows_and_labels(release):
+    for stem, rows in THEN[release]["rows"].items():
+        assert surface.row_names(read_csv(ROOT / "outputs" / f"{stem}.csv")) == rows, stem
 
 
-def test_the_released_figure_files_give_the_same_rows(cli):
-    cli("all --no-mc --out now --config", RELEASED / "figures.yaml")
+def test_the_released_figure_files_give_the_same_rows(cli, release):
+    cli("all --trials 400 --format dat --out now --config", release / "figures.yaml")
     written = {path.stem: surface.row_names(read_csv(path)) for path in Path("now").glob("*.csv")}
-    assert written == {stem: rows for stem, rows in THEN["rows"].items() if "compare" not in stem}
-    cli("fig disc --no-mc --config", RELEASED / "saved-sweep.yaml")
-    assert surface.row_names(read_csv("outputs/figdisc.csv")) == surface.row_names(
-        read_csv(RELEASED / "records/disc.csv")
-    )
+    assert written == {stem: rows for stem, rows in THEN[release]["rows"].items() if "compare" not in stem}
 
 
-@pytest.mark.parametrize("record", RECORDS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    ("file", "name", "stem"),
+    [
+        ("1.0.0/saved-sweep.yaml", "disc", "disc"),
+        ("1.1.0/saved-sweep.yaml", "saved", "saved"),
+        ("1.1.0/small-figures.yaml", "mine", "figmine"),
+    ],
+)
+def test_a_users_figure_file_gives_the_same_figure(cli, file, name, stem):
+    path = RELEASED.parent / file
+    cli(f"fig {name} --no-mc --name now --config", path)
+    stored = path.parent / "records" / stem
+    assert surface.row_names(read_csv("outputs/now.csv")) == surface.row_names(read_csv(f"{stored}.csv"))
+    assert overlay_points("outputs/now.json") == overlay_points(f"{stored}.json")
+
+
+def overlay_points(record):
+    panels = json.loads(Path(record).read_text("utf-8"))["figure"]["panels"]
+    return [[(o["label"], o["x"], o["y"]) for o in panel.get("overlay", ())] for panel in panels]
+
+
+@pytest.mark.parametrize("record", RECORDS, ids=lambda path: f"{path.parents[1].name}-{path.stem}")
 def test_a_record_of_each_kind_gives_its_table_again(cli, record):
     cli("rerun", record, "--out", "again")
     then, now = read_csv(record.with_suffix(".csv")), read_csv(f"again/{record.stem}.csv")
     assert surface.row_names(now) == surface.row_names(then)
+    assert overlay_points(f"again/{record.name}") == overlay_points(record)
     for old, new in zip(then, now, strict=True):
         assert [bool(text) for text in old.values()] == [bool(text) for text in new.values()]
         if old["analytic"]:
             assert float(new["analytic"]) == pytest.approx(float(old["analytic"]), rel=1e-6)
         if old["mc"]:
             error = math.hypot(float(old["mc_stderr"]), float(new["mc_stderr"]))
-            assert abs(float(new["mc"]) - float(old["mc"])) < SIGMAS * error
+            assert abs(float(new["mc"]) - float(old["mc"])) <= SIGMAS * error
 
 
-def test_a_released_baseline_holds(cli):
-    names = [path.stem for path in (RELEASED / "baseline").glob("*.csv")]
-    assert "The baseline holds" in cli("check --baseline", RELEASED / "baseline", *names).stdout
+def test_a_released_baseline_holds(cli, release):
+    names = [path.stem for path in (release / "baseline").glob("*.csv")]
+    assert "The baseline holds" in cli("check --baseline", release / "baseline", *names).stdout

@@ -34,8 +34,23 @@ def result_fields():
         "sweep": fdrepro.sweep(scenario, {"users": [1]}),
         "solve": fdrepro.solve(scenario, "users", between=(1, 2)),
         "optimise_antennas": fdrepro.optimise_antennas(scenario, 14),
+        "point": fdrepro.point(scenario, "sum", trials=None),
+        "point.verdict": fdrepro.point(scenario, "sum", trials=None).verdict,
+        "samples": fdrepro.samples(scenario, 2),
+        "samples.uplink": fdrepro.samples(scenario, 2).uplink,
+        "figure.gaps": _small_figure().gaps[0],
     }
     return {name: [field.name for field in dataclasses.fields(result)] for name, result in results.items()}
+
+
+def _small_figure():
+    overlay = {"x": [-100], "y": [3]}
+    keys = {"si_attenuation_db": [-100, -90], "model": "paper"}
+    return fdrepro.figure(5, no_mc=True, overlay=overlay, panel="a", match="sia", **keys)
+
+
+def figure_attributes():
+    return [name for name in dir(_small_figure()) if not name.startswith("_")]
 
 
 def flags(group=main, prefix=""):
