@@ -11,12 +11,12 @@ from random_scenarios import random_scenario
 from slow_quadrature import slow_rates
 
 from fdrepro import Scenario, analyse, optimise_antennas, point, simulate, solve
-from fdrepro.montecarlo import sites, voronoi
-from fdrepro.specs.figure_file import builtin_figures
+from fdrepro.evaluation import measuring
+from fdrepro.figures.specs.figure_file import builtin_figures
+from fdrepro.figures.tables.tabulate import tabulate
+from fdrepro.montecarlo.network import layouts, receivers
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import Sampling
-from fdrepro.tables.tabulate import tabulate
-from fdrepro.work import measuring
 
 NETWORK = Scenario(model="network")
 
@@ -89,9 +89,9 @@ def window() -> None:
     """Double the window and count four times as many cells in full, at beta = 2.5."""
     scenario, runs = NETWORK.replace(path_loss_exponent=2.5), 50
     usual = simulate(scenario, runs * 10_000)
-    voronoi.WINDOW_CELLS, sites.NEAR_CELLS = 2 * voronoi.WINDOW_CELLS, 4 * sites.NEAR_CELLS
+    layouts.WINDOW_CELLS, receivers.NEAR_CELLS = 2 * layouts.WINDOW_CELLS, 4 * receivers.NEAR_CELLS
     wider = simulate(scenario, runs * 10_000, seed=1)
-    voronoi.WINDOW_CELLS, sites.NEAR_CELLS = voronoi.WINDOW_CELLS // 2, sites.NEAR_CELLS // 4
+    layouts.WINDOW_CELLS, receivers.NEAR_CELLS = layouts.WINDOW_CELLS // 2, receivers.NEAR_CELLS // 4
     for link in ("downlink", "uplink"):
         errors = [getattr(run, f"{link}_stderr") for run in (usual, wider)]
         shift, unit = getattr(wider, link) - getattr(usual, link), errors[0] * math.sqrt(runs)

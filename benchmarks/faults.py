@@ -8,21 +8,33 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TERMS = ["-m", "pytest", "-x", "-q", "tests/montecarlo/test_network_terms.py", "-k"]
+TERMS = ["-m", "pytest", "-x", "-q", "tests/montecarlo/network/test_network_terms.py", "-k"]
 CHECK = ["-m", "fdrepro", "check", "network"]
 
 # Each is a name, a file in fdrepro/montecarlo, a text with its replacement, and the test that should see it.
 FAULTS = [
-    ("BS SI without its 1 / U", "gains", "channels, tx) / users,", "channels, tx),", "plain_zf"),
-    ("BS SI with twice the scatter", "gains", "scatter = 1 / (1 + k)", "scatter = 2 / (1 + k)", "plain_zf"),
-    ("BS SI with no line of sight", "gains", "math.sqrt(k * scatter)", "0", "plain_zf"),
-    ("terminals 10 % too loud", "sites", "marks = (watts /", "marks = (1.1 * watts /", "published or near"),
-    ("far cells without their U", "sites", "watts.shape[1] *", "1 *", "published or far"),
-    ("far terminals without their U", "network", "users * self._far_power", "self._far_power", "far"),
-    ("far stations without their U", "network", "users * self._beyond", "self._beyond", "far"),
-    ("cell-mates heard at the BS", "sites", "None if at_bs else 1", "1", "published"),
-    ("cell-mates unheard", "sites", "None if at_bs else 1", "None", "near"),
-    ("stations 10 % too loud", "network", "[gain.reshape(2, -1)", "[1.1 * gain.reshape(2, -1)", "near"),
+    ("BS SI without its 1 / U", "network/beams", "channels, tx) / users,", "channels, tx),", "plain_zf"),
+    (
+        "BS SI with twice the scatter",
+        "network/beams",
+        "scatter = 1 / (1 + k)",
+        "scatter = 2 / (1 + k)",
+        "plain_zf",
+    ),
+    ("BS SI with no line of sight", "network/beams", "math.sqrt(k * scatter)", "0", "plain_zf"),
+    (
+        "terminals 10 % too loud",
+        "network/receivers",
+        "marks = (watts /",
+        "marks = (1.1 * watts /",
+        "published or near",
+    ),
+    ("far cells without their U", "network/receivers", "watts.shape[1] *", "1 *", "published or far"),
+    ("far terminals without their U", "network/tuned", "users * self._far_power", "self._far_power", "far"),
+    ("far stations without their U", "network/tuned", "users * self._beyond", "self._beyond", "far"),
+    ("cell-mates heard at the BS", "network/receivers", "None if at_bs else 1", "1", "published"),
+    ("cell-mates unheard", "network/receivers", "None if at_bs else 1", "None", "near"),
+    ("stations 10 % too loud", "network/tuned", "[gain.reshape(2, -1)", "[1.1 * gain.reshape(2, -1)", "near"),
     ("a signal with U more degrees", "draws", "dimensions - (users - 1)", "dimensions + 1", "signals"),
     (
         "terminal SI 10 % too loud",

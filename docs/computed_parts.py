@@ -8,9 +8,9 @@ import re
 from pathlib import Path
 
 import fdrepro
+from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.paper.assessment import assess
 from fdrepro.paper.errata import errata
-from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.sampling import Sampling
 
 ROOT = Path(__file__).parents[1]

@@ -35,11 +35,11 @@ __all__ = [
 if TYPE_CHECKING:
     from fdrepro import beamformers, closed_forms
     from fdrepro.analytic.theorems import analyse
-    from fdrepro.montecarlo.plain_draws import samples
-    from fdrepro.reproduction.figures import figure
+    from fdrepro.figures.figure import figure
     from fdrepro.studies.crossings import solve
     from fdrepro.studies.optima import optimise_antennas, optimise_powers
     from fdrepro.studies.points import point, simulate
+    from fdrepro.studies.samples import samples
     from fdrepro.studies.sweeps import sweep
 
     analyze, optimize_antennas, optimize_powers = analyse, optimise_antennas, optimise_powers
@@ -47,9 +47,9 @@ else:
     _HOMES = {
         "analyse": "analytic.theorems",
         "point": "studies.points",
-        "samples": "montecarlo.plain_draws",
+        "samples": "studies.samples",
         "simulate": "studies.points",
-        "figure": "reproduction.figures",
+        "figure": "figures.figure",
         "solve": "studies.crossings",
         "optimise_antennas": "studies.optima",
         "optimise_powers": "studies.optima",

@@ -6,7 +6,9 @@ import re
 import subprocess
 import sys
 import zipfile
+from functools import cache
 from graphlib import TopologicalSorter
+from importlib.util import resolve_name
 
 import pytest
 from helpers import FDREPRO, ROOT
@@ -14,36 +16,56 @@ from surface import public_functions
 
 import fdrepro
 
-# A folder may import only from the levels before its own.
-LEVELS = [
-    *(
-        "errors version arrays",
-        "reading",
-        "system beamformers",
-        "specs analytic montecarlo",
-        "closed_forms work",
-    ),
-    *("tables", "studies paper", "plots", "reproduction", "regression", "cli", "__main__"),
+# A folder may import only from the floors before its own.
+FLOORS = [
+    "errors version arrays",
+    "parsing",
+    "system beamformers workers",
+    "analytic montecarlo",
+    "closed_forms evaluation",
+    "figures.specs",
+    "figures.tables",
+    "figures.plots figures.runs",
+    "figures.files",
+    "figures.result",
+    "figures.figure",
+    "studies paper",
+    "regression",
+    "cli",
+    "__main__",
 ]
 PUBLIC_FUNCTIONS = public_functions()
 
 
+def imported_names(source, package):
+    """Return every dotted name that a module of `package` imports, in any form and anywhere in its text."""
+    names = set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names |= {module, *(f"{module}.{alias.name}" for alias in node.names)}
+    return names
+
+
+@cache
 def imports():
-    """For each module, those of the package that it imports, anywhere in its text."""
-    paths = {".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in (ROOT / "fdrepro").rglob("*.py")}
-    graph = {}
-    for name, path in paths.items():
-        nodes = [
-            node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.ImportFrom)
-        ]
-        named = {found for n in nodes for a in n.names for found in (n.module, f"{n.module}.{a.name}")}
-        graph[name.removesuffix(".__init__")] = (
-            named | {f"{module}.__init__" for module in named}
-        ) & paths.keys()
-    return {
-        name: {other.removesuffix(".__init__") for other in others} - {"fdrepro"}
-        for name, others in graph.items()
-    }
+    """For each module, those of the package that it imports."""
+    names = {}
+    for path in (ROOT / "fdrepro").rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        module = ".".join(parts).removesuffix(".__init__")
+        names[module] = imported_names(path.read_text("utf-8"), ".".join(parts[:-1]))
+    return {module: imported & names.keys() - {"fdrepro"} for module, imported in names.items()}
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["import fdrepro.cli", "import os, fdrepro.cli as c", "from fdrepro import cli", "from .. import cli"],
+)
+def test_every_form_of_import_is_seen(line):
+    assert "fdrepro.cli" in imported_names(line, "fdrepro.system")
 
 
 def reached_from(prefix):
@@ -59,20 +81,23 @@ def test_the_engines_share_no_formula():
     assert {name.split(".")[1] for name in shared} == {
         "arrays",
         "errors",
-        "reading",
+        "parsing",
         "system",
     }
 
 
 def test_folders_import_in_one_direction():
-    rank = {name: level for level, names in enumerate(LEVELS) for name in names.split()}
+    floor = {folder: number for number, folders in enumerate(FLOORS) for folder in folders.split()}
+
+    def folder_of(module):
+        return next(folder for folder in floor if f"{module}.".startswith(f"fdrepro.{folder}."))
+
     upward = [
         (name, other)
         for name, others in imports().items()
         for other in others
         if name != "fdrepro"
-        for own, used in [(name.split(".")[1], other.split(".")[1])]
-        if own != used and rank[own] <= rank[used]
+        if folder_of(name) != folder_of(other) and floor[folder_of(name)] <= floor[folder_of(other)]
     ]
     assert upward == []
 

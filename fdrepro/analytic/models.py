@@ -143,4 +143,4 @@ class OwnPower(Model):
         return mgf
 
 
-MODELS: dict[str, type[SharedPower | OwnPower]] = {"paper": SharedPower, "consistent": OwnPower}
+MODEL_CLASSES: dict[str, type[SharedPower | OwnPower]] = {"paper": SharedPower, "consistent": OwnPower}

@@ -96,17 +96,17 @@ class PowerLaw:
         return (log_power - math.log(self.scale)) / self.slope
 
     @cached_property
-    def rule(self) -> "PowerRule":
+    def rule(self) -> "PowerQuadrature":
         top = min(math.log(self.max_power), self.distance_edges[-1])
         bottom = min(top, self.distance_edges[0], *self.si_edges)
         panels = Panels(bottom, top, self.distance_edges + self.si_edges, PANEL_WIDTH)
         powers = np.exp(np.append(panels.nodes, top))
         masses = np.append(panels.weights * self.log_density(powers[:-1]), self.survival(powers[-1:]))
-        return PowerRule(panels, powers, masses, math.exp(bottom))
+        return PowerQuadrature(panels, powers, masses, math.exp(bottom))
 
 
 @dataclass(frozen=True)
-class PowerRule:
+class PowerQuadrature:
     """A rule averages over a power law. Its powers are the panels' nodes, and then the atom at the cap."""
 
     panels: Panels

@@ -14,7 +14,7 @@ import numpy as np
 from fdrepro.analytic.adaptive import integrals
 from fdrepro.analytic.inversion import Inversion
 from fdrepro.analytic.lookup import Lookup
-from fdrepro.analytic.models import MODELS, OwnPower, SharedPower
+from fdrepro.analytic.models import MODEL_CLASSES, OwnPower, SharedPower
 from fdrepro.analytic.quadrature import LOG_AREA_EDGES, in_blocks
 from fdrepro.analytic.transforms import decay
 from fdrepro.arrays import Array, weighted_sum
@@ -34,7 +34,7 @@ Law = Callable[[float], float]
 
 def sinr_law(scenario: Scenario, link: str, order: int) -> Law:
     """Return P(SINR > T) as a function of the linear threshold T, for a Gamma(order, 1) signal gain."""
-    model, inversion = MODELS[scenario.model](scenario), Inversion(order)
+    model, inversion = MODEL_CLASSES[scenario.model](scenario), Inversion(order)
     if isinstance(model, SharedPower):
         return _shared_power_law(model, link, inversion)
     if link == "downlink":

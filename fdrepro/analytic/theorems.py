@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from fdrepro.analytic.mean_rates import mean_rate
-from fdrepro.analytic.models import MODELS
+from fdrepro.analytic.models import MODEL_CLASSES
 from fdrepro.errors import AccuracyWarning, InputError, RunError
 from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario
 
@@ -77,7 +77,7 @@ def analyse(scenario: Scenario) -> Analysis:
 def require_analytic(scenario: Scenario) -> None:
     """Refuse anything but a scenario whose model has an analytic form."""
     require_scenario(scenario)
-    if scenario.model not in MODELS:
+    if scenario.model not in MODEL_CLASSES:
         raise InputError(f"model: {scenario.model} has no analytic form; it can only be simulated")
 
 
@@ -100,7 +100,7 @@ def warn_if_unverified(scenarios: Iterable[Scenario], also: Collection[str] = ()
 
 def link_rates(scenario: Scenario) -> tuple[float, float]:
     """Return the mean rates of the downlink and the uplink in bit/s/Hz, with no warning."""
-    model = MODELS[scenario.model](scenario)
+    model = MODEL_CLASSES[scenario.model](scenario)
     downlink = mean_rate(model, "downlink", downlink_order(scenario))
     uplink = mean_rate(model, "uplink", uplink_order(scenario))
     if not math.isfinite(downlink + uplink):

@@ -6,7 +6,7 @@ import click
 
 from fdrepro.cli.options import Options, shared
 from fdrepro.cli.printing import echo_table
-from fdrepro.specs.figure_file import figures_in
+from fdrepro.figures.specs.figure_file import figures_in
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 

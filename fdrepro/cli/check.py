@@ -9,10 +9,10 @@ from fdrepro.cli.options import PATH, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_table
 from fdrepro.cli.progress import runner_of
 from fdrepro.errors import InputError, choose
+from fdrepro.figures.files.writing import require_writable
 from fdrepro.regression import baseline
 from fdrepro.regression.guarded_tables import NEWER_TABLES, guarded
-from fdrepro.reproduction.writing import require_writable
-from fdrepro.work.tasks import together
+from fdrepro.workers.tasks import together
 
 _MOST_SHOWN = 40
 

@@ -20,17 +20,17 @@ from fdrepro.cli.options import (
 )
 from fdrepro.cli.publishing import echo_written, publish, publish_all
 from fdrepro.errors import InputError, located
-from fdrepro.montecarlo.snapshot import Snapshot
-from fdrepro.plots.network_map import draw_network
-from fdrepro.plots.style import PICTURES, freeze, new_figure, picture_bytes
-from fdrepro.reproduction.figures import named_run
-from fdrepro.reproduction.files import read_formats
-from fdrepro.reproduction.record import read_record
-from fdrepro.reproduction.runs import CUSTOM_FOLDER, OUTPUT_FOLDER, Run, comparison_run, figure_run
-from fdrepro.reproduction.writing import require_writable, write_files
-from fdrepro.specs.figure_file import figures_in, read_defaults
-from fdrepro.specs.overlay_flags import with_overlays
-from fdrepro.specs.sweep_flags import SweepFlags
+from fdrepro.figures.figure import named_run
+from fdrepro.figures.files.paths import read_formats
+from fdrepro.figures.files.record import read_record
+from fdrepro.figures.files.writing import require_writable, write_files
+from fdrepro.figures.plots.network_map import draw_network
+from fdrepro.figures.plots.style import PICTURES, freeze, new_figure, picture_bytes
+from fdrepro.figures.runs import CUSTOM_FOLDER, OUTPUT_FOLDER, Run, comparison_run, figure_run
+from fdrepro.figures.specs.figure_file import figures_in, read_defaults
+from fdrepro.figures.specs.overlay_flags import with_overlays
+from fdrepro.figures.specs.sweep_flags import SweepFlags
+from fdrepro.montecarlo.network.snapshot import Snapshot
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 

@@ -13,7 +13,7 @@ import click
 from fdrepro.cli.assignments import join_assignments
 from fdrepro.errors import InputError, RunError, choose
 from fdrepro.version import __version__
-from fdrepro.work.memory import reuse_freed_memory
+from fdrepro.workers.memory import reuse_freed_memory
 
 # Each command's module, function and summary. A module is loaded only when its command is called.
 COMMANDS = {

@@ -8,11 +8,11 @@ import click
 from fdrepro.cli.options import KEYS, SAMPLING, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json, echo_table
 from fdrepro.cli.progress import runner_of
+from fdrepro.evaluation.model_check import warn_if_far_from_network
+from fdrepro.evaluation.requests import VALUE_NAMES
 from fdrepro.studies.points import Point, point_work
 from fdrepro.system.idle_keys import warn_of_idle_keys
 from fdrepro.system.metrics import MEAN_METRICS, METRICS, spell_metrics
-from fdrepro.work.evaluation import VALUE_NAMES
-from fdrepro.work.model_check import warn_if_far_from_network
 
 _ANALYTIC_DIGITS = {"mean": 7, "coverage": 5, "edge": 4}
 

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 import click
 
-from fdrepro.reproduction.json_text import json_text
+from fdrepro.figures.files.json_text import json_text
 
 
 def echo_table(header: Sequence[str], rows: Sequence[Sequence[str]], wrap: Sequence[int] = ()) -> None:

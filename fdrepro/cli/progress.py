@@ -9,8 +9,8 @@ import click
 import numpy as np
 
 from fdrepro.cli.options import Options
-from fdrepro.work.runner import Runner, Workload
-from fdrepro.work.tasks import Task
+from fdrepro.workers.runner import Runner, Workload
+from fdrepro.workers.tasks import Task
 
 _SECONDS_FOR_A_BAR = 1.5
 _SECONDS_FOR_A_NOTICE = 15

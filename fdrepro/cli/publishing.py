@@ -8,13 +8,13 @@ import click
 from fdrepro.cli.options import Options
 from fdrepro.cli.printing import echo_table
 from fdrepro.cli.progress import runner_of
-from fdrepro.reproduction.files import planned_paths, read_formats
-from fdrepro.reproduction.result import FigureResult
-from fdrepro.reproduction.runs import Run
-from fdrepro.reproduction.writing import require_writable, write_files
-from fdrepro.tables.model_gaps import gaps
-from fdrepro.tables.table import Table
-from fdrepro.work.tasks import Work, together
+from fdrepro.figures.files.paths import planned_paths, read_formats
+from fdrepro.figures.files.writing import require_writable, write_files
+from fdrepro.figures.result import FigureResult
+from fdrepro.figures.runs import Run
+from fdrepro.figures.tables.gaps import gaps
+from fdrepro.figures.tables.table import Table
+from fdrepro.workers.tasks import Work, together
 
 
 def publish(run: Run, options: Options, saved: Mapping[Path, bytes] | None = None) -> None:

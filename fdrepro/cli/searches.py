@@ -9,6 +9,7 @@ from fdrepro.cli.options import KEYS, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json
 from fdrepro.cli.progress import runner_of
 from fdrepro.errors import InputError, quoted
+from fdrepro.evaluation.model_check import warn_if_far_from_network
 from fdrepro.studies.crossings import find_crossings
 from fdrepro.studies.optima import Optimum, Search
 from fdrepro.system.idle_keys import warn_of_idle_keys
@@ -16,7 +17,6 @@ from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
-from fdrepro.work.model_check import warn_if_far_from_network
 
 _SEARCH_OPTIONS = (*KEYS, "trials", "seed", *WORKERS, "json")
 

@@ -8,7 +8,7 @@ import numpy as np
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
 from fdrepro.montecarlo.draws import Draws
-from fdrepro.montecarlo.network import NetworkDraws
+from fdrepro.montecarlo.network.tuned import NetworkDraws
 from fdrepro.montecarlo.plan import Plan
 from fdrepro.montecarlo.poisson import PoissonDraws
 from fdrepro.montecarlo.power import PowerControl
@@ -34,13 +34,15 @@ def blocks_of(model: str, sampling: Sampling) -> list[range]:
 def run_block(tallies: Sequence[Tally], sampling: Sampling, block: range) -> Array:
     """Count tallies of one model on common draws.
 
-    The tallies stand side by side. The first row is their headings, and then each replicate that the block
+    The tallies stand side by side. The first row is their levels, and then each replicate that the block
     touches has a row of sums.
     """
     model = tallies[0].scenario.model
     plan = plan_of(model, sampling)
     draws = draws_of(model, plan, 0 if any(tally.percents for tally in tallies) else block[0], sampling)
-    headings = [t.heading(draws.received(t.scenario, t.link) if t.percents else None) for t in tallies]
+    column_levels = [
+        t.column_levels(draws.received(t.scenario, t.link) if t.percents else None) for t in tallies
+    ]
     rows = replicates_in(plan, block)
     totals = np.zeros((len(rows), sum(tally.width for tally in tallies)))
     for index in block:
@@ -48,16 +50,16 @@ def run_block(tallies: Sequence[Tally], sampling: Sampling, block: range) -> Arr
             draws = draws_of(model, plan, index, sampling)
         replicate_of_trial = plan.replicate_of(index * plan.chunk_size + np.arange(draws.chunk.trials))
         replicates, starts = np.unique(replicate_of_trial, return_index=True)
-        for tally, heading, columns in zip(tallies, headings, columns_of(tallies), strict=True):
-            sums = tally.count(draws.received(tally.scenario, tally.link), heading, starts)
+        for tally, levels, columns in zip(tallies, column_levels, columns_of(tallies), strict=True):
+            sums = tally.count(draws.received(tally.scenario, tally.link), levels, starts)
             if not np.isfinite(sums).all():
                 raise RunError(f"the simulation left the range of floating point at {tally.scenario}")
             totals[replicates - rows.start, columns] += sums
-    return np.vstack([np.concatenate(headings), totals])
+    return np.vstack([np.concatenate(column_levels), totals])
 
 
 def join_blocks(model: str, sampling: Sampling, results: Iterable[Array]) -> tuple[Array, Array]:
-    """Return the headings, and the sums of every replicate, from the results of all blocks in order."""
+    """Return the column_levels, and the sums of every replicate, from the results of all blocks in order."""
     plan, blocks = plan_of(model, sampling), list(results)
     totals = np.zeros((plan.replicates, blocks[0].shape[1]))
     for block, result in zip(blocks_of(model, sampling), blocks, strict=True):

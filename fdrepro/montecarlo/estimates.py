@@ -1,9 +1,13 @@
 """Holds simulated values with their standard errors."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from fdrepro.arrays import Array, weighted_sum
+
+_LEAST_REPLICATES = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,3 +56,29 @@ class Replicated:
         if self.step and min(self.value, 1 - self.value) <= 3 * stderr:
             stderr = math.hypot(stderr, self.step)
         return Estimate(self.value, stderr, count, self.step)
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """A factor for each replicate, and an orthonormal basis of what the variates can explain."""
+
+    factors: Array
+    basis: Array
+
+    @classmethod
+    def of(cls, sums: Array) -> "Calibration":
+        """Fit to the replicates x variates sums. Too few replicates, or no variate, leave all as it is."""
+        if len(sums) < _LEAST_REPLICATES or not sums.any():
+            return cls(np.ones(len(sums)), sums[:, :0])
+        basis, triangle = np.linalg.qr(sums - sums.mean(axis=0))
+        factors = 1 - basis @ np.linalg.solve(triangle.T, sums.sum(axis=0))
+        return cls(np.maximum(factors, 0.1), basis)
+
+    def residual(self, estimate: Replicated) -> Replicated:
+        """Remove what the variates explain from an error, and add what fitting them has cost."""
+        count, fitted = self.basis.shape
+        if not fitted:
+            return estimate
+        deviations = estimate.deviations / self.factors
+        left = (deviations - self.basis @ (deviations @ self.basis)) * self.factors
+        return replace(estimate, deviations=left * math.sqrt((count - 1) / (count - fitted - 1)))

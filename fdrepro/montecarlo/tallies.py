@@ -14,8 +14,8 @@ from scipy import special
 
 from fdrepro.arrays import Array
 from fdrepro.montecarlo.draws import Received
-from fdrepro.montecarlo.estimates import Replicated
-from fdrepro.montecarlo.variates import VARIATES, Calibration
+from fdrepro.montecarlo.estimates import Calibration, Replicated
+from fdrepro.montecarlo.network.variates import VARIATES
 from fdrepro.system.metrics import DISTURBANCES, Measure
 from fdrepro.system.scenario import Scenario
 
@@ -61,7 +61,7 @@ class Tally:
     def width(self) -> int:
         return self.first_level + len(self.thresholds_db) + len(self.percents) * len(_OFFSETS)
 
-    def heading(self, first_chunk: Received | None) -> Array:
+    def column_levels(self, first_chunk: Received | None) -> Array:
         """Return each column's level in log SINR, or zero where it has none. Percentiles need the chunk."""
         levels = [np.zeros(self.first_level), np.array(self.thresholds_db) * math.log(10) / 10]
         if first_chunk:
@@ -77,14 +77,14 @@ class Tally:
                 levels.append(middle + unit * _OFFSETS)
         return np.concatenate(levels)
 
-    def count(self, received: Received, heading: Array, starts: Array) -> Array:
+    def count(self, received: Received, column_levels: Array, starts: Array) -> Array:
         """Return the replicates x columns sums of a chunk, whose replicates begin at the trials `starts`."""
         disturbance, weights = received.disturbance, np.broadcast_to(received.weights, received.signal.shape)
         values = [weights, np.log1p(received.signal / disturbance) * weights / math.log(2)]
         if self.has_shares:
             values += [getattr(received, name) / disturbance * weights for name in DISTURBANCES]
         sums = np.add.reduceat([*values, *received.variates], starts, axis=1).T
-        levels = heading[self.first_level :]
+        levels = column_levels[self.first_level :]
         if not len(levels):
             return sums
         order, size = np.argsort(levels), len(levels) + 1
@@ -96,14 +96,14 @@ class Tally:
         return np.hstack([sums, above[:, 1:][:, np.argsort(order)]])
 
     def statistics(
-        self, measures: Sequence[Measure], heading: Array, sums: Array, trials: int
+        self, measures: Sequence[Measure], column_levels: Array, sums: Array, trials: int
     ) -> dict[Measure, Replicated]:
         """Return the measures that this tally was made for, from the whole run's sums."""
         calibration = Calibration.of(sums[:, self.first_variate : self.first_level])
         sums = sums * calibration.factors[:, None]
-        return {m: calibration.residual(self._statistic(m, heading, sums, trials)) for m in measures}
+        return {m: calibration.residual(self._statistic(m, column_levels, sums, trials)) for m in measures}
 
-    def _statistic(self, measure: Measure, heading: Array, sums: Array, trials: int) -> Replicated:
+    def _statistic(self, measure: Measure, column_levels: Array, sums: Array, trials: int) -> Replicated:
         weights = sums[:, 0]
         if measure.statistic == "mean":
             return Replicated.mean(sums[:, 1], weights)
@@ -115,7 +115,9 @@ class Tally:
         start = self.first_level + len(self.thresholds_db)
         start += len(_OFFSETS) * bisect_left(self.percents, float(measure.level))
         columns = slice(start, start + len(_OFFSETS))
-        return _edge_rate(heading[columns], sums[:, columns], weights, float(measure.level) / 100, trials)
+        return _edge_rate(
+            column_levels[columns], sums[:, columns], weights, float(measure.level) / 100, trials
+        )
 
 
 def _log_sinr(received: Received) -> Array:

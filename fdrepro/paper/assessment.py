@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import add
 
+from fdrepro.evaluation.measuring import analytic_values, simulation
 from fdrepro.montecarlo.estimates import Replicated
 from fdrepro.paper import figure_claims, special_case_claims
 from fdrepro.paper.claim import Claim, ModelValues, Quantity, verdict
 from fdrepro.system.metrics import Measure
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS
-from fdrepro.work.measuring import analytic_values, simulation
-from fdrepro.work.tasks import Work
+from fdrepro.workers.tasks import Work
 
 CLAIMS = (*special_case_claims.CLAIMS, *figure_claims.CLAIMS)
 

@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Chebyshev
 
+from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, RATIO, Claim, ModelValues, Quantity, near, percent
-from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.scenario import Scenario
 
 _Compute = Callable[[ModelValues], float]

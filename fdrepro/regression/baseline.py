@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from fdrepro.errors import InputError, RunError
-from fdrepro.reading.text import read_text
+from fdrepro.figures.files.writing import write_files
+from fdrepro.figures.tables.table import csv_bytes
+from fdrepro.parsing.text import read_text
 from fdrepro.regression.differences import Difference, Rows, differences, is_number_or_empty
 from fdrepro.regression.guarded_tables import NEWER_TABLES
-from fdrepro.reproduction.writing import write_files
-from fdrepro.tables.table import csv_bytes
 
 FOLDER = Path(__file__).parent / "baseline_data"
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from fdrepro.evaluation.requests import ANALYTIC_ERRORS, VALUE_NAMES
+from fdrepro.evaluation.verdict import limit
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import DEFAULT_TRIALS
-from fdrepro.work.evaluation import ANALYTIC_ERRORS, VALUE_NAMES
-from fdrepro.work.verdict import limit
 
 Rows: TypeAlias = Sequence[Sequence[str]]
 

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
+from fdrepro.figures.runs import Run, figure_run
+from fdrepro.figures.specs.figure_file import builtin_figures
+from fdrepro.figures.tables.table import csv_rows, value_texts
 from fdrepro.paper.assessment import Assessment, assess
 from fdrepro.regression.differences import Rows
-from fdrepro.reproduction.runs import Run, figure_run
-from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.metrics import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
-from fdrepro.tables.table import csv_rows, value_texts
-from fdrepro.work.evaluation import VALUE_NAMES, Cell, Request, evaluate
-from fdrepro.work.tasks import Work
+from fdrepro.workers.tasks import Work
 
 # A baseline that release 1.0.0 saved has none of these.
 NEWER_TABLES = (

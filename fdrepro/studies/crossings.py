@@ -9,16 +9,16 @@ import numpy as np
 from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import ImpossibleScenario, InputError, located
+from fdrepro.evaluation.measuring import analytic_values
+from fdrepro.evaluation.requests import ANALYTIC_ERRORS
 from fdrepro.montecarlo.estimates import Estimate
-from fdrepro.reading.numbers import read_finite
+from fdrepro.parsing.numbers import read_finite
 from fdrepro.studies.roots import exact_roots, noisy_roots
 from fdrepro.studies.search import read_bounds, simulate_all
 from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_key
-from fdrepro.work.evaluation import ANALYTIC_ERRORS
-from fdrepro.work.measuring import analytic_values
-from fdrepro.work.runner import Runner
+from fdrepro.workers.runner import Runner
 
 _ANALYTIC_SCAN = 65
 _SIMULATED_SCAN = 17

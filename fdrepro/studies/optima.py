@@ -8,14 +8,14 @@ import numpy as np
 from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, located
-from fdrepro.reading.numbers import read_count, read_finite
+from fdrepro.evaluation.measuring import analytic_values
+from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
 from fdrepro.studies.search import read_bounds, simulate_all
 from fdrepro.system.metrics import LEVEL_KEYS, LINKS, METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario
-from fdrepro.work.measuring import analytic_values
-from fdrepro.work.runner import Runner
+from fdrepro.workers.runner import Runner
 
 # Added to the seed, this gives draws that no search with a seed of the user's has seen.
 _FRESH_SEED = 2**129

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fdrepro.errors import ImpossibleScenario
+from fdrepro.evaluation.measuring import simulation
+from fdrepro.evaluation.requests import Cell, Request, evaluate
+from fdrepro.evaluation.verdict import Verdict, judge
 from fdrepro.system.metrics import (
     DISTURBANCES,
     LINKS,
@@ -17,10 +20,7 @@ from fdrepro.system.metrics import (
 )
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
 from fdrepro.system.scenario import Scenario, require_scenario
-from fdrepro.work.evaluation import Cell, Request, evaluate
-from fdrepro.work.measuring import simulation
-from fdrepro.work.tasks import Work
-from fdrepro.work.verdict import Verdict, judge
+from fdrepro.workers.tasks import Work
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 
 from fdrepro.errors import InputError, located
+from fdrepro.evaluation.measuring import simulation
 from fdrepro.montecarlo.estimates import Estimate
-from fdrepro.reading.ranges import read_ends
+from fdrepro.parsing.ranges import read_ends
 from fdrepro.system.metrics import Formula
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import PARAMETERS
-from fdrepro.work.measuring import simulation
-from fdrepro.work.runner import Runner
+from fdrepro.workers.runner import Runner
 
 
 def read_bounds(key: str, bounds: Sequence[object]) -> tuple[float, float]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from fdrepro.errors import ImpossibleScenario, InputError, choose, located, quoted
-from fdrepro.reading.numbers import read_count, read_number
-from fdrepro.reading.rounding import snapped
+from fdrepro.parsing.numbers import read_count, read_number
+from fdrepro.parsing.rounding import snapped
 
 Value: TypeAlias = float | int | str
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from fdrepro.errors import InputError, located, quoted
-from fdrepro.reading.numbers import read_count, read_finite
+from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.system.scenario import Scenario
 
 DEFAULT_TRIALS = 10_000

@@ -5,7 +5,7 @@ import pytest
 from helpers import RELEASED, read_csv
 
 from fdrepro.cli import figures
-from fdrepro.specs.figure_file import builtin_figures
+from fdrepro.figures.specs.figure_file import builtin_figures
 
 RECORD = (RELEASED / "records/figmine.json").read_text()
 QUICK = "--no-mc --format dat --out o"

@@ -7,7 +7,7 @@ import pytest
 from helpers import FDREPRO, read_csv
 
 from fdrepro.system.metrics import METRICS
-from fdrepro.work.tasks import Task
+from fdrepro.workers.tasks import Task
 
 
 @pytest.mark.parametrize(

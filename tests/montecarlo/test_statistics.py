@@ -15,10 +15,10 @@ from helpers import (
 )
 
 from fdrepro import AccuracyWarning, InputError, RunError, Scenario, point, samples, sweep
-from fdrepro.montecarlo.network import NetworkDraws
+from fdrepro.evaluation.measuring import simulation
+from fdrepro.montecarlo.network.tuned import NetworkDraws
 from fdrepro.system.metrics import DISTURBANCES, Measure
 from fdrepro.system.sampling import Sampling
-from fdrepro.work.measuring import simulation
 
 
 @pytest.mark.parametrize("reference", BEYOND_THE_PAPER, ids=lambda r: str(r["scenario"]))

@@ -7,11 +7,11 @@ import pytest
 from helpers import assert_mean, assert_standard_normal
 
 from fdrepro.beamformers import rayleigh_channel
+from fdrepro.evaluation.measuring import simulation
 from fdrepro.paper import assessment as claims
 from fdrepro.paper.claim import Quantity, verdict
 from fdrepro.paper.errata import errata
 from fdrepro.system.sampling import Sampling
-from fdrepro.work.measuring import simulation
 
 # Printed and true, from a separate quadrature of each formula and of its definition. None diverges.
 MISPRINTS = {

@@ -4,13 +4,13 @@ from pathlib import Path
 import pytest
 from helpers import RELEASED, ROOT
 
+from fdrepro.figures.specs.figure_file import builtin_figures
+from fdrepro.figures.tables.table import csv_rows
+from fdrepro.figures.tables.tabulate import tabulate
 from fdrepro.regression import baseline
 from fdrepro.regression.differences import differences
 from fdrepro.regression.guarded_tables import guarded
-from fdrepro.specs.figure_file import builtin_figures
 from fdrepro.system.sampling import Sampling
-from fdrepro.tables.table import csv_rows
-from fdrepro.tables.tabulate import tabulate
 
 ROWS = [line.split(",") for line in (baseline.FOLDER / "fig1.csv").read_text().splitlines()]
 

@@ -10,7 +10,7 @@ from fdrepro import Scenario
 from fdrepro.studies.search import simulate_all
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import Sampling
-from fdrepro.work.runner import Runner
+from fdrepro.workers.runner import Runner
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests/data"

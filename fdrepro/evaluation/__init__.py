@@ -1,0 +1,1 @@
+"""Turns scenarios into values by both engines, and judges those values."""

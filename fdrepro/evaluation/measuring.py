@@ -1,0 +1,136 @@
+"""Splits measures into tasks for either engine, so that each distinct network is computed once."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache
+from itertools import islice
+from operator import attrgetter
+from typing import TypeVar
+
+from fdrepro.analytic import coverage
+from fdrepro.analytic.theorems import link_rates
+from fdrepro.arrays import Array
+from fdrepro.errors import AccuracyWarning
+from fdrepro.montecarlo import engine
+from fdrepro.montecarlo.estimates import Replicated
+from fdrepro.montecarlo.tallies import Tally
+from fdrepro.system.metrics import LINKS, Measure
+from fdrepro.system.sampling import Sampling
+from fdrepro.workers.tasks import Task, Work
+
+Item = TypeVar("Item")
+
+# With fewer trials than this beyond a percentile, neither it nor its error can be trusted.
+LEAST_TAIL_TRIALS = 20
+
+_SECONDS_A_TASK = 0.1
+_ANALYTIC_SECONDS = {"mean": 0.001, "coverage": 0.001, "edge": 0.01}
+_TALLIES_A_TASK = 192
+_GEOMETRY_KEYS = ("bs_layout", "average_over", "users", "path_loss_exponent")
+
+
+def _grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:
+    groups = defaultdict[Hashable, list[Item]](list)
+    for item in dict.fromkeys(items):
+        groups[key(item)].append(item)
+    return list(groups.values())
+
+
+def analysis(measures: Iterable[Measure]) -> Work[dict[Measure, float]]:
+    """Return the work that gives the analytic value of each measure."""
+    batches: list[list[Measure]] = []
+    seconds: list[float] = []
+    for of_scenario in _grouped(measures, lambda measure: measure.scenario):
+        if not batches or seconds[-1] > _SECONDS_A_TASK:
+            batches.append([])
+            seconds.append(0)
+        batches[-1] += of_scenario
+        seconds[-1] += sum(_ANALYTIC_SECONDS[measure.statistic] for measure in of_scenario)
+
+    def finish(results: Sequence[Array]) -> dict[Measure, float]:
+        pairs = (
+            zip(batch, values.tolist(), strict=True) for batch, values in zip(batches, results, strict=True)
+        )
+        return {measure: value for pair in pairs for measure, value in pair}
+
+    return Work([Task(_analyse, (batch,), s) for batch, s in zip(batches, seconds, strict=True)], finish)
+
+
+def analytic_values() -> Callable[[Measure], float]:
+    """Return a function that gives the analytic value of one measure at a time, and remembers it."""
+    rates = cache(link_rates)
+
+    @cache
+    def value_of(measure: Measure) -> float:
+        if measure.statistic == "mean":
+            return rates(measure.scenario)[LINKS.index(measure.link)]
+        return float(_analyse([measure])[0])
+
+    return value_of
+
+
+def _analyse(measures: Sequence[Measure]) -> list[float]:
+    values: dict[Measure, float] = {}
+    for group in _grouped(measures, lambda m: (m.scenario, m.statistic, m.statistic == "mean" or m.link)):
+        first, levels = group[0], [float(measure.level) for measure in group]
+        if first.statistic == "mean":
+            rates = dict(zip(LINKS, link_rates(first.scenario), strict=True))
+            values |= {measure: rates[measure.link] for measure in group}
+        else:
+            function = coverage.coverage if first.statistic == "coverage" else coverage.edge_rates
+            values.update(zip(group, function(first.scenario, first.link, levels), strict=True))
+    return [values[measure] for measure in measures]
+
+
+def simulation(measures: Iterable[Measure], sampling: Sampling) -> Work[dict[Measure, Replicated]]:
+    """Return the work that simulates each measure. All measures of one model share their draws."""
+    by_tally = {Tally.of(group): group for group in _grouped(measures, lambda m: (m.scenario, m.link))}
+    _warn_of_thin_tails(by_tally, sampling.trials)
+    batches = list(_batches(by_tally))
+    tasks = []
+    for batch in batches:
+        scenarios = list(dict.fromkeys(tally.scenario for tally in batch))
+        blocks = engine.blocks_of(scenarios[0].model, sampling)
+        seconds = engine.guess_seconds(scenarios, sampling) / len(blocks)
+        tasks += [Task(engine.run_block, (batch, sampling, block), seconds) for block in blocks]
+
+    def finish(results: Sequence[Array]) -> dict[Measure, Replicated]:
+        remaining, values = iter(results), dict[Measure, Replicated]()
+        for batch in batches:
+            model = batch[0].scenario.model
+            own = islice(remaining, len(engine.blocks_of(model, sampling)))
+            column_levels, sums = engine.join_blocks(model, sampling, own)
+            for tally, columns in zip(batch, engine.columns_of(batch), strict=True):
+                values |= tally.statistics(
+                    by_tally[tally], column_levels[columns], sums[:, columns], sampling.trials
+                )
+        return values
+
+    return Work(tasks, finish)
+
+
+def _batches(tallies: Iterable[Tally]) -> Iterator[tuple[Tally, ...]]:
+    """Yield tallies of one model, in an order that keeps those with the same interferers together."""
+    for group in _grouped(tallies, lambda tally: tally.scenario.model):
+        group.sort(key=lambda tally: attrgetter(*_GEOMETRY_KEYS)(tally.scenario))
+        for start in range(0, len(group), _TALLIES_A_TASK):
+            yield tuple(group[start : start + _TALLIES_A_TASK])
+
+
+def tail_trials(percent: float, trials: int) -> float:
+    """Return how many trials lie beyond a percentile, on its nearer side."""
+    return trials * min(percent, 100 - percent) / 100
+
+
+def _warn_of_thin_tails(tallies: Iterable[Tally], trials: int) -> None:
+    tails = ((tail_trials(percent, trials), percent) for tally in tallies for percent in tally.percents)
+    count, percent = min(tails, default=(LEAST_TAIL_TRIALS, 0))
+    if count < LEAST_TAIL_TRIALS:
+        warnings.warn(
+            f"only about {count:.2g} of the {trials} trials lie beyond edge_percent = {percent:g}, so the "
+            f"simulated edge rate and its error are unreliable; use at least "
+            f"{trials * LEAST_TAIL_TRIALS / count:.0f}",
+            AccuracyWarning,
+            stacklevel=2,
+        )

@@ -1,0 +1,189 @@
+"""Evaluates metrics at many scenarios, by analysis and by simulation."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from fdrepro.analytic.coverage import COVERAGE_ERROR, EDGE_ABSOLUTE_ERROR, EDGE_RELATIVE_ERROR
+from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR, warn_if_unverified
+from fdrepro.arrays import Array
+from fdrepro.errors import AccuracyWarning, ImpossibleScenario, InputError, RunError
+from fdrepro.evaluation.measuring import analysis, simulation, tail_trials
+from fdrepro.montecarlo.estimates import Estimate, Replicated
+from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, Measure
+from fdrepro.system.parameters import Value
+from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
+from fdrepro.workers.tasks import Work
+
+VALUE_NAMES = ("analytic", "mc", "mc_stderr")
+
+# The relative and the absolute error of each analytic statistic. The larger of the two applies.
+ANALYTIC_ERRORS = {
+    "mean": (RELATIVE_ERROR, ABSOLUTE_ERROR),
+    "coverage": (0.0, COVERAGE_ERROR),
+    "edge": (EDGE_RELATIVE_ERROR, EDGE_ABSOLUTE_ERROR),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """What is wanted at one scenario, by name."""
+
+    scenario: Scenario
+    formulas: Mapping[str, Formula]
+    simulated: bool = True
+
+    @classmethod
+    def of(cls, scenario: Scenario, metrics: Iterable[str], simulated: bool = True) -> "Request":
+        """Ask for metrics. A gain whose full-duplex scenario is impossible is refused."""
+        return cls(scenario, {name: METRICS[name].formula(scenario) for name in metrics}, simulated)
+
+    def measures(self) -> Iterator[Measure]:
+        return (m for formula in self.formulas.values() for m in formula.needs())
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One value by each engine that ran. `analytic_error` is None where the formula is an approximation."""
+
+    analytic: float | None = None
+    simulated: Estimate | None = None
+    analytic_error: float | None = None
+
+    @property
+    def best(self) -> float:
+        """The analytic value, else the simulated one, else NaN."""
+        return next((number for number in self.numbers if number is not None), math.nan)
+
+    @property
+    def numbers(self) -> tuple[float | None, float | None, float | None]:
+        """The analytic value, the simulated one and its standard error."""
+        if self.simulated is None:
+            return self.analytic, None, None
+        return self.analytic, self.simulated.value, self.simulated.stderr
+
+
+def evaluate(
+    requests: Sequence[Request], sampling: Sampling | None, warns: bool = True
+) -> Work[list[dict[str, Cell]]]:
+    """Return the work that answers each request. It refuses and warns now, before any of that work."""
+    for request in requests:
+        if sampling:
+            sampling.check(request.scenario)
+        elif request.scenario.model not in ANALYTIC_MODELS:
+            raise InputError(
+                f"model: {request.scenario.model} has no analytic form, so it needs Monte Carlo; "
+                "leave out --no-mc, or in Python give trials"
+            )
+    analysed = [request for request in requests if has_analysis(request.scenario.model, sampling)]
+    measures = [m for request in analysed for m in request.measures() if m.statistic in ANALYTIC_ERRORS]
+    if warns:
+        levels = {LEVEL_KEYS[m.statistic] for m in measures if m.statistic in LEVEL_KEYS}
+        warn_if_unverified((request.scenario for request in analysed), also=tuple(levels))
+    by_analysis = analysis(measures)
+    simulated = [request for request in requests if sampling and request.simulated]
+    by_simulation = simulation((m for r in simulated for m in r.measures()), sampling or Sampling())
+
+    def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
+        exact = by_analysis.finish(results[: len(by_analysis.tasks)])
+        drawn = by_simulation.finish(results[len(by_analysis.tasks) :])
+        undefined: list[RunError] = []
+
+        def cell(formula: Formula, is_simulated: bool) -> Cell:
+            try:
+                estimate = _estimate(formula, drawn, sampling) if sampling and is_simulated else None
+                return replace(_analytic_cell(formula, exact), simulated=estimate)
+            except RunError as error:
+                undefined.append(error)
+                return Cell()
+
+        answers = [{name: cell(f, r.simulated) for name, f in r.formulas.items()} for r in requests]
+        if undefined:
+            _report_undefined(undefined, requests)
+        if warns:
+            _warn_of_vague_gains(requests, answers)
+        return answers
+
+    return Work([*by_analysis.tasks, *by_simulation.tasks], finish)
+
+
+def has_analysis(model: str, sampling: Sampling | None) -> bool:
+    return model in ANALYTIC_MODELS and not (sampling and sampling.power_rule)
+
+
+def _analytic_cell(formula: Formula, values: Mapping[Measure, float]) -> Cell:
+    first = formula.needs()[0]
+    if first not in values:
+        return Cell()
+    value = formula.value(values.__getitem__)
+    relative, absolute = ANALYTIC_ERRORS[first.statistic]
+    from_tails = absolute * (sum(formula.measures.values()) + value * len(formula.over))
+    if formula.over:
+        from_tails /= sum(values[measure] for measure in formula.over)
+    return Cell(value, None, max(relative * value, from_tails))
+
+
+def _estimate(formula: Formula, values: Mapping[Measure, Replicated], sampling: Sampling) -> Estimate:
+    estimate, first = formula.value(values.__getitem__).estimate(), formula.needs()[0]
+    if first.statistic != "edge":
+        return estimate
+    # The error of a percentile is known only as well as the few trials beyond it allow.
+    tail = int(tail_trials(float(first.level), sampling.trials))
+    return replace(estimate, replicates=min(estimate.replicates, max(tail // 2, 2)))
+
+
+def _report_undefined(errors: Sequence[RunError], requests: Sequence[Request]) -> None:
+    """Warn of the metrics that have no value, or fail if none has one."""
+    count = sum(name in METRICS for request in requests for name in request.formulas)
+    if len(errors) == count:
+        raise errors[0]
+    warnings.warn(f"{len(errors)} of the {count} values are left blank: {errors[0]}", stacklevel=3)
+
+
+def _warn_of_vague_gains(requests: Sequence[Request], answers: Sequence[Mapping[str, Cell]]) -> None:
+    vague = [
+        cell.analytic_error
+        for request, cells in zip(requests, answers, strict=True)
+        for formula, cell in zip(request.formulas.values(), cells.values(), strict=True)
+        if formula.over and cell.analytic_error
+        if cell.analytic_error > 10 * ANALYTIC_ERRORS[formula.over[0].statistic][0] * max(1, cell.best)
+    ]
+    if vague:
+        message = (
+            f"{len(vague)} gains are ratios of rates near zero, and may be off by up to {max(vague):.1g}"
+        )
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+
+
+@dataclass(frozen=True, slots=True)
+class GridPoint:
+    keys: Mapping[str, Value]
+    metrics: tuple[str, ...]
+    simulated: bool
+
+
+def evaluate_grid(
+    points: Iterable[GridPoint], sampling: Sampling | None, what: str
+) -> Work[list[dict[str, Cell]]]:
+    """Return the work for a sweep. Impossible points get empty cells and one warning, unless all are so."""
+    requests, blanks, first_cause = [], {}, ""
+    for index, point in enumerate(points):
+        try:
+            requests.append(Request.of(Scenario(**point.keys), point.metrics, point.simulated))
+        except ImpossibleScenario as refusal:
+            blanks[index], first_cause = point.metrics, first_cause or str(refusal)
+    count = len(requests) + len(blanks)
+    if not requests:
+        raise ImpossibleScenario(f"every point of {what} is impossible: {first_cause}")
+    work = evaluate(requests, sampling)
+    if blanks:
+        message = f"{len(blanks)} of the {count} points of {what} are impossible and left blank"
+        warnings.warn(f"{message}; the first: {first_cause}", stacklevel=3)
+
+    def with_blanks(computed: list[dict[str, Cell]]) -> list[dict[str, Cell]]:
+        answers = iter(computed)
+        return [dict.fromkeys(blanks[i], Cell()) if i in blanks else next(answers) for i in range(count)]
+
+    return work.then(with_blanks)

@@ -1,0 +1,111 @@
+"""Provides `fdrepro.figure`, which does from Python what `fdrepro fig` does."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from fdrepro.errors import as_text
+from fdrepro.figures.result import FigureResult
+from fdrepro.figures.runs import Run, figure_run
+from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_name
+from fdrepro.figures.specs.overlay_flags import with_overlays
+from fdrepro.parsing.paths import read_path
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
+from fdrepro.system.scenario import spell_keys
+from fdrepro.workers.runner import Runner
+
+
+def figure(
+    name: str | int,
+    config: str | os.PathLike[str] | None = None,
+    *,
+    trials: int | None = DEFAULT_TRIALS,
+    seed: int = DEFAULT_SEED,
+    radius_km: float | None = None,
+    no_mc: bool = False,
+    power_rule: PowerRule | None = None,
+    overlay: object = None,
+    panel: str | int | Sequence[str | int] | None = None,
+    match: str | Sequence[str] | None = None,
+    columns: str | Sequence[object] | None = None,
+    stem: str | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    **keys: object,
+) -> FigureResult:
+    """Compute a figure, as `fdrepro fig` does, and write nothing.
+
+    If you change a figure and choose no `model`, a few of its points are checked against the real network,
+    and a warning says where the default model is far from it.
+
+    Parameters
+    ----------
+    name : str or int
+        A figure that `fdrepro list` shows. The paper's are 1 to 5.
+    config : path, optional
+        A figure file to use instead of the built-in one.
+    trials, seed : int
+        The number of Monte Carlo trials at each marker, and the seed of their draws.
+    radius_km : float, optional
+        Simulate a disc of this radius in km, not the whole plane.
+    no_mc : bool
+        Skip the simulation, as `trials=None` does.
+    power_rule : callable, optional
+        Your own power control, as for `simulate`. Such a run has no analytic values, and stays in this
+        process whatever `jobs` and `scheduler` say.
+    overlay : path, dict or list of them, optional
+        Your own points, to draw over the figure. A dict has the keys of an overlay in a figure file, as in
+        `{"x": xs, "y": ys, "label": "mine"}` or `{"file": "mine.csv", "columns": [1, 3]}`.
+    panel : str, int or list of them, optional
+        The panel of the overlays, or of each: its letter, its number from 1, or its metric.
+    match : str or list of str, optional
+        The label of the curve that the overlays, or each of them, should lie on. The result has the `gaps`.
+    columns : list, optional
+        The columns of the overlays' files, or a list of them for each: x and then each y, by name or by
+        number from 1.
+    stem : str, optional
+        The name of the files that `save` writes, as `--name` gives it.
+    jobs : int, optional
+        The number of worker processes. A script that asks for several needs the usual
+        `if __name__ == "__main__":` guard.
+    scheduler : str, optional
+        The address of a Dask scheduler to send the work to.
+    **keys
+        Scenario keys to change, `model` included, in the units that their names end in. A key that the
+        figure sweeps takes a list, an array or a range as text.
+
+    Returns
+    -------
+    FigureResult
+        It has `table`, `verdict`, `model`, `caption`, `gaps`, `plot()` and `save(folder, formats)`.
+
+    Raises
+    ------
+    InputError
+        If the figure is unknown, or a value is refused.
+
+    Examples
+    --------
+    >>> import fdrepro
+    >>> result = fdrepro.figure(5, users=2, model="paper")
+    >>> result.verdict.status
+    'agree'
+    >>> result.plot().axes[0].set_ylim(0, 6)
+    (0.0, 6.0)
+    """
+    sampling = Sampling.unless_skipped(no_mc, trials, seed, radius_km, power_rule)
+    runner = Runner.read(jobs, scheduler)
+    if power_rule is not None or (jobs is None and scheduler is None):
+        runner = Runner()
+    run = named_run(name, config, spell_keys(keys.items()), sampling, stem)
+    run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns))
+    return FigureResult(run, runner.run(run.work()))
+
+
+def named_run(
+    name: object, config: object, keys: Mapping[str, object], sampling: Sampling | None, stem: str | None
+) -> Run:
+    """Return the run that `figure` and `fdrepro fig` both make."""
+    figures = figures_in(None if config is None else read_path(config, "config"))
+    run = figure_run(find_figure(figures, as_text(name)), keys, sampling)
+    return run if stem is None else replace(run, stem=read_name(as_text(stem)))

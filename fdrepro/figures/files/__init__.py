@@ -1,0 +1,1 @@
+"""Writes the files of a figure, and reads its record back."""

@@ -1,0 +1,98 @@
+"""Writes and reads a run's JSON record, which is enough to repeat it."""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+
+from fdrepro.errors import InputError, located, quoted
+from fdrepro.figures.files.json_text import json_text
+from fdrepro.figures.runs import Run
+from fdrepro.figures.specs.figure_file import read_figure, read_name
+from fdrepro.figures.specs.plain_data import figure_data
+from fdrepro.parsing.text import read_text
+from fdrepro.parsing.tree import Node
+from fdrepro.system.sampling import Sampling
+from fdrepro.workers.provenance import versions
+
+FORMAT = 1
+_MAX_BYTES = 20_000_000
+_OWN_RULE = "this run used the user's own power rule, and cannot be repeated without that function"
+_KINDS: dict[str, tuple[Any, str]] = {
+    "name": (str, "text"),
+    "stem": (str, "text"),
+    "comparison": (bool, "true or false"),
+    "figure": (dict, "a mapping"),
+}
+
+
+def _versions() -> dict[str, str]:
+    return versions() | {"matplotlib": mpl.__version__}
+
+
+def record_bytes(run: Run, caption: str) -> bytes:
+    sampling = run.sampling
+    record = {
+        "format": FORMAT,
+        "name": run.figure.name,
+        "stem": run.stem,
+        "comparison": run.is_comparison,
+        "trials": sampling and sampling.trials,
+        "seed": sampling and sampling.seed,
+        "radius_km": sampling and sampling.radius_km,
+        **({"power_rule": _OWN_RULE} if sampling and sampling.power_rule else {}),
+        "versions": _versions(),
+        "caption": caption,
+        "figure": figure_data(run.figure),
+    }
+    return (json_text(record) + "\n").encode()
+
+
+def read_record(path: Path) -> Run:
+    """Return the run that a record describes, with a warning if other versions made it."""
+    text = read_text(path, _MAX_BYTES)
+    try:
+        # Python refuses to convert a very long integer. As text, its reader refuses it by name.
+        record = json.loads(text, parse_int=lambda digits: int(digits) if len(digits) < 100 else digits)
+        with located(str(path)):
+            _check(record)
+            name, stem = read_name(record["name"]), read_name(record["stem"], longest=200)
+            settings = record["trials"], record["seed"], record["radius_km"]
+            sampling = None if record["trials"] is None else Sampling.read(*settings)
+        figure = read_figure(name, Node.of(record["figure"], str(path)), {})
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except KeyError as error:
+        raise InputError(f"{path}: not the record of a run: it has no {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: not the record of a run: it is nested too deeply") from None
+    _warn_of_other_versions(path, record.get("versions"))
+    return Run(figure, stem, sampling, record["comparison"])
+
+
+def _check(record: object) -> None:
+    if not isinstance(record, dict):
+        raise InputError("not the record of a run: it is no JSON object")
+    if record["format"] != FORMAT:
+        raise InputError(f"this fdrepro reads records of format {FORMAT}; a later one needs an upgrade")
+    if record.get("power_rule"):
+        raise InputError(f"{_OWN_RULE}; call fdrepro.figure with power_rule= again")
+    for key, (kind, words) in _KINDS.items():
+        if not isinstance(record[key], kind):
+            raise InputError(f"not the record of a run: {key} must be {words}, not {quoted(record[key])}")
+
+
+def _warn_of_other_versions(path: Path, recorded: object) -> None:
+    then = recorded if isinstance(recorded, dict) else {}
+    changes = [
+        f"{name} {str(then.get(name, 'of an unknown version'))[:40]} (now {now})"
+        for name, now in _versions().items()
+        if name != "python" and then.get(name) != now
+    ]
+    if changes:
+        message = (
+            f"{path} was made with {', '.join(changes)}, so the simulated values and the plot may differ"
+        )
+        warnings.warn(message, stacklevel=3)

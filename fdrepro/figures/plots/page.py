@@ -1,0 +1,61 @@
+"""Draws the description of a plot with matplotlib."""
+
+import math
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+
+from fdrepro.figures.plots.description import Chart, Page
+from fdrepro.figures.plots.legend import add_page_legend, add_panel_legend
+from fdrepro.figures.plots.lines import LEVEL, draw_trace, line_keys
+from fdrepro.figures.plots.maps import draw_map, label_contours
+from fdrepro.figures.plots.placing import label_level
+from fdrepro.figures.plots.scales import apply_scale
+from fdrepro.figures.plots.style import SMALL, add_note, new_figure
+from fdrepro.figures.plots.words import wrapped
+from fdrepro.figures.specs.style_keys import FONT_SIZE, ONE_COLUMN, TWO_COLUMNS
+
+
+def draw_page(page: Page) -> Canvas:
+    """Return a new figure. Its first axes are the charts in their order, and the colour bars follow."""
+    return new_figure(lambda canvas: _draw(canvas, page), page.font_size)
+
+
+def _draw(canvas: Canvas, page: Page) -> None:
+    rows = math.ceil(len(page.charts) / page.columns)
+    stretch = page.width / (ONE_COLUMN if page.columns == 1 else TWO_COLUMNS) * page.font_size / FONT_SIZE
+    row_height = {1: 2.5, 2: 2.3}.get(page.columns, 2.0) * math.sqrt(stretch)
+    grid = canvas.add_gridspec(rows, page.columns)
+    panels = [canvas.add_subplot(grid[index]) for index in range(len(page.charts))]
+    for axes, chart in zip(panels, page.charts, strict=True):
+        _draw_chart(axes, chart, page, row_height)
+    height = rows * row_height + add_page_legend(canvas, page)
+    height += add_note(canvas, page.note, page.width, page.font_size, on_top=page.legend_place == "below")
+    canvas.set_size_inches(page.width, round(height, 2))
+
+
+def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float) -> None:
+    size = page.font_size
+    # Ticks, labels and the title take about this much of a panel's room.
+    width = max(0.5, page.width / page.columns - size * (0.13 if chart.surface else 0.06))
+    height = max(0.8, row_height - size * 0.05)
+    contours = draw_map(axes, chart, wrapped(chart.surface.label, height, size)) if chart.surface else []
+    for trace in chart.traces:
+        draw_trace(axes, trace)
+    if not chart.surface:
+        axes.grid(True)
+        if chart.level is not None:
+            axes.axhline(chart.level, **line_keys(LEVEL), zorder=1.8)
+    apply_scale(axes, "x", chart.x)
+    apply_scale(axes, "y", chart.y)
+    axes.tick_params(labelsize=size)
+    axes.set_xlabel(wrapped(chart.x.label, width + size * 0.06, size))
+    axes.set_ylabel(wrapped(chart.y.label, height, size))
+    axes.set_title(wrapped(chart.title, width + size * 0.08 * bool(chart.surface), size))
+    corner = add_panel_legend(axes, chart, page, (width, height - size * 0.02)) if chart.legend else ""
+    if chart.surface:
+        label_contours(axes, chart, contours, SMALL * size)
+        for line in axes.lines:  # a marker on the map's edge is drawn whole
+            line.set(clip_on=bool(chart.x.limits or chart.y.limits), in_layout=False, zorder=3)
+    elif chart.level is not None:
+        label_level(axes, chart, SMALL * size, corner)

@@ -1,0 +1,79 @@
+"""Decides where values sit on a plot's axes, and how the axes are marked."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from fdrepro.arrays import Array
+from fdrepro.figures.plots.description import Scale
+from fdrepro.figures.specs.spec import Axis
+from fdrepro.figures.specs.style_keys import Limits
+from fdrepro.figures.specs.wording import value_text
+from fdrepro.system.parameters import Parameter, Value
+
+
+def places(axis: Axis, values: Sequence[Value]) -> Array:
+    """Return where values are drawn. Choices are evenly spaced, and an infinity stands beside the rest."""
+    if axis.has_choices:
+        return np.array([axis.values.index(value) for value in values], float)
+    finite = _finite(axis) or [0]
+    gap = (finite[-1] - finite[0]) / 4 or 10
+    return np.array([min(max(float(value), finite[0] - gap), finite[-1] + gap) for value in values])
+
+
+def _finite(axis: Axis) -> list[float]:
+    return [value for value in axis.values if not isinstance(value, str) and math.isfinite(value)]
+
+
+def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
+    finite = _finite(axis)
+    if len(finite) == len(axis.values):
+        return Scale(parameter.axis_label, is_log=axis.log, is_whole=parameter.whole)
+    ticks = list(axis.values)
+    if len(finite) > 1:
+        round_numbers = ticker.MaxNLocator(5).tick_values(finite[0], finite[-1])
+        ticks = [x for x in round_numbers if finite[0] <= x <= finite[-1]]
+        ticks += [end for end in (axis.values[0], axis.values[-1]) if end not in finite]
+    texts = dict(sorted(zip(places(axis, ticks).tolist(), map(value_text, ticks), strict=True)))
+    return Scale(parameter.axis_label, ticks=texts)
+
+
+def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
+    """Set up the "x" or "y" axis, once the data are drawn."""
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    if scale.ticks:
+        axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
+    elif scale.is_log:
+        axes.set(**{f"{which}scale": "log"})
+    else:
+        steps = [1, 2, 5, 10] if which == "x" or scale.is_whole else [1, 2, 2.5, 5, 10]
+        axis.set_major_locator(ticker.MaxNLocator("auto", steps=steps, integer=scale.is_whole))
+    low, high = axes.get_xlim() if which == "x" else axes.get_ylim()
+    if scale.limits:
+        low, high = _within(scale.limits, low, high, scale.is_log)
+        axes.set(**{f"{which}lim": (low, high)})
+    # Over few decades, plain numbers read better than 3 x 10^0.
+    if scale.is_log and high < (300 if which == "y" else 30) * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(6))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _within(limits: Limits, low: float, high: float, is_log: bool) -> tuple[float, float]:
+    """Replace the automatic limits by the given ones. One that lies beyond the data takes the other along."""
+    ratio, span = (high / low, 0.0) if is_log else (1.0, high - low)
+    first, last = limits
+    if first is not None:
+        low, high = first, high if first < high else first * ratio + span
+    if last is not None:
+        low, high = low if low < last else last / ratio - span, last
+    return low, high
+
+
+def in_frame(axes: Axes, points: Array) -> Array:
+    """Return rows of x and y as fractions of the panel's frame."""
+    axes.get_xlim()  # brings the limits up to date
+    return np.asarray((axes.transScale + axes.transLimits).transform(points))

@@ -1,0 +1,98 @@
+"""Holds a computed figure: its table, its plot, its verdict and its files."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from fdrepro.arrays import Array
+from fdrepro.evaluation.verdict import Verdict
+from fdrepro.figures.files.exports import Export
+from fdrepro.figures.files.paths import planned_paths, read_formats, stale_paths
+from fdrepro.figures.files.record import record_bytes
+from fdrepro.figures.files.writing import write_files
+from fdrepro.figures.plots.caption import caption
+from fdrepro.figures.plots.compose import compose
+from fdrepro.figures.plots.page import draw_page
+from fdrepro.figures.plots.words import models_of
+from fdrepro.figures.runs import Run
+from fdrepro.figures.tables.gaps import OverlayGap, overlay_gaps
+from fdrepro.figures.tables.table import Table, columns, csv_bytes, csv_rows
+from fdrepro.parsing.paths import read_path
+
+
+class FigureResult:
+    """Holds a computed figure, as `fdrepro.figure` returns it."""
+
+    def __init__(self, run: Run, tables: Sequence[Table]) -> None:
+        self._run, self._tables = run, tables
+
+    def __repr__(self) -> str:
+        return f"<figure {self._run.figure.name}, model {self.model}: {self.verdict.text}>"
+
+    @property
+    def table(self) -> dict[str, Array]:
+        """Gives the columns of the CSV by name, ready for `pandas.DataFrame`. An empty cell is NaN."""
+        return columns(self._tables)
+
+    @property
+    def model(self) -> str:
+        """Names the model that gave the numbers. Several are joined by commas."""
+        return ", ".join(models_of(self._tables))
+
+    @property
+    def verdict(self) -> Verdict:
+        """Says whether analysis and simulation agree, as `status`, `text` and `failed`."""
+        rows = [row for table in self._tables for row in table.rows]
+        return Table(self._run.figure, rows).verdict(self._run.sampling)
+
+    @property
+    def caption(self) -> str:
+        """Says what is shown, with which parameters and by which model. Symbols stand between $ signs."""
+        return caption(self._tables, self._run.sampling)
+
+    @property
+    def gaps(self) -> list[OverlayGap]:
+        """Says how far each overlay lies from the curve that it should match, as `mean` and `largest`."""
+        return overlay_gaps(self._tables)
+
+    def plot(self) -> Figure:
+        """Draw the figure in the journal style. Your own rcParams stay as they are.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, which you can edit through its `axes`, resize, save with `savefig` or show in a
+            notebook. The legend above the panels is `legends[0]`, and the note that names the model is
+            its `supxlabel`.
+        """
+        return draw_page(compose(self._tables, self._run.sampling))
+
+    def save(self, folder: str | os.PathLike[str], formats: str | Iterable[str] = ("pdf",)) -> list[Path]:
+        """Write the files of `fdrepro fig`: one for each format, the CSV and the JSON record.
+
+        Parameters
+        ----------
+        folder : path
+            Where to write. It is made if it does not exist.
+        formats : list of str, or str with commas
+            Any of pdf, png, svg, eps, tex, mat and dat.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files that were written.
+        """
+        chosen = read_formats(formats)
+        paths = planned_paths(self._run, read_path(folder, "folder"), chosen)
+        export = Export(self._tables, self._run.sampling, self.caption)
+        data = csv_bytes(csv_rows(self._tables)), record_bytes(self._run, export.caption)
+        files = dict(zip(paths, [*map(export.as_bytes, chosen), *data], strict=True))
+        stale = stale_paths(files)
+        write_files(files)
+        for path in stale:
+            message = f"{path} is from an earlier run and may no longer match the CSV"
+            warnings.warn(f"{message}; add {path.suffix[1:]} to the formats to redraw it", stacklevel=2)
+        return paths

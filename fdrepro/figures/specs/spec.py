@@ -1,0 +1,168 @@
+"""Holds a figure's specification, with every value read."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import TypeAlias
+
+from fdrepro.errors import InputError
+from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
+from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits, Style
+from fdrepro.parsing.ranges import MAX_POINTS
+from fdrepro.system.parameters import Value
+from fdrepro.system.scenario import DEFAULTS
+
+Coordinates: TypeAlias = tuple[Value, ...]
+
+ONLY_CURVE = "base"  # the label in a figure that names no curves
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Holds a swept key's values, which ascend. Monte Carlo runs at the `markers`, which are among them."""
+
+    key: str
+    values: tuple[Value, ...]
+    markers: tuple[Value, ...]
+    log: bool = False
+
+    @property
+    def has_choices(self) -> bool:
+        return isinstance(self.values[0], str)
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    keys: Mapping[str, Value] = field(default_factory=dict)
+    form: str = ""
+    style: Style = field(default_factory=Style)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Names one line of a panel: a curve, or its cut where the key `cut_key` has the value `cut`."""
+
+    curve: str
+    cut_key: str = ""
+    cut: Value = ""
+
+    @property
+    def name(self) -> str:
+        """Return what an overlay writes to match this line."""
+        if not self.cut_key:
+            return self.curve
+        cut = f"{self.cut_key}={self.cut if isinstance(self.cut, str) else format(self.cut, '.12g')}"
+        return cut if self.curve == ONLY_CURVE else f"{self.curve}, {cut}"
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Holds the user's own points, and the line that they should lie on, if there is one."""
+
+    label: str
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    match: Series | None = None
+    style: Style = field(default_factory=Style)
+    file: Path | None = field(default=None, compare=False)
+    error: tuple[float, ...] = ()  # half the length of each point's error bar, if the points have any
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Shows one metric. With two swept keys it is a map, unless `cuts` holds `cut_key` at some values."""
+
+    metric: str
+    curves: tuple[str, ...]
+    title: str = ""
+    log: bool = False
+    level: float | None = None
+    cut_key: str = ""
+    cuts: tuple[Value, ...] = ()
+    marks_best: bool = False
+    xlabel: str | None = None
+    ylabel: str | None = None
+    xlim: Limits | None = None
+    ylim: Limits | None = None
+    overlays: tuple[Overlay, ...] = ()
+
+    def shown_axes(self, axes: tuple[Axis, ...]) -> list[Axis]:
+        """Return the swept key along x and, in a map, the one along y."""
+        return [axis for axis in axes if axis.key != self.cut_key]
+
+    def series(self, axes: tuple[Axis, ...]) -> list[Series]:
+        """Return the panel's lines. A map has none."""
+        if len(self.shown_axes(axes)) == 2:
+            return []
+        return [Series(curve, self.cut_key, cut) for curve in self.curves for cut in self.cuts or [""]]
+
+
+def panel_letter(index: int) -> str:
+    return chr(ord("a") + index % 26) * (1 + index // 26)
+
+
+@dataclass(frozen=True)
+class FigureSpec:
+    name: str
+    title: str
+    source_name: str
+    keys: Mapping[str, Value]
+    axes: tuple[Axis, ...]
+    curves: tuple[Curve, ...]
+    metrics: tuple[str, ...]  # tabulated for every curve, whether drawn or not
+    panels: tuple[Panel, ...]
+    columns: int
+    place: str = field(default="", compare=False)
+    width: float | None = None  # in inches
+    font_size: float = FONT_SIZE
+    legend: str = "above"
+
+    @property
+    def source(self) -> Source:
+        return SOURCES[self.source_name]
+
+    @property
+    def is_from_theorems(self) -> bool:
+        return self.source_name == THEOREMS
+
+    @property
+    def stem(self) -> str:
+        return f"fig{self.name}" if self.name.isalnum() else f"fig-{self.name}"
+
+    def is_map(self, panel: Panel) -> bool:
+        return len(self.axes) == 2 and not panel.cuts
+
+    def points(self) -> Iterator[tuple[Coordinates, bool]]:
+        """Yield each point of the sweep, and whether it is a marker."""
+        markers = [set(axis.markers) for axis in self.axes]
+        for point in product(*(axis.values for axis in self.axes)):
+            yield point, all(value in chosen for value, chosen in zip(point, markers, strict=True))
+
+    def metrics_of(self, curve: Curve) -> tuple[str, ...]:
+        drawn = (panel.metric for panel in self.panels if curve.label in panel.curves)
+        return tuple(dict.fromkeys((*self.metrics, *drawn)))
+
+    @property
+    def size(self) -> int:
+        """Return the number of points in all curves."""
+        return len(self.curves) * math.prod(len(axis.values) for axis in self.axes)
+
+    def check_size(self) -> None:
+        if self.size > MAX_POINTS:
+            raise InputError(f"sweep: {self.size:,} points in all curves, over the limit of {MAX_POINTS:,}")
+        if sum(len(overlay.x) for panel in self.panels for overlay in panel.overlays) > MAX_POINTS:
+            raise InputError(f"the overlays have more than the limit of {MAX_POINTS:,} points; thin them out")
+
+    def model_of(self, curve: Curve) -> str:
+        return str({**DEFAULTS, **self.keys, **curve.keys}["model"])
+
+    def keys_at(self, curve: Curve, point: Coordinates) -> dict[str, Value]:
+        """Return the scenario keys that the figure sets at one point of a curve."""
+        return {
+            **self.keys,
+            **curve.keys,
+            **{a.key: value for a, value in zip(self.axes, point, strict=True)},
+        }

@@ -1,0 +1,116 @@
+"""Turns the flags of a sweep into an entry of a figure file, which is then read like any other."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from math import prod
+from pathlib import Path
+
+import yaml
+
+from fdrepro.errors import InputError, located
+from fdrepro.figures.specs.axes import read_values
+from fdrepro.figures.specs.figure_file import FORMAT, MAX_CURVES, read_figure, read_name
+from fdrepro.figures.specs.plain_data import panel_data
+from fdrepro.figures.specs.spec import FigureSpec
+from fdrepro.figures.specs.wording import setting_text
+from fdrepro.parsing.ranges import split_list
+from fdrepro.parsing.text import MAX_BYTES
+from fdrepro.parsing.tree import Node
+from fdrepro.system.metrics import spell_metric
+from fdrepro.system.parameters import Value
+from fdrepro.system.scenario import PARAMETERS, spell_key
+
+_HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line.\n"
+
+
+@dataclass(frozen=True)
+class SweepFlags:
+    ranges: Sequence[tuple[str, str]]
+    curves: Sequence[tuple[str, str]]
+    keys: Mapping[str, Value]
+    metrics: Sequence[str]
+    log_y: bool
+    markers: str | None
+    name: str | None
+    defaults: Mapping[str, Value]
+
+    def figure(self) -> FigureSpec:
+        name, entry = self._entry()
+        figure = read_figure(name, Node.of(entry, ""), {})
+        return replace(figure, panels=tuple(replace(panel, log=self.log_y) for panel in figure.panels))
+
+    def file_bytes(self, path: Path, figure: FigureSpec) -> bytes:
+        """Return the figure file of `--save`. It holds the points of the overlays that `figure` has."""
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(len(_HEADER)) != _HEADER.encode():
+                    raise InputError(f"--save: {path} exists and is not a saved sweep; choose another name")
+        name, entry = self._entry()
+        if any(panel.log or panel.overlays for panel in figure.panels):
+            entry["panels"] = [panel_data(panel) for panel in figure.panels]
+        data = {"format": FORMAT, "figures": {name: entry}}
+        content = (_HEADER + yaml.safe_dump(data, sort_keys=False, allow_unicode=True)).encode()
+        if len(content) > MAX_BYTES:
+            raise InputError(
+                f"--save: the overlays' points would pass a figure file's limit of {MAX_BYTES:,} bytes; "
+                "save the sweep without them, and name their files under `overlay:`"
+            )
+        return content
+
+    def _entry(self) -> tuple[str, dict[str, object]]:
+        roles = dict.fromkeys(self.keys, "--set")
+        for role, pairs in (("the sweep", self.ranges), ("--curves", self.curves)):
+            for key in (spell_key(name) for name, _ in pairs):
+                if key in roles:
+                    raise InputError(
+                        f"{key} is given twice, by {roles[key]} and by {role}; one would override the other"
+                    )
+                roles[key] = role
+        sweep = dict(map(_items, self.ranges))
+        name = read_name(self.name or "-".join(["sweep", *sweep]))
+        entry: dict[str, object] = {
+            "scenario": {k: v for k, v in self.defaults.items() if k not in roles} | dict(self.keys),
+            "sweep": {key: items if len(items) > 1 else items[0] for key, items in sweep.items()},
+            "markers": self.markers,
+            "curves": self._curves(),
+            "metrics": [spell_metric(metric) for listed in self.metrics for metric in listed.split(",")],
+        }
+        return name, {section: content for section, content in entry.items() if content}
+
+    def _curves(self) -> dict[str, dict[str, Value]]:
+        values = {
+            key: read_values(Node.of(items, "--curves"), key, PARAMETERS[key])[0]
+            for key, items in map(_items, self.curves)
+        }
+        if prod(map(len, values.values())) > MAX_CURVES:
+            raise InputError(f"--curves: more than the limit of {MAX_CURVES} curves")
+        combinations = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
+        for digits in (5, 10, 17):  # the fewest that tell the curves apart
+            curves = {
+                ", ".join(_label(*pair, digits) for pair in keys.items()): keys
+                | {"legend": _legend(keys, digits)}
+                for keys in combinations
+            }
+            if len(curves) == len(combinations):
+                break
+        return curves if values else {}
+
+
+def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:
+    key = spell_key(assignment[0])
+    with located(key):
+        return key, split_list(assignment[1])
+
+
+def _legend(keys: Mapping[str, Value], digits: int) -> str:
+    return ", ".join(setting_text(PARAMETERS[key], value, digits) for key, value in keys.items())
+
+
+def _label(key: str, value: Value, digits: int) -> str:
+    parameter = PARAMETERS[key]
+    if isinstance(value, str):
+        return value
+    unit = "" if parameter.unit == "linear" else parameter.unit
+    number = value if parameter.whole else f"{value:.{digits}g}"
+    return f"{parameter.symbol or key} = {number} {unit}".strip()

@@ -1,0 +1,40 @@
+"""Turns a figure's specification into the work that fills its table."""
+
+from fdrepro.errors import located
+from fdrepro.evaluation.requests import Cell, GridPoint, evaluate_grid, has_analysis
+from fdrepro.figures.specs.spec import FigureSpec
+from fdrepro.figures.tables.side_results import side_result
+from fdrepro.figures.tables.table import Row, Table
+from fdrepro.system.sampling import Sampling
+from fdrepro.workers.tasks import Work
+
+
+def tabulate(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
+    """Return the work that gives a figure's table. It refuses and warns now, before any of that work."""
+    with located(figure.place):
+        return _from_theorems(figure, sampling) if figure.is_from_theorems else side_result(figure, sampling)
+
+
+def _from_theorems(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
+    metrics = {curve.label: figure.metrics_of(curve) for curve in figure.curves}
+    slots = [
+        (model, curve, point, is_marker)
+        for curve in figure.curves
+        for model in [figure.model_of(curve)]
+        for point, is_marker in figure.points()
+        if metrics[curve.label] and (is_marker or has_analysis(model, sampling))
+    ]
+    points = (
+        GridPoint(figure.keys_at(curve, point), metrics[curve.label], is_marker)
+        for _, curve, point, is_marker in slots
+    )
+
+    def table(answers: list[dict[str, Cell]]) -> Table:
+        rows = [
+            Row(model, curve.label, point, metric, cell)
+            for (model, curve, point, _), cells in zip(slots, answers, strict=True)
+            for metric, cell in cells.items()
+        ]
+        return Table(figure, rows)
+
+    return evaluate_grid(points, sampling, f"figure {figure.name}").then(table)

@@ -1,0 +1,64 @@
+"""Rearranges tables so that each curve has a column, with a name that any language accepts."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdrepro.arrays import Array
+from fdrepro.figures.specs.spec import Coordinates
+from fdrepro.figures.tables.table import Table
+
+_SUFFIXES = {"": "analytic", "_mc": "simulated", "_mc_stderr": "standard error of the simulated"}
+_LONGEST_NAME = 48  # MATLAB allows 63 characters, and the suffixes need room
+
+
+@dataclass(frozen=True)
+class Column:
+    """Holds one value for each point of the sweep, which is NaN where there is none."""
+
+    name: str
+    meaning: str
+    values: Array
+
+
+def wide_columns(tables: Sequence[Table]) -> tuple[list[Coordinates], list[Column]]:
+    """Return the points of the sweep, and the columns that hold a value. The analytic ones come first."""
+    present = {row.point for table in tables for row in table.rows}
+    points = [point for point, _ in tables[0].figure.points() if point in present]
+    place = {point: index for index, point in enumerate(points)}
+    analytic: list[Column] = []
+    simulated: list[Column] = []
+    taken: set[str] = set()
+    for table in tables:
+        for (curve, metric), rows in table.by_curve.items():
+            model = rows[0].model
+            name = _free_name(f"{metric} {model * (len(tables) > 1)} {curve}", taken)
+            numbers = np.full((len(points), len(_SUFFIXES)), math.nan)
+            numbers[[place[row.point] for row in rows]] = np.array([row.cell.numbers for row in rows], float)
+            for (suffix, kind), values in zip(_SUFFIXES.items(), numbers.T, strict=True):
+                taken.add(name + suffix)
+                if not np.isnan(values).all():
+                    meaning = f"{kind} {metric} of the curve {ascii_text(repr(curve))}, model {model}"
+                    (simulated if suffix else analytic).append(Column(name + suffix, meaning, values))
+    return points, analytic + simulated
+
+
+def ascii_text(text: str) -> str:
+    """Return text in ASCII, with other letters as Python's escapes. Octave misreads them in a mat file."""
+    return text.replace("\u2212", "-").replace("\u221e", "inf").encode("ascii", "backslashreplace").decode()
+
+
+def _free_name(words: str, taken: set[str]) -> str:
+    """Return a new name of ASCII letters and digits, in which m is a minus sign and p a decimal point."""
+    words = re.sub(r"(?<!\w)[-\u2212](?=\d|inf)", "m", re.sub(r"(?<=\d)\.(?=\d)", "p", words))
+    letters = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode()
+    name = stem = "_".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST_NAME]
+    number = 1
+    while any(name + suffix in taken for suffix in _SUFFIXES):
+        number += 1
+        name = f"{stem}_{number}"
+    return name

@@ -1,0 +1,1 @@
+"""Simulates the `network` model: its layouts, cells, beams and pilots."""

@@ -1,1 +1,0 @@
-"""Makes a figure from start to end: `fdrepro.figure`, its files and its record."""

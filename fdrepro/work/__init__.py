@@ -1,1 +1,0 @@
-"""Splits a computation into tasks and runs them here, on local cores or on a cluster."""

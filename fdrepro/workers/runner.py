@@ -1,0 +1,93 @@
+"""Chooses who runs the tasks, and keeps the journal."""
+
+import os
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from fdrepro.arrays import Array
+from fdrepro.errors import InputError, as_text, located
+from fdrepro.parsing.numbers import read_count
+from fdrepro.workers.cluster import require_dask, run_on_cluster
+from fdrepro.workers.journal import Journal
+from fdrepro.workers.local import MAX_JOBS, most_jobs, run_on_cores
+from fdrepro.workers.tasks import Outcome, Task, Work
+
+# A worker needs about a second to start, and about 100 MB.
+_SECONDS_A_WORKER = 2.0
+_MOST_DEFAULT_JOBS = 4
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Describes what a run has before it when it starts."""
+
+    tasks: int
+    resumed: int  # the tasks that an earlier run has finished
+    seconds: float  # a rough guess for the others, on one core
+    workers: int
+
+
+# It is told the workload, and gives the function to call after each task.
+Progress: TypeAlias = Callable[[Workload], AbstractContextManager[Callable[[Task], None]]]
+
+
+def _silent(_: Workload) -> AbstractContextManager[Callable[[Task], None]]:
+    return nullcontext(lambda _: None)
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Runs work. With `jobs` None and no `scheduler`, it uses several cores only where that pays."""
+
+    jobs: int | None = 1
+    scheduler: str | None = None
+    progress: Progress = _silent
+
+    @classmethod
+    def read(cls, jobs: object, scheduler: str | None, progress: Progress = _silent) -> "Runner":
+        if scheduler is not None:
+            if jobs is not None:
+                raise InputError("give --jobs or --scheduler, not both")
+            if not as_text(scheduler).strip():
+                raise InputError("--scheduler: the address is empty")
+            require_dask()
+        with located("--jobs"):
+            return cls(None if jobs is None else read_count(jobs, 1, MAX_JOBS), scheduler, progress)
+
+    def run(self, work: Work[Outcome]) -> Outcome:
+        with self.completed(work) as outcome:
+            return outcome
+
+    @contextmanager
+    def completed(self, work: Work[Outcome], resume_in: Path | None = None) -> Iterator[Outcome]:
+        """Give the work's outcome. Its journal stays in `resume_in` until the block has ended well."""
+        journal = Journal(resume_in, work.tasks) if resume_in else None
+        results = journal.finished() if journal else {}
+        left = {index: task for index, task in enumerate(work.tasks) if index not in results}
+        seconds = sum(task.seconds for task in left.values())
+        jobs = max(1, min(self.jobs or _paying_jobs(seconds), len(left), most_jobs()))
+        workload = Workload(len(work.tasks), len(results), seconds, jobs)
+        with self.progress(workload) as on_done, closing(self._results(left, jobs)) as finished:
+            for index, result in finished:
+                results[index] = result
+                if journal:
+                    journal.add(index, result)
+                on_done(left[index])
+        yield work.finish([results[index] for index in range(len(work.tasks))])
+        if journal:
+            journal.discard()
+
+    def _results(self, tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, Array], None, None]:
+        if self.scheduler and tasks:
+            return run_on_cluster(tasks, self.scheduler)
+        if jobs > 1:
+            return run_on_cores(tasks, jobs)
+        return ((index, task.run()) for index, task in tasks.items())
+
+
+def _paying_jobs(seconds: float) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_DEFAULT_JOBS, int(seconds / _SECONDS_A_WORKER))

@@ -1,0 +1,73 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from fdrepro.analytic import theorems
+from fdrepro.evaluation import measuring
+from fdrepro.evaluation.requests import Cell
+from fdrepro.evaluation.verdict import FALSE_ALARM_RATE, judge
+from fdrepro.montecarlo import draws, poisson
+from fdrepro.montecarlo.estimates import Estimate
+
+
+@pytest.mark.parametrize("term", ["bss_at_terminal", "bss_at_bs", "terminals_at_terminal", "terminals_at_bs"])
+def test_a_dropped_interference_term_is_caught(cli, monkeypatch, term):
+    monkeypatch.setattr(poisson.PoissonDraws, term, lambda self, scenario: np.zeros(self.chunk.trials))
+    assert "DISAGREE" in cli("point", code=1).stdout
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "fault"),
+    [
+        (draws, "transmit_dimensions", lambda s: s.tx_antennas),
+        (theorems, "uplink_order", lambda s: s.rx_antennas),
+    ],
+)
+def test_a_wrong_array_gain_is_caught_and_the_files_are_still_written(
+    cli, monkeypatch, tmp_path, module, name, fault
+):
+    monkeypatch.setattr(module, name, fault)
+    assert "DISAGREE" in cli("fig 1 --jobs 1", code=1).stdout
+    assert (tmp_path / "outputs/fig1.csv").exists()
+
+
+@pytest.mark.parametrize("factors", [(1.01, 1), (0.99, 1), (1, 1.01), (1, 0.99)])
+@pytest.mark.parametrize("command", ["point", "point --model consistent", "fig 5"])
+def test_a_fault_of_one_percent_in_a_full_duplex_link_is_caught(cli, monkeypatch, command, factors):
+    def faulty(scenario):
+        return np.multiply(
+            theorems.link_rates(scenario), factors if scenario.duplex == "full" else 1
+        ).tolist()
+
+    monkeypatch.setattr(measuring, "link_rates", faulty)
+    assert "DISAGREE" in cli(f"{command} --jobs 1", code=1).stdout
+
+
+def test_a_wrong_coverage_is_caught_where_the_trials_see_none():
+    seen = Estimate(0, 1e-4, 39, step=1e-4)
+    assert [judge([("", Cell(p, seen, 1e-5))], None).failed for p in (8e-4, 1e-2)] == [False, True]
+
+
+def test_a_gap_in_a_disc_is_reported_and_does_not_fail(cli):
+    assert "the disc differs" in cli("point --set path_loss_exponent=2.2 --radius-km 100").stdout
+
+
+def test_false_alarms_keep_to_their_rate():
+    rng, runs, groups = np.random.default_rng(0), 2000, 39
+    scores = rng.standard_t(groups - 1, (runs, 30))
+    alarms = sum(
+        judge((("", Cell(1.0, Estimate(1 + 0.01 * z, 0.01, groups), 0)) for z in row), None).failed
+        for row in scores
+    )
+    assert alarms <= stats.binom.isf(1e-4, runs, FALSE_ALARM_RATE)
+
+
+@pytest.mark.parametrize(
+    "estimate", [Estimate(math.nan, 0.1, 200), Estimate(1, math.nan, 200), Estimate(0, 0, 200)]
+)
+def test_a_broken_estimate_fails(estimate):
+    assert judge(
+        [("good", Cell(1, Estimate(1, 0.1, 200), 1e-6)), ("bad", Cell(1, estimate, 1e-6))], None
+    ).failed

@@ -1,0 +1,173 @@
+import math
+
+import numpy as np
+import pytest
+from helpers import (
+    LINK_METRICS,
+    SIGMAS,
+    SISO,
+    assert_errors_match_spread,
+    assert_mean,
+    assert_standard_normal,
+)
+from plain_network import plain_rates
+from scipy import stats
+
+from fdrepro import InputError, Scenario, analyse, point, samples, simulate
+from fdrepro.montecarlo import laws
+from fdrepro.montecarlo.network import beams, receivers
+from fdrepro.montecarlo.network.layouts import WINDOW_CELLS, Layout, link_law_ratio
+from fdrepro.montecarlo.network.snapshot import Snapshot
+from fdrepro.montecarlo.network.tuned import NetworkDraws, terminal_powers
+from fdrepro.montecarlo.plan import Chunk
+from fdrepro.montecarlo.power import PowerControl
+from fdrepro.system.sampling import Sampling
+
+NETWORK = Scenario(model="network")
+
+
+@pytest.mark.parametrize("kind", ["poisson", "hexagonal"])
+def test_every_cell_holds_exactly_its_own_terminals(kind):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        layout = Layout.draw(rng, kind)
+        terminals = layout.grid_points((layout.stations[:, None] + layout.terminal_offsets(rng, 5)).ravel())
+        nearest = layout.areas_between(terminals[..., None], layout.grid_points(layout.stations)).argmin(
+            axis=1
+        )
+        assert nearest.tolist() == np.repeat(range(len(layout.stations)), 5).tolist()
+
+
+@pytest.mark.parametrize("kind", ["poisson", "hexagonal"])
+def test_the_link_law_that_the_far_field_uses_is_that_of_real_cells(kind):
+    rng, areas = np.random.default_rng(0), np.arange(0.0005, 30, 0.001)
+    density = link_law_ratio(kind, areas) * np.exp(-areas)
+    drawn = [math.pi * abs(Layout.draw(rng, kind).terminal_offsets(rng, 4)) ** 2 for _ in range(400)]
+    for order in (0.5, 1, 2):
+        assert_mean(
+            [(layout**order - np.average(areas**order, weights=density)).sum() for layout in drawn], 0
+        )
+
+
+@pytest.mark.parametrize("average_over", ["area", "users"])
+def test_the_control_variates_have_a_mean_of_zero(average_over):
+    draws = NetworkDraws(Chunk(0, 0, 16 * 600, 16), Sampling())
+    for variate in draws.variates(NETWORK.replace(average_over=average_over)):
+        assert_mean(variate.reshape(-1, 16).mean(axis=1), 0)
+
+
+@pytest.mark.parametrize("keys", [{"bs_layout": "hexagonal"}, {"average_over": "users"}])
+def test_only_the_network_has_real_cells(keys):
+    with pytest.raises(InputError, match=f"{next(iter(keys))}: .* needs the network model"):
+        Scenario(model="consistent", **keys)
+
+
+def test_the_mean_link_distance_in_the_typical_cell():
+    """0.448 / sqrt(lambda), from Mankar, Dhillon and Haenggi's factor 1.244."""
+    rng, excess = np.random.default_rng(1), []
+    for _ in range(300):
+        distances = abs(Layout.draw(rng, "poisson").terminal_offsets(rng, 2))
+        excess.append((distances - 0.448).sum() / (2 * WINDOW_CELLS))
+    assert_mean(excess, 0)
+
+
+@pytest.mark.parametrize("beta", [2.5, 4])
+def test_the_half_duplex_siso_downlink_is_the_analytic_one(beta):
+    scenario = Scenario(**SISO, duplex="half", path_loss_exponent=beta)
+    run = simulate(scenario.replace(model="network"))
+    assert abs(run.downlink - analyse(scenario).downlink) < SIGMAS * run.downlink_stderr
+
+
+def test_the_half_duplex_downlink_is_close_to_the_analytic_one():
+    run = simulate(NETWORK.replace(duplex="half"))
+    assert abs(run.downlink - analyse(Scenario(duplex="half")).downlink) < SIGMAS * run.downlink_stderr
+
+
+def test_a_separate_simulation_with_gamma_gains():
+    run = simulate(NETWORK)
+    assert abs(run.downlink - 3.72) < SIGMAS * math.hypot(run.downlink_stderr, 0.02)
+    assert abs(run.uplink - 2.40) < SIGMAS * math.hypot(run.uplink_stderr, 0.01)
+
+
+def test_a_plain_simulation_with_explicit_matrices():
+    small = NETWORK.replace(tx_antennas=7, rx_antennas=4, users=2, rician_k=2, bs_power_dbm=20)
+    scenarios = [
+        small.replace(power_control="sia", si_attenuation_db=-75),
+        small.replace(precoder="zf", power_control="fixed", si_attenuation_db=-100),
+        small.replace(duplex="half", compensation=0.9),
+    ]
+    plain = plain_rates(scenarios, 1500, seed=0)
+    for scenario, mean, spread in zip(scenarios, plain.mean(axis=0), plain.std(axis=0), strict=True):
+        run = simulate(scenario)
+        errors = np.hypot(spread / math.sqrt(len(plain)), (run.downlink_stderr, run.uplink_stderr))
+        assert np.all(abs(mean - (run.downlink, run.uplink)) < SIGMAS * errors)
+
+
+def test_doubling_the_window_changes_nothing_at_beta_2_5(monkeypatch):
+    scenario = NETWORK.replace(path_loss_exponent=2.5)
+    usual = simulate(scenario)
+    monkeypatch.setattr(layouts, "WINDOW_CELLS", 2 * WINDOW_CELLS)
+    doubled = simulate(scenario, seed=1)
+    for link in ("downlink", "uplink"):
+        error = math.hypot(getattr(usual, f"{link}_stderr"), getattr(doubled, f"{link}_stderr"))
+        assert abs(getattr(usual, link) - getattr(doubled, link)) < SIGMAS * error
+
+
+def test_one_terminal_can_stand_for_each_far_cell(monkeypatch):
+    """On the same draws, counting five times as many cells in full moves the rates by little of an error."""
+    scenario = NETWORK.replace(users=16, path_loss_exponent=3, duplex="half")
+    usual = simulate(scenario)
+    monkeypatch.setattr(receivers, "NEAR_CELLS", 5 * receivers.NEAR_CELLS)
+    assert 0 < abs(simulate(scenario).uplink - usual.uplink) < usual.uplink_stderr
+
+
+def test_errors_are_honest_where_trials_share_a_layout():
+    scenario = Scenario(**SISO, duplex="half")
+    runs = [
+        point(scenario.replace(model="network"), LINK_METRICS, trials=4096, seed=seed) for seed in range(50)
+    ]
+    for name, truth in point(scenario, LINK_METRICS[::2], trials=None).analytic.items():
+        assert_standard_normal([(run.mc[name] - truth) / run.mc_stderr[name] for run in runs])
+    for name in LINK_METRICS[1::2]:
+        assert_errors_match_spread([run.mc[name] for run in runs], [run.mc_stderr[name] for run in runs])
+
+
+def test_sia_never_lets_the_si_pass_its_limit(monkeypatch):
+    scenario = NETWORK.replace(power_control="sia", si_attenuation_db=-70, rician_k=1)
+    limit = 2e-12 * 10**2.5
+    assert samples(scenario, 500).downlink.self_interference.max() / limit == pytest.approx(1)
+
+    channels = np.random.default_rng(0).normal(size=(100, 4))
+    monkeypatch.setattr("fdrepro.montecarlo.network.tuned.rician_channel", lambda *_: channels)
+    others = terminal_powers(None, PowerControl.of(scenario), np.ones((100, 4))) * channels**2
+    assert 1e-7 * others.max() / limit == pytest.approx(1)
+
+
+def test_weights_undo_the_deep_fades_of_a_single_beam():
+    rng, count = np.random.default_rng(0), 100_000
+    real = laws.sample("bs-si", Scenario(tx_antennas=3, rx_antennas=2, users=1, rician_k=2), rng, count)
+    tilted = beams.bs_si_gains(rng, count, 3, 2, 1, 2, may_tilt=True)
+    assert (tilted.values < 1e-9).any()
+    assert_mean(tilted.weights * np.log(tilted.values) - np.log(real), 0)
+
+
+@pytest.mark.parametrize("quantity", ["bs-to-terminal", "bs-to-bs", "bs-si"])
+def test_the_shortcut_gains_have_the_law_of_real_matrices(quantity):
+    rng, count = np.random.default_rng(2), 20_000
+    real = laws.sample(quantity, Scenario(tx_antennas=9, rx_antennas=4, users=4, rician_k=3), rng, count)
+    if quantity == "bs-si":
+        parts = [4 * beams.bs_si_gains(rng, 100, 9, 4, 4, 3).values for _ in range(count // 100)]
+    else:
+        channels = (rng.normal(size=(count, 4)) + 1j * rng.normal(size=(count, 4))) / math.sqrt(2)
+        parts = [beams.through_beams(rng, rows, 9 - 4) for rows in np.split(channels, count // 100)]
+    assert stats.ks_2samp(real, np.concatenate(parts)).pvalue > 1e-4
+
+
+@pytest.mark.parametrize("kind", ["poisson", "hexagonal"])
+def test_the_drawn_network_has_its_reference_terminal_at_the_origin(kind):
+    network = Snapshot.draw(NETWORK.replace(bs_layout=kind), seed=4)
+    cell = abs(network.stations).argmin()
+    assert network.serving_station == network.stations[cell]
+    assert network.terminals[cell, 0] == 0
+    metres = 1000 * abs(network.terminals - network.stations[:, None])
+    assert network.powers == pytest.approx(np.minimum(1e-11 * metres**4, 10**-0.7))

@@ -1,0 +1,241 @@
+"""Tests workers, clusters, interruptions and resuming, with real processes."""
+
+import errno
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from importlib.metadata import version
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from helpers import FDREPRO
+
+from fdrepro.workers import cluster, journal, local, provenance, runner, tasks
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs process groups and signals")
+LONG = "sweep path_loss_exponent=3,4 --trials 30000 --metric gain --set model=paper --name long"
+SHORT = "sweep rician_k=0:1:3 --trials 2000 --set model=paper --name short"
+# This is the command line, but it waits for a line of input after its first finished task.
+PAUSING = """
+from fdrepro.cli.main import run
+from fdrepro.workers import cluster
+from fdrepro.workers import journal
+
+def add_and_wait(*arguments, add=journal.Journal.add):
+    add(*arguments)
+    journal.Journal.add = add
+    {then}
+    print(flush=True)
+    input()
+
+journal.Journal.add = add_and_wait
+run()
+"""
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def journals(folder):
+    return [path for path in Path(folder).glob(".fdrepro-resume-*") if path.stat().st_size]
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    started = []
+
+    def run(*command, **streams):
+        streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL} | streams
+        default_interrupt = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+        started.append(subprocess.Popen(command, start_new_session=True, **default_interrupt, **streams))
+        return started[-1]
+
+    yield run
+    for process in started:
+        with process:
+            process.kill()
+
+
+@pytest.fixture
+def start_paused(start):
+    def run(option, then=""):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        process = start(sys.executable, "-c", PAUSING.format(then=then), *LONG.split(), option, **pipes)
+        assert process.stdout.readline() == b"\n", process.stderr.read()
+        return process
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    subprocess.run([*FDREPRO, *LONG.split(), "--jobs=1", f"--out={folder}"], check=True, capture_output=True)
+    return (folder / "long.csv").read_bytes()
+
+
+@pytest.mark.parametrize(("stop", "jobs"), [(signal.SIGINT, 2), (signal.SIGKILL, 1)])
+def test_a_stopped_run_keeps_old_files_and_resumes(cli, start_paused, undisturbed, stop, jobs):
+    Path("outputs").mkdir()
+    Path("outputs/long.csv").write_text("earlier")
+    run = start_paused(f"--jobs={jobs}")
+    os.killpg(run.pid, stop)
+    assert b"Traceback" not in run.stderr.read()
+    assert run.wait() != 0
+    assert Path("outputs/long.csv").read_text() == "earlier"
+
+    assert "Resuming: 1 of" in cli(f"{LONG} --jobs {3 - jobs}").stderr
+    assert Path("outputs/long.csv").read_bytes() == undisturbed
+    assert not journals("outputs")
+
+
+@pytest.fixture
+def dask(start):
+    """Start a scheduler or a worker that listens only on this machine."""
+    pytest.importorskip("distributed")
+    private = (
+        "--host=127.0.0.1 --no-dashboard --dashboard-address=127.0.0.1:0 --scheduler-file=scheduler.json"
+    )
+    own = {"scheduler": ["--port=0"], "worker": ["--nthreads=1", "--no-nanny"]}
+    return lambda role: start(sys.executable, "-m", "dask", role, *own[role], *private.split())
+
+
+def scheduler_address():
+    path = Path("scheduler.json")
+    wait_for(lambda: path.exists() and path.read_text().endswith("}"))
+    return json.loads(path.read_text())["address"]
+
+
+def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(dask, start_paused, undisturbed):
+    dask("scheduler")
+    first = dask("worker")
+    run = start_paused(f"--scheduler={scheduler_address()}")
+    first.kill()
+    dask("worker")
+    messages = run.communicate(b"\n")[1].decode()
+    assert run.returncode == 0, messages
+    assert "Traceback" not in messages
+    assert Path("outputs/long.csv").read_bytes() == undisturbed
+
+
+@pytest.mark.parametrize("stop", ["SIGSTOP", "SIGKILL"])
+def test_a_lost_scheduler_ends_the_run_with_one_line(dask, start_paused, stop):
+    scheduler, _ = dask("scheduler"), dask("worker")
+    impatient = "cluster.SILENT_SECONDS = cluster.DIAGNOSIS_SECONDS = cluster.RESULT_SECONDS = 1"
+    run = start_paused(f"--scheduler={scheduler_address()}", then=impatient)
+    scheduler.send_signal(getattr(signal, stop))
+    (line,) = run.communicate(b"\n", timeout=120)[1].decode().splitlines()
+    assert "has stopped answering" in line
+    assert run.returncode == 1 and journals("outputs")
+
+
+def test_a_scheduler_that_never_answers_is_given_up(start):
+    pytest.importorskip("distributed")
+    impatient = "from fdrepro.workers import cluster; cluster.CONNECT_SECONDS = 1"
+    command = [sys.executable, "-c", f"{impatient}; from fdrepro.cli.main import run; run()", *LONG.split()]
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        run = start(*command, f"--scheduler=127.0.0.1:{silent.getsockname()[1]}", stderr=subprocess.PIPE)
+        (line,) = run.communicate(timeout=120)[1].decode().splitlines()
+    assert "no Dask scheduler answers" in line
+
+
+def test_a_scheduler_of_another_version_is_named(dask):
+    dask("scheduler")
+    # An old scheduler fails this call, which does not match its own.
+    other = "import distributed as d; d.__version__ = '2099.1'; d.Client._update_scheduler_info = None"
+    command = [sys.executable, "-c", f"{other}; from fdrepro.cli.main import run; run()", *LONG.split()]
+    run = subprocess.run([*command, "--scheduler", scheduler_address()], capture_output=True, text=True)
+    (line,) = run.stderr.splitlines()
+    assert f"has distributed {version('distributed')}, and this machine has 2099.1" in line
+
+
+def test_windows_gets_at_most_61_workers(monkeypatch):
+    asked = []
+    monkeypatch.setattr(local, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(
+        runner.Runner, "_results", lambda _, left, jobs: (asked.append(jobs) or (i, 0) for i in left)
+    )
+    runner.Runner.read(100, None).run(tasks.Work([tasks.Task(abs, (1,), 0)] * 100, len))
+    assert set(asked) == {61}
+
+
+def test_only_source_files_count_in_the_fingerprint(tmp_path, monkeypatch):
+    monkeypatch.setattr(provenance, "__file__", str(tmp_path / "workers/provenance.py"))
+    fingerprint = provenance.code_fingerprint.__wrapped__
+    before = fingerprint()
+    monkeypatch.chdir(tmp_path)
+    Path(".#scenario.py").symlink_to("me@host.1")
+    for name in ("._scenario.py", "scenario (copy).py", "scenario.old.py"):
+        Path(name).write_text("x")
+    assert fingerprint() == before
+    Path("scenario.py").write_text("x")
+    assert fingerprint() != before
+
+
+def test_a_worker_with_other_code_is_refused():
+    with pytest.raises(RuntimeError, match="another fdrepro"):
+        cluster._run_checked(tasks.Task(abs, (1,), 0), "other code")
+
+
+@pytest.fixture
+def after_a_full_disk(cli, monkeypatch):
+    """Leave a finished journal beside whole earlier files, and give the list that notes later tasks."""
+    cli(SHORT)
+    before = {path: path.read_bytes() for path in Path("outputs").iterdir()}
+
+    def no_space(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", no_space)
+        assert "No space left" in cli(f"{SHORT} --seed 1", code=1).stderr
+    assert {
+        path: path.read_bytes() for path in Path("outputs").iterdir() if path not in journals("outputs")
+    } == before
+    ran, run = [], tasks.Task.run
+    monkeypatch.setattr(tasks.Task, "run", lambda task: ran.append(task) or run(task))
+    return ran
+
+
+def test_finished_tasks_are_not_run_again(cli, after_a_full_disk):
+    cli(f"{SHORT} --seed 1")
+    assert not after_a_full_disk
+
+
+def test_a_damaged_line_is_computed_again(cli, after_a_full_disk):
+    (path,) = journals("outputs")
+    path.write_bytes(path.read_bytes()[:-9])
+    cli(f"{SHORT} --seed 1")
+    assert len(after_a_full_disk) == 1
+
+
+@pytest.mark.parametrize("other", ["--seed 2", "--seed 1 --set users=5", "--seed 1 --radius-km 50"])
+def test_other_parameters_do_not_resume(cli, after_a_full_disk, other):
+    assert "Resuming" not in cli(f"{SHORT} {other}").stderr
+
+
+def test_other_code_does_not_resume(cli, after_a_full_disk, monkeypatch):
+    monkeypatch.setattr(journal, "code_fingerprint", lambda: "edited")
+    assert "Resuming" not in cli(f"{SHORT} --seed 1").stderr
+
+
+def test_a_terminal_gets_a_progress_bar(start):
+    screen, terminal = os.openpty()
+    run = start(*FDREPRO, "point", "--trials=100000000", "--jobs=1", stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    while b"%" not in shown:
+        shown += os.read(screen, 1000)
+    run.kill()
+    os.close(screen)
+    assert b"Computing" in shown
