@@ -15,7 +15,7 @@ from scipy import stats
 
 from fdrepro import InputError, Scenario, analyse, point, samples, simulate
 from fdrepro.montecarlo import laws
-from fdrepro.montecarlo.network import beams, receivers
+from fdrepro.montecarlo.network import beams, layouts, receivers
 from fdrepro.montecarlo.network.layouts import WINDOW_CELLS, Layout, link_law_ratio
 from fdrepro.montecarlo.network.snapshot import Snapshot
 from fdrepro.montecarlo.network.tuned import NetworkDraws, terminal_powers
