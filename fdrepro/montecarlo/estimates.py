@@ -1,4 +1,4 @@
-"""Holds simulated values with their standard errors."""
+"""Holds simulated values, and finds their standard errors from the spread between replicates."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,7 +7,8 @@ import numpy as np
 
 from fdrepro.arrays import Array, weighted_sum
 
-_LEAST_REPLICATES = 32
+# A fit of the control variates to fewer replicates than this would add more noise than it removes.
+_LEAST_REPLICATES_TO_FIT = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,20 +17,20 @@ class Estimate:
 
     value: float
     stderr: float
-    replicates: int  # the independent parts of the run, which say how well the error itself is known
-    step: float = 0.0  # for a probability, what one trial adds to it
+    replicates: int  # The more replicates the error was found from, the better it is known.
+    step: float = 0.0  # One trial changes a probability by this much. Other values leave it at zero.
 
 
 @dataclass(frozen=True, slots=True)
 class Replicated:
-    """A simulated value, with each replicate's part in its error.
+    """A simulated value, with its deviations: how far each replicate pulls the value up or down.
 
-    All scenarios of a run share their draws, so their errors are correlated. Sums and ratios of these values
-    carry the parts along, which is the delta method, and so they get the right errors.
+    All scenarios of a run share their draws, so their errors are correlated. A sum or a ratio of two values
+    therefore combines their deviations replicate by replicate, to first order. This is the delta method.
     """
 
     value: float
-    deviations: Array  # they add up to zero
+    deviations: Array  # There is one for each replicate, and they add up to zero.
     step: float = 0.0
 
     @classmethod
@@ -50,9 +51,10 @@ class Replicated:
         return Replicated(ratio, (self.deviations - ratio * other.deviations) / other.value)
 
     def estimate(self) -> Estimate:
+        """Return the value with its standard error, which the sum of the squared deviations gives."""
         count = len(self.deviations)
         stderr = math.sqrt(float(weighted_sum(self.deviations, self.deviations)) * count / (count - 1))
-        # Where few trials or none saw the event, or its opposite, their spread says too little.
+        # Near a probability of 0 or 1, all replicates may agree by chance, so one trial's worth is added.
         if self.step and min(self.value, 1 - self.value) <= 3 * stderr:
             stderr = math.hypot(stderr, self.step)
         return Estimate(self.value, stderr, count, self.step)
@@ -60,22 +62,33 @@ class Replicated:
 
 @dataclass(frozen=True)
 class Calibration:
-    """A factor for each replicate, and an orthonormal basis of what the variates can explain."""
+    """Weights for the replicates that bring each control variate to its known mean of zero.
+
+    A replicate's sums are multiplied by its entry in `factors`, which equals a linear regression on the
+    variates. The orthonormal columns of `basis` span the centred variates, with a row for each replicate.
+    """
 
     factors: Array
     basis: Array
 
     @classmethod
     def of(cls, sums: Array) -> "Calibration":
-        """Fit to the replicates x variates sums. Too few replicates, or no variate, leave all as it is."""
-        if len(sums) < _LEAST_REPLICATES or not sums.any():
+        """Fit the factors to the variates' sums, given as replicates x variates.
+
+        With no variates or too few replicates, every factor is one.
+        """
+        if len(sums) < _LEAST_REPLICATES_TO_FIT or not sums.any():
             return cls(np.ones(len(sums)), sums[:, :0])
         basis, triangle = np.linalg.qr(sums - sums.mean(axis=0))
         factors = 1 - basis @ np.linalg.solve(triangle.T, sums.sum(axis=0))
+        # The factors are kept positive, so that a coverage stays between 0 and 1.
         return cls(np.maximum(factors, 0.1), basis)
 
     def residual(self, estimate: Replicated) -> Replicated:
-        """Remove what the variates explain from an error, and add what fitting them has cost."""
+        """Return the estimate with only the part of its deviations that the variates do not explain.
+
+        That part is scaled up, because each fitted variate uses up one degree of freedom.
+        """
         count, fitted = self.basis.shape
         if not fitted:
             return estimate

@@ -1,7 +1,9 @@
-"""Reduces one link's trials to a few sums a replicate, and those sums to its statistics.
+"""Adds up one link's trials within each replicate, and turns those sums into the link's statistics.
 
-A percentile is found from the weight that lies above each of a few dozen levels. The levels are placed
-around the percentile of the run's first chunk, so memory stays flat however many trials follow.
+A mean or a coverage is a weighted sum over the sum of the weights. A percentile would need every trial kept
+and sorted. Instead, a tally fixes 61 values of the log SINR, called levels, around the percentile of the
+run's first chunk, and adds up the weight of the trials above each. The percentile is interpolated between
+the levels, so memory does not grow with the number of trials.
 """
 
 import math
@@ -19,18 +21,20 @@ from fdrepro.montecarlo.network.variates import VARIATES
 from fdrepro.system.metrics import DISTURBANCES, Measure
 from fdrepro.system.scenario import Scenario
 
-# The levels about a percentile, in units of the change in log SINR over one unit of log-odds.
-_OFFSETS = 0.1 * np.sinh(np.linspace(-6, 6, 61))
-# The log SINR of a silent link. Its rate is zero to all digits.
-_SILENCE = -800.0
+# Where the levels lie relative to a percentile: close together near it, and far apart away from it. An offset
+# of 1 changes the log-odds of lying below the level, log(p / (1 - p)), by about 1.
+_LEVEL_OFFSETS = 0.1 * np.sinh(np.linspace(-6, 6, 61))
+# A link with no signal gets this log SINR in place of minus infinity. Its rate still rounds to zero.
+_SILENT_LOG_SINR = -800.0
 
 
 @dataclass(frozen=True)
 class Tally:
-    """What is counted of one link in one scenario.
+    """The sums to keep for one link in one scenario, as a table with a row for each replicate.
 
-    Its columns are the weight, the rate, the four shares if any is wanted, the network's control variates,
-    and the weight above each level.
+    The columns are, in order: the trials' weights; their weighted rates; if `has_shares`, the weighted shares
+    of the four disturbances in their total; the network's control variates; the weight above each coverage
+    threshold; and the weight above each level of each percentile.
     """
 
     scenario: Scenario
@@ -59,10 +63,13 @@ class Tally:
 
     @property
     def width(self) -> int:
-        return self.first_level + len(self.thresholds_db) + len(self.percents) * len(_OFFSETS)
+        return self.first_level + len(self.thresholds_db) + len(self.percents) * len(_LEVEL_OFFSETS)
 
     def column_levels(self, first_chunk: Received | None) -> Array:
-        """Return each column's level in log SINR, or zero where it has none. Percentiles need the chunk."""
+        """Return the log SINR above which each column counts, or zero for a column that counts all trials.
+
+        `first_chunk` shows roughly where the percentiles lie. It may be None if the tally has none.
+        """
         levels = [np.zeros(self.first_level), np.array(self.thresholds_db) * math.log(10) / 10]
         if first_chunk:
             logs = _log_sinr(first_chunk)
@@ -72,13 +79,14 @@ class Tally:
                 shares = special.expit(special.logit(percent / 100) + np.array([-0.5, 0, 0.5]))
                 low, middle, high = np.interp([*shares], below / below[-1], logs[order])
                 quartiles = np.interp([0.25, 0.75], below / below[-1], logs[order])
-                # Beside silent links, or in a tail that the chunk has hardly seen, that unit is no guide.
+                # high - low is the log SINR that one unit of log-odds spans. It is bounded, because it is
+                # huge if `low` is a silent link, and near zero if few trials lie beyond the percentile.
                 unit = np.clip(high - low, min(np.ptp(quartiles) / 10, 0.5) or 0.5, 10)
-                levels.append(middle + unit * _OFFSETS)
+                levels.append(middle + unit * _LEVEL_OFFSETS)
         return np.concatenate(levels)
 
     def count(self, received: Received, column_levels: Array, starts: Array) -> Array:
-        """Return the replicates x columns sums of a chunk, whose replicates begin at the trials `starts`."""
+        """Return one chunk's sums, as replicates x columns. `starts` holds each replicate's first trial."""
         disturbance, weights = received.disturbance, np.broadcast_to(received.weights, received.signal.shape)
         values = [weights, np.log1p(received.signal / disturbance) * weights / math.log(2)]
         if self.has_shares:
@@ -92,13 +100,14 @@ class Tally:
         bins = replicate * size + np.searchsorted(levels[order], _log_sinr(received))
         histogram = np.bincount(bins, weights, len(starts) * size).reshape(-1, size)
         above = np.cumsum(histogram[:, ::-1], axis=1)[:, ::-1]
-        sums[:, 0] = above[:, 0]  # the same sum in the same order, so that full coverage is exactly one
+        # The total weight is taken from the same additions, so that full coverage is exactly one.
+        sums[:, 0] = above[:, 0]
         return np.hstack([sums, above[:, 1:][:, np.argsort(order)]])
 
     def statistics(
         self, measures: Sequence[Measure], column_levels: Array, sums: Array, trials: int
     ) -> dict[Measure, Replicated]:
-        """Return the measures that this tally was made for, from the whole run's sums."""
+        """Return the value of each measure with its error, from the sums of the whole run."""
         calibration = Calibration.of(sums[:, self.first_variate : self.first_level])
         sums = sums * calibration.factors[:, None]
         return {m: calibration.residual(self._statistic(m, column_levels, sums, trials)) for m in measures}
@@ -112,9 +121,11 @@ class Tally:
         if measure.statistic == "coverage":
             column = self.first_level + bisect_left(self.thresholds_db, float(measure.level))
             return Replicated.mean(sums[:, column], weights, step=1 / trials)
+        if measure.statistic != "edge":
+            raise ValueError(f"the simulation has no statistic named {measure.statistic!r}")
         start = self.first_level + len(self.thresholds_db)
-        start += len(_OFFSETS) * bisect_left(self.percents, float(measure.level))
-        columns = slice(start, start + len(_OFFSETS))
+        start += len(_LEVEL_OFFSETS) * bisect_left(self.percents, float(measure.level))
+        columns = slice(start, start + len(_LEVEL_OFFSETS))
         return _edge_rate(
             column_levels[columns], sums[:, columns], weights, float(measure.level) / 100, trials
         )
@@ -122,7 +133,7 @@ class Tally:
 
 def _log_sinr(received: Received) -> Array:
     with np.errstate(divide="ignore"):
-        return np.asarray(np.maximum(np.log(received.signal / received.disturbance), _SILENCE))
+        return np.asarray(np.maximum(np.log(received.signal / received.disturbance), _SILENT_LOG_SINR))
 
 
 def _edge_rate(levels: Array, above: Array, weights: Array, share: float, trials: int) -> Replicated:

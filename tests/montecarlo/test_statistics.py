@@ -41,6 +41,12 @@ def test_the_errors_are_honest():
         assert_standard_normal(values)
 
 
+def test_an_unknown_statistic_is_refused():
+    work = simulation([Measure(Scenario(), "downlink", "median")], Sampling(100))
+    with pytest.raises(ValueError, match="no statistic named 'median'"):
+        work.finish([task.run() for task in work.tasks])
+
+
 def test_a_percentile_of_many_blocks_is_that_of_all_their_trials():
     result = point(Scenario(**SISO, duplex="half", edge_percent=0.5), "downlink_edge", trials=400_000)
     assert result.verdict.status == "agree"
