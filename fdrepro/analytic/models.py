@@ -1,10 +1,10 @@
 """Each model gives the m.g.f. of what disturbs a link: interference, self-interference (SI) and noise.
 
-`paper` and `consistent` differ in who draws which power, and in the gain between base stations.
+`paper` and `consistent` differ in how the terminals get their powers, and in the gain between base stations.
 
-A link of length r has the `area` t = pi lambda r^2, which is exponential with mean one. The argument z of
-an m.g.f. appears as y = z r^-beta, or as x = y times the link's transmit power. It is real for the mean
-rates and complex for coverage. `inter_cell` is the exponent of (20) or (25) per unit of area.
+For a link of length r, the argument z of an m.g.f. appears as y = z r^-beta, or as x = y times the link's
+transmit power. It is real for the mean rates and complex for coverage. Interference from the same link in
+other cells has the m.g.f. exp(-t `inter_cell`), where t is the link's area. That is (20) or (25).
 """
 
 import math
@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from fdrepro.analytic import transforms
-from fdrepro.analytic.power import PowerLaw
+from fdrepro.analytic.power import PowerDistribution
 from fdrepro.analytic.quadrature import in_blocks
 from fdrepro.arrays import Array
 from fdrepro.system.link_budget import LinkBudget
@@ -27,7 +27,7 @@ class Model(ABC):
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.budget = LinkBudget.of(scenario)
-        self.law = PowerLaw.of(scenario, self.budget)
+        self.power = PowerDistribution.of(scenario, self.budget)
         self.delta = 2 / scenario.path_loss_exponent
         self._path_gain: float = (math.pi * self.budget.density) ** (1 / self.delta)  # r^-beta at t = 1
 
@@ -36,9 +36,9 @@ class Model(ABC):
     def bs_to_bs_scale(self) -> float:
         """The gain between base stations is Gamma distributed with shape U and this scale."""
 
-    @abstractmethod
-    def inter_cell(self, link: str, argument: Array) -> Array:
-        """Return the exponent of (20) or (25) per unit of area."""
+    def downlink_inter_cell(self, x: Array) -> Array:
+        """Return the exponent of (20) per unit of area."""
+        return transforms.excluded_exponent(x, self.scenario.users, self.delta)
 
     def _at_terminal(self, y: Array, area: Array, inter_cell: Array | float, power: Array | float) -> Array:
         """Return the m.g.f. of (18) without the SI, where interfering terminals send at `power`."""
@@ -60,6 +60,7 @@ class Model(ABC):
         return mgf
 
     def _with_noise(self, y: Array, area: Array, per_area: Array | float) -> Array:
+        """Return the m.g.f. of the noise and of interference whose exponent is `per_area` times the area."""
         noise = y * self.budget.noise * self._path_loss(area)
         return transforms.decay(per_area * area + noise)
 
@@ -76,38 +77,43 @@ class Model(ABC):
 
 
 class SharedPower(Model):
-    """In `paper`, all terminals share one power from Lemma 1, which is independent of all else."""
+    """In `paper`, all terminals share one power from Lemma 1, whatever their distances and SI gains."""
 
     @property
     def bs_to_bs_scale(self) -> float:
-        return 1 / self.scenario.users  # what the extra U^(2/beta) in (26) amounts to
+        return 1 / self.scenario.users  # The extra factor U^(2/beta) in the printed (26) amounts to this.
 
-    def inter_cell(self, link: str, argument: Array) -> Array:
-        """Return the exponent of (20) or (25) per unit of area, at x."""
-        if link == "downlink":
-            return transforms.excluded_exponent(argument, self.scenario.users, self.delta)
-        return self.scenario.users * transforms.excluded_exponent(argument, 1, self.delta)
+    def uplink_inter_cell(self, x: Array) -> Array:
+        """Return the exponent of (25) per unit of area."""
+        return self.scenario.users * transforms.excluded_exponent(x, 1, self.delta)
 
-    def background(self, link: str, area: Array) -> Array:
-        """Return the m.g.f. of all but the inter-cell interference at x = 1, averaged over the power.
+    def downlink_background(self, area: Array) -> Array:
+        """Return the m.g.f. at x = 1 of the background, which is all but the inter-cell interference.
 
-        It depends on x and the area t only through x^delta t, so this one function serves every x.
+        It is averaged over the shared power. It depends on x and the area t only through x^delta t, so this
+        one function serves every x.
         """
         budget, y = self.budget, np.array([1 / self.budget.stream_power])
-        if link == "downlink" and self.scenario.duplex == "half":
+        if self.scenario.duplex == "half":
             return self._with_noise(y, area, 0.0)
-        rule = self.law.rule
+        quadrature = self.power.quadrature
 
-        def downlink(area: Array) -> Array:
-            mgf = self._at_terminal(y, area, 0.0, rule.powers)
-            received = y * budget.si_attenuation * rule.powers * self._path_loss(area)
+        def averaged(area: Array) -> Array:
+            mgf = self._at_terminal(y, area, 0.0, quadrature.powers)
+            received = y * budget.si_attenuation * quadrature.powers * self._path_loss(area)
             mgf *= transforms.rician_mgf(received, self.scenario.rician_k)  # (22)
-            return rule.mean(mgf)
+            return quadrature.mean(mgf)
 
-        def uplink(area: Array) -> Array:
-            return rule.mean(self.uplink_mgf(1 / rule.powers, area, 0.0))
+        return in_blocks(averaged, area[:, None], len(quadrature.powers))
 
-        return in_blocks(downlink if link == "downlink" else uplink, area[:, None], len(rule.powers))
+    def uplink_background(self, area: Array) -> Array:
+        """Return for the uplink what `downlink_background` returns for the downlink."""
+        quadrature = self.power.quadrature
+
+        def averaged(area: Array) -> Array:
+            return quadrature.mean(self.uplink_mgf(1 / quadrature.powers, area, 0.0))
+
+        return in_blocks(averaged, area[:, None], len(quadrature.powers))
 
 
 class OwnPower(Model):
@@ -120,26 +126,25 @@ class OwnPower(Model):
     @cached_property
     def equivalent_power(self) -> float:
         """A plane of terminals at this one power interferes as much as one with the powers of Lemma 1."""
-        return float(self.law.rule.mean(self.law.rule.powers**self.delta) ** (1 / self.delta))
+        quadrature = self.power.quadrature
+        return float(quadrature.mean(quadrature.powers**self.delta) ** (1 / self.delta))
 
-    def inter_cell(self, link: str, argument: Array) -> Array:
-        """Return the exponent per unit of area of (20) at x, or of (25) at y."""
-        if link == "downlink":
-            return transforms.excluded_exponent(argument, self.scenario.users, self.delta)
-        return self.scenario.users * self.law.rule.mean_excluded_exponent(argument, self.delta)
+    def uplink_inter_cell(self, y: Array) -> Array:
+        """Return the exponent of (25) per unit of area. It takes y, since the link's own power varies."""
+        return self.scenario.users * self.power.quadrature.mean_excluded_exponent(y, self.delta)
 
     def downlink_mgf(self, x: Array, area: Array, inter_cell: Array) -> Array:
         """Return the m.g.f. of all that disturbs a downlink, for a row of x and a column of areas."""
-        y, law = x / self.budget.stream_power, self.law
+        y, power = x / self.budget.stream_power, self.power
         mgf = self._at_terminal(y, area, inter_cell, self.equivalent_power)
         if self.scenario.duplex == "half":
             return mgf
-        ceiling = law.ceiling(area)
+        ceiling = power.ceiling(area)
         received = y * (self._path_loss(area) * ceiling * self.budget.si_attenuation)
-        if law.si_aware:
-            mgf *= transforms.limited_rician_mgf(received, law.si_ratio / ceiling, law.rician_k)
+        if power.si_aware:
+            mgf *= transforms.limited_rician_mgf(received, power.si_ratio / ceiling, power.rician_k)
         else:
-            mgf *= transforms.rician_mgf(received, law.rician_k)  # (22)
+            mgf *= transforms.rician_mgf(received, power.rician_k)  # (22)
         return mgf
 
 

@@ -1,4 +1,4 @@
-"""Lemma 1 gives the law of a terminal's transmit power under the power control (7)."""
+"""Lemma 1 gives the distribution of a terminal's transmit power under the power control (7)."""
 
 import math
 from dataclasses import dataclass
@@ -12,16 +12,17 @@ from fdrepro.arrays import Array, weighted_sum
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
 
-# Panel edges in the Rician amplitude, about the line of sight's; the scatter has unit power.
+# Panel edges lie at these distances from the line-of-sight amplitude, in units of the scattered amplitude.
 _AMPLITUDE_OFFSETS = (-5.4, -3.6, -2.2, -1.1, 0.0, 1.1, 2.2, 3.6, 5.4)
 
 
 @dataclass(frozen=True)
-class PowerLaw:
-    """This is the law of p = min(scale t^slope, si_ratio / H, max_power).
+class PowerDistribution:
+    """This is the distribution of the power p = min(scale t^slope, si_ratio / H, max_power).
 
-    The area t = pi lambda d^2 is exponential and the SI gain H is Rician, both with mean one.
-    An infinite `scale` or `si_ratio` drops its term.
+    The area t = pi lambda d^2 is exponential and the self-interference (SI) gain H is Rician, both with mean
+    one. The three terms are what the link's length asks for, what the SI limit allows, and the cap. An
+    infinite `scale` or `si_ratio` drops its term.
     """
 
     scale: float  # p_0 (pi lambda)^-slope
@@ -31,8 +32,8 @@ class PowerLaw:
     max_power: float
 
     @classmethod
-    def of(cls, scenario: Scenario, budget: LinkBudget) -> "PowerLaw":
-        # Below this floor the power no longer depends on distance, and its density cannot be resolved.
+    def of(cls, scenario: Scenario, budget: LinkBudget) -> "PowerDistribution":
+        # At a slope of 1e-8 the power is already constant, and a smaller one would be lost in rounding.
         slope = max(scenario.compensation * scenario.path_loss_exponent / 2, 1e-8)
         si_ratio = budget.si_limit / budget.si_attenuation if budget.si_attenuation else math.inf
         scale = budget.p0 * (math.pi * budget.density) ** -slope
@@ -43,11 +44,11 @@ class PowerLaw:
         return self.si_ratio < math.inf
 
     def ceiling(self, area: Array) -> Array:
-        """Return the power at t = `area`, where the SI limit does not bind."""
+        """Return the ceiling at t = `area`, which is the power of (7) where the SI limit does not bind."""
         return np.asarray(np.minimum(self.scale * area**self.slope, self.max_power))
 
     def area_at(self, power: Array) -> Array:
-        """Return Xi_I(p), the area that asks for this power, capped before exp(-Xi_I) underflows."""
+        """Return Xi_I(p), the area that asks for this power. It stops at 800, where exp(-Xi_I) is zero."""
         ratio = np.minimum(power / self.scale, 800.0 ** min(self.slope, 100))
         return np.asarray(ratio ** (1 / self.slope))
 
@@ -62,7 +63,7 @@ class PowerLaw:
         return np.asarray(self.si_ratio / power * rician_pdf(self.si_ratio / power, self.rician_k))
 
     def survival(self, power: Array) -> Array:
-        """Return one minus (8), up to the cap. At the cap it is the atom of (9)."""
+        """Return one minus (8) below the cap. At the cap it is the probability of sending at the cap."""
         return np.asarray(np.exp(-self.area_at(power)) * self.si_allows(power))
 
     def cdf(self, power: Array) -> Array:
@@ -79,7 +80,7 @@ class PowerLaw:
 
     @cached_property
     def si_edges(self) -> list[float]:
-        """These panel edges in log p resolve the law of si_ratio / H."""
+        """These panel edges in log p follow the density of si_ratio / H."""
         if not self.si_aware:
             return []
         around = (math.sqrt(self.rician_k) + offset for offset in _AMPLITUDE_OFFSETS)
@@ -88,7 +89,7 @@ class PowerLaw:
 
     @cached_property
     def distance_edges(self) -> list[float]:
-        """These panel edges in log p resolve the law of scale t^slope."""
+        """These panel edges in log p follow the density of scale t^slope."""
         return [math.log(self.scale) + self.slope * edge for edge in LOG_AREA_EDGES]
 
     def log_area_at(self, log_power: float) -> float:
@@ -96,7 +97,7 @@ class PowerLaw:
         return (log_power - math.log(self.scale)) / self.slope
 
     @cached_property
-    def rule(self) -> "PowerQuadrature":
+    def quadrature(self) -> "PowerQuadrature":
         top = min(math.log(self.max_power), self.distance_edges[-1])
         bottom = min(top, self.distance_edges[0], *self.si_edges)
         panels = Panels(bottom, top, self.distance_edges + self.si_edges, PANEL_WIDTH)
@@ -107,7 +108,11 @@ class PowerLaw:
 
 @dataclass(frozen=True)
 class PowerQuadrature:
-    """A rule averages over a power law. Its powers are the panels' nodes, and then the atom at the cap."""
+    """This rule averages over a terminal's power.
+
+    Its `powers` are the nodes of the `panels` and then the cap, and its `masses` are their probabilities.
+    The first panel starts at the power `least`.
+    """
 
     panels: Panels
     powers: Array
@@ -121,8 +126,9 @@ class PowerQuadrature:
     def mean_excluded_exponent(self, y: Array, delta: float) -> Array:
         """Average `excluded_exponent(y p, 1, delta)` over the power p, with one special function for each y.
 
-        An interferer of power p further out is one of a lower power v at the edge of the exclusion
-        region, and such v have the intensity delta v^-delta E[p^delta; p > v] in log v.
+        An interferer of power p beyond the exclusion region is received like one of a lower power v on the
+        region's edge. These v form a Poisson process, with the intensity delta v^-delta E[p^delta; p > v] in
+        log v. The panels cover v above `least`, and the weaker ones have a closed form.
         """
         moments, v = self.masses * self.powers**delta, self.powers[:-1]
         above = moments[-1] + running_integral(moments[-2::-1, None])[::-1, 0]

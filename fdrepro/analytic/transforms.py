@@ -1,4 +1,4 @@
-"""These are the m.g.f.s E exp(-z X) of Lemmas 3 and 4, in forms that stay finite for large arrays.
+"""These are the m.g.f.s E exp(-z X) of Lemmas 3 and 4, in forms that stay finite with many antennas.
 
 delta is 2 / beta, and an exponent is minus the logarithm of an m.g.f. The argument x of an m.g.f. or of an
 exponent may be complex, with a positive real part.
@@ -11,9 +11,9 @@ from scipy import special
 
 from fdrepro.arrays import Array
 
-# exp(-_NEGLIGIBLE) is below every tolerance, and far above the slow subnormal numbers.
+# exp(-_NEGLIGIBLE) stands in for anything smaller, since arithmetic on subnormal numbers is slow.
 _NEGLIGIBLE = 200.0
-# Complex arguments serve coverage, whose tolerance is absolute.
+# Complex arguments occur only in coverage, whose tolerance is absolute, so they can be dropped sooner.
 _NEGLIGIBLE_PROBABILITY = 35.0
 # Below this, exp(-x) is 1 - x to the last digit.
 _LINEAR = 1e-8
@@ -40,7 +40,8 @@ def signal_term(x: Array, order: float) -> Array:
     """Return one minus the m.g.f. of a signal of that diversity order, as it stands in (18) and (23)."""
     x = np.asarray(x)
     term = np.asarray(np.minimum(order * x, 1.0))
-    between = (term > 1e-15) & (x < math.expm1(37 / order))  # elsewhere that is right to the last digit
+    # At very small and very large x, min(order x, 1) is already right to the last digit.
+    between = (term > 1e-15) & (x < math.expm1(37 / order))
     term[between] = -np.expm1(-gamma_exponent(x[between], order))
     return term
 
@@ -63,7 +64,7 @@ def excluded_exponent(x: Array, shape: float, delta: float) -> Array:
 
 
 def _complex_excluded_exponent(x: Array, shape: int, delta: float) -> Array:
-    """Start from the 2F1 of shape one and raise the shape, since scipy has no complex incomplete beta."""
+    """Raise the shape from one by a recurrence, since scipy has no complex incomplete beta function."""
     exponent = delta / (1 - delta) * x * special.hyp2f1(1, 1 - delta, 2 - delta, -x)
     for lower in range(1, shape):
         exponent += delta / lower * (exponent + 1 - (1 / (1 + x)) ** lower)
@@ -91,7 +92,7 @@ def limited_rician_mgf(x: Array, limit: Array, rician_k: float) -> Array:
     threshold = (1 + rician_k) * limit + at_limit
     line_of_sight = rician_k * (1 + rician_k) / (1 + rician_k + x)
     margin = np.sqrt(threshold) - np.sqrt(line_of_sight)
-    # The Marcum function is slow, so it is called only where it is neither 0 nor 1 and counts.
+    # The Marcum function is slow, so it is skipped where it is 0 or 1, or where its term is negligible.
     below = (margin > 0).astype(float)
     unsure = (at_limit > _FIRST_ORDER) & (unlimited > 1e-14) & (abs(margin) < 5.6)
     below[unsure] = special.chndtr(2 * threshold[unsure], 2, 2 * line_of_sight[unsure])
@@ -108,7 +109,8 @@ def _complex_limited_rician_mgf(x: Array, limit: Array, rician_k: float) -> Arra
     If I arrivals come before the limit, and I <= J, then H exceeds the limit by a Gamma time of shape
     J - I + 1. The law of J - I comes from its generating function by an FFT.
     """
-    arrivals = np.minimum((1 + rician_k) * limit, (math.sqrt(rician_k) + 6) ** 2)  # H never gets further
+    # A higher limit than this is almost never reached, and would only lengthen the series.
+    arrivals = np.minimum((1 + rician_k) * limit, (math.sqrt(rician_k) + 6) ** 2)
     terms, most = (math.ceil(mean + 7 * math.sqrt(mean)) + 8 for mean in (rician_k, arrivals.max()))
     circle = np.exp(-2j * math.pi * np.fft.rfftfreq(2 * max(terms, most)))
     chances = np.fft.irfft(np.exp(rician_k * (circle - 1) + arrivals * (1 / circle - 1)))[:, :terms]
@@ -146,8 +148,9 @@ def rician_survival(h: Array, rician_k: float) -> Array:
 
 
 def _amplitudes(h: Array, rician_k: float) -> tuple[float, Array]:
+    """Return the line-of-sight amplitude and that of the gain h, capped where the density underflows."""
     a = math.sqrt(rician_k)
-    return a, np.minimum(np.sqrt((1 + rician_k) * h), a + 28)  # beyond this the density underflows
+    return a, np.minimum(np.sqrt((1 + rician_k) * h), a + 28)
 
 
 def bs_si_gamma(users: int, rician_k: float) -> tuple[float, float]:

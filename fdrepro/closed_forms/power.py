@@ -6,16 +6,18 @@ import numpy as np
 from scipy import special
 
 from fdrepro.analytic import transforms
-from fdrepro.analytic.power import PowerLaw
+from fdrepro.analytic.power import PowerDistribution
 from fdrepro.closed_forms.numerics import formula, integral_in_log
 from fdrepro.errors import InputError
 
 
 def power_law(
     density: float, p0: float, si_ratio: float, max_power: float, rician_k: float, exponent: float
-) -> PowerLaw:
+) -> PowerDistribution:
     """Return the law of Lemma 1, where `exponent` is psi beta."""
-    return PowerLaw(p0 * (math.pi * density) ** (-exponent / 2), exponent / 2, si_ratio, rician_k, max_power)
+    return PowerDistribution(
+        p0 * (math.pi * density) ** (-exponent / 2), exponent / 2, si_ratio, rician_k, max_power
+    )
 
 
 @formula

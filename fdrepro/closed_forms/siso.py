@@ -83,7 +83,7 @@ def siso_rates(
     """
     if max_power == math.inf:
         raise InputError("max_power must be finite; (36) to (39) are the forms without a cap")
-    rule = power_law(density, p0, si_ratio, max_power, 0, 4 * compensation).rule
+    rule = power_law(density, p0, si_ratio, max_power, 0, 4 * compensation).quadrature
     si_scale = math.pi * density / math.sqrt(attenuation) if attenuation else math.inf
     return _both_links(bs_power / rule.powers, rule.masses, si_scale)
 

@@ -11,9 +11,9 @@ from scipy import special
 
 from fdrepro import InputError, Scenario
 from fdrepro.analytic import transforms
-from fdrepro.analytic.adaptive import integrals
 from fdrepro.analytic.coverage import COVERAGE_ERROR, coverage, edge_rates
-from fdrepro.analytic.inversion import Inversion
+from fdrepro.analytic.quadrature import adaptive_integrals
+from fdrepro.analytic.sinr_laws import Inversion
 from fdrepro.errors import RunError
 
 MODELS = ("paper", "consistent")
@@ -94,7 +94,7 @@ def test_the_inversion_of_a_constant_is_the_gamma_law(order):
 def test_a_step_cannot_hide_at_the_end_of_a_panel():
     steps = np.array([0.001, 0.4999, 0.999])
     edges = np.tile([0.0, 1.0], (3, 1))
-    assert integrals(lambda owners, x: 1.0 * (x < steps[owners, None]), edges, 1) == pytest.approx(
+    assert adaptive_integrals(lambda owners, x: 1.0 * (x < steps[owners, None]), edges, 1) == pytest.approx(
         steps, abs=1e-6
     )
 

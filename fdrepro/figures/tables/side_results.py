@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from fdrepro import closed_forms
-from fdrepro.analytic.power import PowerLaw
+from fdrepro.analytic.power import PowerDistribution
 from fdrepro.analytic.theorems import RELATIVE_ERROR, downlink_order, uplink_order
 from fdrepro.closed_forms.siso import LARGEST_BOUNDED_RATIO
 from fdrepro.closed_forms.special_cases import mimo_scenario, siso_scenario
@@ -82,7 +82,7 @@ def _simulated_gains(scenarios: list[Scenario], sampling: Sampling) -> Work[list
 
 
 def _power_distribution(scenario: Scenario, form: str) -> _Result:
-    law = PowerLaw.of(scenario, LinkBudget.of(scenario))
+    law = PowerDistribution.of(scenario, LinkBudget.of(scenario))
     return _Result(
         lambda dbm: float(law.cdf(np.array(watts(dbm)))),
         lambda markers, sampling: _sampled("power", scenario, [*map(watts, markers)], sampling),
