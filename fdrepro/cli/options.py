@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 from fdrepro.errors import InputError, located, quoted
-from fdrepro.parsing.paths import read_path
+from fdrepro.parsing.files import read_path
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import Scenario, read_keys, spell_keys

@@ -9,7 +9,7 @@ from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run, figure_run
 from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_name
 from fdrepro.figures.specs.overlay_flags import with_overlays
-from fdrepro.parsing.paths import read_path
+from fdrepro.parsing.files import read_path
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
 from fdrepro.system.scenario import spell_keys
 from fdrepro.workers.runner import Runner

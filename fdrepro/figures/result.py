@@ -20,7 +20,7 @@ from fdrepro.figures.plots.words import models_of
 from fdrepro.figures.runs import Run
 from fdrepro.figures.tables.gaps import OverlayGap, overlay_gaps
 from fdrepro.figures.tables.table import Table, columns, csv_bytes, csv_rows
-from fdrepro.parsing.paths import read_path
+from fdrepro.parsing.files import read_path
 
 
 class FigureResult:

@@ -37,9 +37,9 @@ from fdrepro.parsing.cells import (
     split_line,
     split_records,
 )
+from fdrepro.parsing.files import read_text
 from fdrepro.parsing.ranges import MAX_POINTS
 from fdrepro.parsing.sheet import NOT_DATA, Sheet, read_sheet
-from fdrepro.parsing.text import read_text
 
 MAX_BYTES = 20_000_000
 

@@ -13,9 +13,9 @@ from typing import NoReturn, TypeVar
 import yaml
 
 from fdrepro.errors import InputError, as_text, choose, located, quoted
+from fdrepro.parsing.files import read_text
 from fdrepro.parsing.numbers import plain_value
 from fdrepro.parsing.ranges import refuse_decimal_commas
-from fdrepro.parsing.text import read_text
 
 Read = TypeVar("Read")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from fdrepro.errors import InputError, RunError
 from fdrepro.figures.files.writing import write_files
 from fdrepro.figures.tables.table import csv_bytes
-from fdrepro.parsing.text import read_text
+from fdrepro.parsing.files import read_text
 from fdrepro.regression.differences import Difference, Rows, differences, is_number_or_empty
 from fdrepro.regression.guarded_tables import NEWER_TABLES
 

@@ -12,7 +12,7 @@ from fdrepro.figures.files.json_text import json_text
 from fdrepro.figures.runs import Run
 from fdrepro.figures.specs.figure_file import read_figure, read_name
 from fdrepro.figures.specs.plain_data import figure_data
-from fdrepro.parsing.text import read_text
+from fdrepro.parsing.files import read_text
 from fdrepro.parsing.tree import Node
 from fdrepro.system.sampling import Sampling
 from fdrepro.workers.provenance import versions

@@ -9,8 +9,8 @@ from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.figures.specs.spec import Axis, Overlay, Panel, Series
 from fdrepro.figures.specs.style_keys import LARGEST_DRAWN, STYLE_KEYS, read_style
 from fdrepro.parsing.data_file import DataSet, read_data_sets
+from fdrepro.parsing.files import read_path
 from fdrepro.parsing.numbers import read_finite
-from fdrepro.parsing.paths import read_path
 from fdrepro.parsing.tree import Node
 
 MAX_OVERLAYS = 100

@@ -14,8 +14,8 @@ from fdrepro.figures.specs.figure_file import FORMAT, MAX_CURVES, read_figure, r
 from fdrepro.figures.specs.plain_data import panel_data
 from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.figures.specs.wording import setting_text
+from fdrepro.parsing.files import MAX_BYTES
 from fdrepro.parsing.ranges import split_list
-from fdrepro.parsing.text import MAX_BYTES
 from fdrepro.parsing.tree import Node
 from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
