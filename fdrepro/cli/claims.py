@@ -12,7 +12,8 @@ from fdrepro.cli.progress import runner_of
 from fdrepro.paper.assessment import Assessment, assess
 from fdrepro.paper.claim import RULE
 from fdrepro.paper.errata import errata as confirmed
-from fdrepro.system.scenario import ANALYTIC_MODELS, MODELS
+from fdrepro.system.parameters import MODELS
+from fdrepro.system.scenario import ANALYTIC_MODELS
 
 
 @click.command()

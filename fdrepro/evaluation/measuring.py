@@ -15,7 +15,8 @@ from fdrepro.errors import AccuracyWarning
 from fdrepro.montecarlo import engine
 from fdrepro.montecarlo.estimates import Replicated
 from fdrepro.montecarlo.tallies import Tally
-from fdrepro.system.metrics import LINKS, Measure
+from fdrepro.system.metrics import Measure
+from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.workers.tasks import Task, Work
 

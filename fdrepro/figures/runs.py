@@ -13,8 +13,8 @@ from fdrepro.figures.tables.advice import advise
 from fdrepro.figures.tables.table import Table
 from fdrepro.figures.tables.tabulate import tabulate
 from fdrepro.system.metrics import link_metrics
+from fdrepro.system.parameters import MODELS
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import MODELS
 from fdrepro.workers.tasks import Work, together
 
 OUTPUT_FOLDER = Path("outputs")

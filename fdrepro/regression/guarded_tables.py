@@ -10,7 +10,7 @@ from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.tables.table import csv_rows, value_texts
 from fdrepro.paper.assessment import Assessment, assess
 from fdrepro.regression.differences import Rows
-from fdrepro.system.metrics import LINKS
+from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 from fdrepro.workers.tasks import Work

@@ -12,7 +12,8 @@ from fdrepro.evaluation.measuring import analytic_values
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
 from fdrepro.studies.search import read_bounds, simulate_all
-from fdrepro.system.metrics import LEVEL_KEYS, LINKS, METRICS, Formula, spell_metric
+from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, spell_metric
+from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario
 from fdrepro.workers.runner import Runner

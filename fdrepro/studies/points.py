@@ -10,7 +10,6 @@ from fdrepro.evaluation.requests import Cell, Request, evaluate
 from fdrepro.evaluation.verdict import Verdict, judge
 from fdrepro.system.metrics import (
     DISTURBANCES,
-    LINKS,
     MEAN_METRICS,
     METRICS,
     Formula,
@@ -18,6 +17,7 @@ from fdrepro.system.metrics import (
     network_of,
     spell_metrics,
 )
+from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
 from fdrepro.system.scenario import Scenario, require_scenario
 from fdrepro.workers.tasks import Work

@@ -8,7 +8,7 @@ from fdrepro.arrays import Array
 from fdrepro.errors import InputError, RunError
 from fdrepro.montecarlo.engine import draws_of
 from fdrepro.montecarlo.plan import Plan
-from fdrepro.system.metrics import LINKS
+from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
 from fdrepro.system.scenario import Scenario, require_scenario
 

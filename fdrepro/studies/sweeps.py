@@ -13,8 +13,8 @@ from fdrepro.evaluation.requests import GridPoint, evaluate_grid
 from fdrepro.figures.specs.axes import read_values
 from fdrepro.parsing.ranges import MAX_POINTS, refuse_lone_unit
 from fdrepro.parsing.tree import Node
-from fdrepro.system.metrics import LINKS, spell_metrics
-from fdrepro.system.parameters import Value
+from fdrepro.system.metrics import spell_metrics
+from fdrepro.system.parameters import LINKS, Value
 from fdrepro.system.sampling import DEFAULT_SEED, PowerRule, Sampling
 from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario, spell_key
 

@@ -1,47 +1,102 @@
 """Converts a scenario to the linear units that both engines compute with. Decibels end here."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from fdrepro.system.scenario import Scenario
 
 
-@dataclass(frozen=True, slots=True)
+class _Terms(NamedTuple):
+    """Says which terms of (7) a power control has beside the cap."""
+
+    compensates: bool
+    limits_si: bool
+
+
+# These are tables, so that a new choice fails here and is never taken for another.
+_POWER_CONTROLS = {
+    "fixed": _Terms(compensates=False, limits_si=False),
+    "fractional": _Terms(compensates=True, limits_si=False),
+    "sia": _Terms(compensates=True, limits_si=True),
+}
+_NULLS_SI = {"zf-sin": True, "zf": False}
+
+
 class LinkBudget:
     """A scenario in watts and metres. What is switched off is zero or infinite.
 
-    A path loss of L d^beta is the plain d^beta of a network stretched by L^(1/beta). So `density` is that
-    of the stretched network, and the engines need not know L.
+    Each quantity reads only the keys that it needs, so the simulation can tell which draws a sweep may share.
     """
 
-    density: float  # lambda L^(-2/beta), per square metre
-    stream_power: float  # p_d / U
-    max_power: float  # p_u
-    p0: float  # infinite under fixed power
-    noise: float  # sigma^2
-    si_attenuation: float  # Omega; zero in half duplex
-    si_limit: float  # I_SI; infinite unless it can bind
-    bs_to_bs_gain: float  # the reciprocal of the extra loss between base stations
-    mt_to_mt_gain: float  # the same between terminals
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
 
     @classmethod
     def of(cls, scenario: Scenario) -> "LinkBudget":
-        noise_dbm_hz = scenario.noise_density_dbm_hz + scenario.noise_figure_db
-        noise = watts(noise_dbm_hz) * scenario.bandwidth_mhz * 1e6
-        attenuation = 10 ** (scenario.si_attenuation_db / 10) if scenario.duplex == "full" else 0.0
-        limited = scenario.power_control == "sia" and attenuation > 0
-        path_loss = 10 ** (scenario.path_loss_at_1m_db / 10)
-        return cls(
-            density=scenario.bs_density_per_km2 * 1e-6 * path_loss ** (-2 / scenario.path_loss_exponent),
-            stream_power=watts(scenario.bs_power_dbm) / scenario.users,
-            max_power=watts(scenario.mt_max_power_dbm),
-            p0=math.inf if scenario.power_control == "fixed" else watts(scenario.p0_dbm),
-            noise=noise,
-            si_attenuation=attenuation,
-            si_limit=noise * 10 ** (scenario.si_limit_db / 10) if limited else math.inf,
-            bs_to_bs_gain=10 ** (-scenario.bs_to_bs_loss_db / 10),
-            mt_to_mt_gain=10 ** (-scenario.mt_to_mt_loss_db / 10),
-        )
+        return cls(scenario)
+
+    @property
+    def density(self) -> float:
+        """lambda L^(-2/beta), in base stations per square metre.
+
+        A path loss of L d^beta is the plain d^beta of a network stretched by L^(1/beta). This is the density
+        of the stretched network, so the engines need not know L.
+        """
+        scenario = self._scenario
+        stretch = linear(scenario.path_loss_at_1m_db) ** (-2 / scenario.path_loss_exponent)
+        return float(scenario.bs_density_per_km2 * 1e-6 * stretch)
+
+    @property
+    def stream_power(self) -> float:
+        """p_d / U, the watts of one downlink beam."""
+        return watts(self._scenario.bs_power_dbm) / self._scenario.users
+
+    @property
+    def max_power(self) -> float:
+        """p_u, in watts."""
+        return watts(self._scenario.mt_max_power_dbm)
+
+    @property
+    def p0(self) -> float:
+        """p_0 in watts. It is infinite under fixed power, so that (7) always gives the cap."""
+        scenario = self._scenario
+        return watts(scenario.p0_dbm) if _POWER_CONTROLS[scenario.power_control].compensates else math.inf
+
+    @property
+    def noise(self) -> float:
+        """sigma^2, in watts."""
+        scenario = self._scenario
+        return watts(scenario.noise_density_dbm_hz + scenario.noise_figure_db) * scenario.bandwidth_mhz * 1e6
+
+    @property
+    def si_attenuation(self) -> float:
+        """Omega, which is zero in half duplex."""
+        return linear(self._scenario.si_attenuation_db) if self._scenario.duplex == "full" else 0.0
+
+    @property
+    def si_limit(self) -> float:
+        """I_SI in watts, which is infinite unless it can bind."""
+        is_limited = _POWER_CONTROLS[self._scenario.power_control].limits_si and self.si_attenuation > 0
+        return self.noise * linear(self._scenario.si_limit_db) if is_limited else math.inf
+
+    @property
+    def nulls_si(self) -> bool:
+        """Whether the base station spends N_r of its transmit antennas on nulling its own SI."""
+        return self._scenario.duplex == "full" and _NULLS_SI[self._scenario.precoder]
+
+    @property
+    def bs_to_bs_gain(self) -> float:
+        """The reciprocal of the extra loss between base stations."""
+        return linear(-self._scenario.bs_to_bs_loss_db)
+
+    @property
+    def mt_to_mt_gain(self) -> float:
+        """The reciprocal of the extra loss between terminals."""
+        return linear(-self._scenario.mt_to_mt_loss_db)
+
+
+def linear(db: float) -> float:
+    return 10 ** (db / 10)
 
 
 def watts(dbm: float) -> float:

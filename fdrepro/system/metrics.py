@@ -7,12 +7,12 @@ from operator import add
 from typing import Protocol, Self, TypeVar
 
 from fdrepro.errors import InputError, RunError, as_text, choose
-from fdrepro.system.scenario import DEFAULTS, Scenario, half_duplex_twin
+from fdrepro.system.parameters import LINKS, STATISTICS
+from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, half_duplex_twin
 
-LINKS = ("downlink", "uplink")
 DISTURBANCES = ("noise", "from_bs", "from_terminals", "self_interference")
-# The keys that say where a statistic is taken. They change nothing in the network.
-LEVEL_KEYS = {"coverage": "sinr_threshold_db", "edge": "edge_percent"}
+# For each statistic that has one, the key that says where it is taken.
+LEVEL_KEYS = {row.statistics[0]: key for key, row in PARAMETERS.items() if row.is_level}
 
 
 class _Arithmetic(Protocol):
@@ -60,17 +60,26 @@ class Formula:
 
 @dataclass(frozen=True)
 class Metric:
-    """A gain compares two slots of full duplex with one of half duplex, whatever the scenario's mode."""
+    """One row of the table of metrics: a statistic, added up over some links.
 
-    label: str
+    A gain compares two slots of full duplex with one of half duplex, whatever the scenario's mode.
+    """
+
+    meaning: str
+    unit: str
     links: tuple[str, ...]
     statistic: str = "mean"
     is_gain: bool = False
     over_two_slots: bool = False
 
+    def __post_init__(self) -> None:
+        if self.statistic not in STATISTICS or not self.links or not set(self.links) <= set(LINKS):
+            raise ValueError(f"the row of {self.meaning!r} needs one of {STATISTICS}, and some of {LINKS}")
+
     @property
-    def unit(self) -> str:
-        return "ratio" if self.is_gain else "probability" if self.statistic == "coverage" else "bit/s/Hz"
+    def label(self) -> str:
+        """The text of an axis. It does not repeat a unit that the meaning already ends in."""
+        return self.meaning if self.meaning.endswith(self.unit) else f"{self.meaning} ({self.unit})"
 
     def formula(self, scenario: Scenario) -> Formula:
         """Return the metric at a scenario. A gain is refused where full duplex is impossible."""
@@ -101,27 +110,32 @@ def network_of(scenario: Scenario, duplex: str) -> Scenario:
 
 _DOWN, _UP = LINKS[:1], LINKS[1:]
 METRICS = {
-    "downlink": Metric("Downlink SE per user (bit/s/Hz)", _DOWN),
-    "uplink": Metric("Uplink SE per user (bit/s/Hz)", _UP),
-    "sum": Metric("Sum SE per user (bit/s/Hz)", LINKS),
-    "two_slot": Metric("Two-slot SE per user (bit/s/Hz)", LINKS, over_two_slots=True),
-    "gain": Metric("Gain, FD / HD (ratio)", LINKS, is_gain=True),
-    "downlink_gain": Metric("Downlink gain, FD / HD (ratio)", _DOWN, is_gain=True),
-    "uplink_gain": Metric("Uplink gain, FD / HD (ratio)", _UP, is_gain=True),
-    "downlink_coverage": Metric("Downlink coverage probability", _DOWN, "coverage"),
-    "uplink_coverage": Metric("Uplink coverage probability", _UP, "coverage"),
-    "downlink_edge": Metric("Downlink edge SE per user (bit/s/Hz)", _DOWN, "edge"),
-    "uplink_edge": Metric("Uplink edge SE per user (bit/s/Hz)", _UP, "edge"),
-    "downlink_edge_gain": Metric("Downlink edge gain, FD / HD (ratio)", _DOWN, "edge", is_gain=True),
-    "uplink_edge_gain": Metric("Uplink edge gain, FD / HD (ratio)", _UP, "edge", is_gain=True),
+    "downlink": Metric("Downlink SE per user", "bit/s/Hz", _DOWN),
+    "uplink": Metric("Uplink SE per user", "bit/s/Hz", _UP),
+    "sum": Metric("Sum SE per user", "bit/s/Hz", LINKS),
+    "two_slot": Metric("Two-slot SE per user", "bit/s/Hz", LINKS, over_two_slots=True),
+    "gain": Metric("Gain, FD / HD", "ratio", LINKS, is_gain=True),
+    "downlink_gain": Metric("Downlink gain, FD / HD", "ratio", _DOWN, is_gain=True),
+    "uplink_gain": Metric("Uplink gain, FD / HD", "ratio", _UP, is_gain=True),
+    "downlink_coverage": Metric("Downlink coverage probability", "probability", _DOWN, "coverage"),
+    "uplink_coverage": Metric("Uplink coverage probability", "probability", _UP, "coverage"),
+    "downlink_edge": Metric("Downlink edge SE per user", "bit/s/Hz", _DOWN, "edge"),
+    "uplink_edge": Metric("Uplink edge SE per user", "bit/s/Hz", _UP, "edge"),
+    "downlink_edge_gain": Metric("Downlink edge gain, FD / HD", "ratio", _DOWN, "edge", is_gain=True),
+    "uplink_edge_gain": Metric("Uplink edge gain, FD / HD", "ratio", _UP, "edge", is_gain=True),
 }
 MEAN_METRICS = tuple(name for name, metric in METRICS.items() if metric.statistic == "mean")
+_OF_ONE_LINK = {
+    (metric.links[0], metric.statistic): name
+    for name, metric in reversed(METRICS.items())
+    if len(metric.links) == 1 and not (metric.is_gain or metric.over_two_slots)
+}
 
 
 def link_metrics(names: Iterable[str]) -> tuple[str, ...]:
     """Return the mean rate of both links, and each coverage or edge rate that these metrics are made of."""
-    parts = (name.removesuffix("_gain") for name in names if name not in MEAN_METRICS)
-    return tuple(dict.fromkeys((*LINKS, *parts)))
+    parts = ((link, METRICS[name].statistic) for name in names for link in METRICS[name].links)
+    return tuple(dict.fromkeys((*LINKS, *(_OF_ONE_LINK[part] for part in parts))))
 
 
 def spell_metric(name: object) -> str:

@@ -7,8 +7,14 @@ from typing import TypeAlias
 from fdrepro.errors import ImpossibleScenario, InputError, choose, located, quoted
 from fdrepro.parsing.numbers import read_count, read_number
 from fdrepro.parsing.rounding import snapped
+from fdrepro.system.conditions import Condition, Use
 
 Value: TypeAlias = float | int | str
+
+MODELS = ("paper", "consistent", "network")
+LINKS = ("downlink", "uplink")
+DUPLEX_MODES = ("full", "half")
+STATISTICS = ("mean", "coverage", "edge")
 
 
 def _in_full(number: float) -> str:
@@ -17,22 +23,62 @@ def _in_full(number: float) -> str:
 
 @dataclass(frozen=True)
 class Parameter:
-    """Holds the rules of one key. `symbol` is the paper's in plain letters, and `tex` the same for a plot."""
+    """All that is known of one key. The refusals, the warnings and the captions are derived from it."""
 
+    # How it is written.
     meaning: str
-    symbol: str = ""
-    tex: str = ""
+    symbol: str = ""  # the paper's, in plain letters
+    tex: str = ""  # the same for a plot
     unit: str = ""
+    aliases: tuple[str, ...] = ()  # other names, which lead to a "did you mean"
+    phrase: str = "{}"  # how a caption words a choice, as in "{} precoding"
+
+    # Which values it takes.
     allowed: tuple[float, float] = (-math.inf, math.inf)
     verified: tuple[float, float] = (-math.inf, math.inf)
     choices: tuple[str, ...] = ()
     whole: bool = False
     excludes_least: bool = False
+    excludes_most: bool = False
     minus_infinity: str = ""  # what -inf means, where it means something
     plus_infinity: str = ""
-    excludes_most: bool = False
-    is_loss: bool = False
-    aliases: tuple[str, ...] = ()
+    is_loss: bool = False  # a positive value is then explained as a mistake of sign
+
+    # What reads it.
+    models: tuple[str, ...] = MODELS  # the others refuse any value but the default
+    links: tuple[str, ...] = LINKS
+    modes: tuple[str, ...] = DUPLEX_MODES
+    statistics: tuple[str, ...] = STATISTICS
+    unless: tuple[Condition, ...] = ()  # further cases in which it has no effect
+    is_level: bool = False  # it says where its one statistic is taken, and leaves the network as it is
+    in_paper: bool = False
+
+    @property
+    def is_always_stated(self) -> bool:
+        """Whether a caption that depends on the key names it even at its default."""
+        return self.in_paper or self.is_level
+
+    def __post_init__(self) -> None:
+        readers = {"models": MODELS, "links": LINKS, "modes": DUPLEX_MODES, "statistics": STATISTICS}
+        for field, known in readers.items():
+            names = getattr(self, field)
+            if not names or not set(names) <= set(known):
+                raise ValueError(f"the row of {self.meaning!r}: {field} needs a tuple of some of {known}")
+
+    def idle_reason(self, use: Use, statistic: str) -> str:
+        """Say why this statistic of this link does not depend on the key. Return "" if it does."""
+        if use.scenario.model not in self.models:
+            return f"only the {' and the '.join(self.models)} model reads it"
+        if statistic not in self.statistics:
+            return f"only the {' and '.join(self.statistics)} metrics read it"
+        if use.duplex not in self.modes:
+            is_half = use.duplex == "half"
+            return (
+                "half duplex has no SI and no cross-mode interference" if is_half else "it is for half duplex"
+            )
+        if use.link not in self.links:
+            return f"it changes only the {self.links[0]}"
+        return next((condition.reason for condition in self.unless if condition.holds(use)), "")
 
     def read(self, key: str, value: object) -> Value:
         """Return `value` in this key's type and unit, rid of rounding error. `check` tests its range."""

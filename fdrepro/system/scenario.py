@@ -9,14 +9,19 @@ from functools import lru_cache
 from typing import Any
 
 from fdrepro.errors import ImpossibleScenario, InputError, quoted
-from fdrepro.system.parameters import Parameter, Value
+from fdrepro.system import conditions as when
+from fdrepro.system.parameters import DUPLEX_MODES, MODELS, Parameter, Value
 
-MODELS = ("paper", "consistent", "network")
-ANALYTIC_MODELS = MODELS[:2]
+ANALYTIC_MODELS = ("paper", "consistent")
 
 
 def _key(default: Value, *words: str, **rules: Any) -> Any:
+    """Return the row of a key. The fields of `Parameter` are its `words` and its `rules`."""
     return field(default=default, metadata={"parameter": Parameter(*words, **rules)})  # type: ignore[arg-type]
+
+
+def _paper_key(default: Value, *words: str, **rules: Any) -> Any:
+    return _key(default, *words, **rules, in_paper=True)
 
 
 _ANTENNAS: dict[str, Any] = {"allowed": (1, 1_000_000), "verified": (1, 4096), "whole": True}
@@ -26,15 +31,7 @@ _EXTRA_LOSS: dict[str, Any] = {
     "verified": (-40, 200),
     "plus_infinity": "no such interference",
 }
-FULL_DUPLEX_KEYS = (
-    "precoder",
-    "si_attenuation_db",
-    "rician_k",
-    "si_limit_db",
-    "bs_to_bs_loss_db",
-    "mt_to_mt_loss_db",
-)
-_NETWORK_KEYS = ("bs_layout", "average_over")
+_NO_POWER_CONTROL = (when.OWN_RULE, when.TERMINALS_UNHEARD)
 
 
 # fmt: off
@@ -60,52 +57,74 @@ class Scenario:
     30.0
     """
 
-    model: str = _key("paper", "model", choices=MODELS)
-    duplex: str = _key("full", "duplex mode", choices=("full", "half"))
-    precoder: str = _key("zf-sin", "precoder", choices=("zf-sin", "zf"))
-    power_control: str = _key("fractional", "power control", choices=("fixed", "fractional", "sia"))
-    bs_density_per_km2: float = _key(
+    model: str = _paper_key("paper", "model", choices=MODELS)
+    duplex: str = _paper_key("full", "duplex mode", choices=DUPLEX_MODES)
+    precoder: str = _paper_key(
+        "zf-sin", "precoder", choices=("zf-sin", "zf"), phrase="{} precoding", modes=("full",))
+    power_control: str = _paper_key(
+        "fractional", "power control", choices=("fixed", "fractional", "sia"), phrase="{} power control",
+        unless=_NO_POWER_CONTROL)
+    bs_density_per_km2: float = _paper_key(
         4 / math.pi, "BS density", "lambda", r"\lambda", "1/km2",
         allowed=(1e-6, 1e6), verified=(0.01, 1000), aliases=("\u03bb", "lambda_d", "density"))
-    tx_antennas: int = _key(150, "transmit antennas", "N_t", "N_t", **_ANTENNAS)
-    rx_antennas: int = _key(50, "receive antennas", "N_r", "N_r", **_ANTENNAS)
-    users: int = _key(4, "users per cell", "U", "U", allowed=(1, 1024), verified=(1, 64), whole=True)
-    bs_power_dbm: float = _key(30.0, "BS power", "p_d", "p_d", "dBm", **_POWER)
-    mt_max_power_dbm: float = _key(23.0, "terminal power cap", "p_u", "p_u", "dBm", **_POWER)
-    p0_dbm: float = _key(
-        -80.0, "power-control target", "p_0", "p_0", "dBm", allowed=(-250, 150), verified=(-140, 60))
-    compensation: float = _key(
-        1.0, "compensation factor", "psi", r"\psi",
-        allowed=(0, 1), excludes_least=True, verified=(0.01, 1), aliases=("\u03c8",))
-    path_loss_exponent: float = _key(
+    tx_antennas: int = _paper_key(
+        150, "transmit antennas", "N_t", "N_t", **_ANTENNAS, unless=(when.BEAMS_UNFELT,))
+    rx_antennas: int = _paper_key(
+        50, "receive antennas", "N_r", "N_r", **_ANTENNAS, unless=(when.DOWNLINK_WITHOUT_NULL,))
+    users: int = _paper_key(4, "users per cell", "U", "U", allowed=(1, 1024), verified=(1, 64), whole=True)
+    bs_power_dbm: float = _paper_key(
+        30.0, "BS power", "p_d", "p_d", "dBm", **_POWER, unless=(when.STATIONS_UNHEARD,))
+    mt_max_power_dbm: float = _paper_key(
+        23.0, "terminal power cap", "p_u", "p_u", "dBm", **_POWER, unless=_NO_POWER_CONTROL)
+    p0_dbm: float = _paper_key(
+        -80.0, "power-control target", "p_0", "p_0", "dBm", allowed=(-250, 150), verified=(-140, 60),
+        unless=(*_NO_POWER_CONTROL, when.FIXED_POWER))
+    compensation: float = _paper_key(
+        1.0, "compensation factor", "psi", r"\psi", aliases=("\u03c8",),
+        allowed=(0, 1), excludes_least=True, verified=(0.01, 1),
+        unless=(*_NO_POWER_CONTROL, when.FIXED_POWER))
+    path_loss_exponent: float = _paper_key(
         4.0, "path-loss exponent", "beta", r"\beta",
         allowed=(2, 12), excludes_least=True, verified=(2.1, 6), aliases=("\u03b2", "alpha"))
-    si_attenuation_db: float = _key(
+    si_attenuation_db: float = _paper_key(
         -100.0, "SI attenuation", "Omega", r"\Omega", "dB", allowed=(-400, 0), verified=(-400, 0),
-        minus_infinity="perfect cancellation", is_loss=True, aliases=("\u03c9",))
-    rician_k: float = _key(0.0, "Rician factor", "K", "K", "linear", allowed=(0, 10_000), verified=(0, 100))
-    si_limit_db: float = _key(
+        minus_infinity="perfect cancellation", is_loss=True, aliases=("\u03c9",),
+        modes=("full",), unless=(when.SI_NULLED,))
+    rician_k: float = _paper_key(
+        0.0, "Rician factor", "K", "K", "linear", allowed=(0, 10_000), verified=(0, 100),
+        modes=("full",), unless=(when.NO_SI, when.SI_NULLED))
+    si_limit_db: float = _paper_key(
         25.0, "SI limit", "I_SI/sigma^2", r"I_\mathrm{SI}/\sigma^2", "dB",
-        allowed=(-100, 300), verified=(-30, 100), aliases=("I_SI",))
-    bandwidth_mhz: float = _key(
-        20.0, "bandwidth", "B", "B", "MHz", allowed=(1e-6, 1e6), verified=(0.001, 10_000))
-    noise_figure_db: float = _key(
-        10.0, "noise figure", "N_f", "N_f", "dB", allowed=(0, 100), verified=(0, 30))
-    noise_density_dbm_hz: float = _key(
+        allowed=(-100, 300), verified=(-30, 100), aliases=("I_SI",),
+        modes=("full",), unless=(*_NO_POWER_CONTROL, when.NOT_SIA, when.NO_SI))
+    bandwidth_mhz: float = _paper_key(
+        20.0, "bandwidth", "B", "B", "MHz", allowed=(1e-6, 1e6), verified=(0.001, 10_000),
+        unless=(when.NO_NOISE,))
+    noise_figure_db: float = _paper_key(
+        10.0, "noise figure", "N_f", "N_f", "dB", allowed=(0, 100), verified=(0, 30), unless=(when.NO_NOISE,))
+    noise_density_dbm_hz: float = _paper_key(
         -170.0, "noise density", "", "", "dBm/Hz",
         allowed=(-400, 0), verified=(-220, -130), minus_infinity="no noise", aliases=("N_0",))
     path_loss_at_1m_db: float = _key(
         0.0, "path loss at 1 m", "L", "L", "dB", allowed=(-50, 200), verified=(-20, 80))
-    bs_to_bs_loss_db: float = _key(0.0, "extra BS-to-BS loss", "L_bb", r"L_\mathrm{bb}", "dB", **_EXTRA_LOSS)
+    bs_to_bs_loss_db: float = _key(
+        0.0, "extra BS-to-BS loss", "L_bb", r"L_\mathrm{bb}", "dB", **_EXTRA_LOSS,
+        modes=("full",), links=("uplink",))
     mt_to_mt_loss_db: float = _key(
-        0.0, "extra terminal-to-terminal loss", "L_mm", r"L_\mathrm{mm}", "dB", **_EXTRA_LOSS)
-    bs_layout: str = _key("poisson", "BS layout", choices=("poisson", "hexagonal"))
-    average_over: str = _key("area", "what is averaged over", choices=("area", "users"))
+        0.0, "extra terminal-to-terminal loss", "L_mm", r"L_\mathrm{mm}", "dB", **_EXTRA_LOSS,
+        modes=("full",), links=("downlink",))
+    bs_layout: str = _paper_key(
+        "poisson", "BS layout", choices=("poisson", "hexagonal"), phrase="a {} layout", models=("network",))
+    average_over: str = _paper_key(
+        "area", "what is averaged over", choices=("area", "users"), phrase="averages over the {}",
+        models=("network",))
     sinr_threshold_db: float = _key(
-        0.0, "SINR threshold", "T", "T", "dB", allowed=(-200, 300), verified=(-60, 150))
+        0.0, "SINR threshold", "T", "T", "dB", allowed=(-200, 300), verified=(-60, 150),
+        statistics=("coverage",), is_level=True)
     edge_percent: float = _key(
         5.0, "cell-edge percentile", "q", "q", "%",
-        allowed=(0, 100), excludes_least=True, excludes_most=True, verified=(0.1, 99.9))
+        allowed=(0, 100), excludes_least=True, excludes_most=True, verified=(0.1, 99.9),
+        statistics=("edge",), is_level=True)
     # fmt: on
 
     def __init__(self, **keys: object) -> None:
@@ -135,11 +154,12 @@ class Scenario:
     def _fill(self, values: Mapping[str, Value]) -> None:
         for key, value in values.items():
             object.__setattr__(self, key, value)
-        for key in _NETWORK_KEYS:
-            if self.model != "network" and values[key] != DEFAULTS[key]:
+        for key in _UNREAD_BY_MODEL[self.model]:
+            if values[key] != DEFAULTS[key]:
+                model = PARAMETERS[key].models[-1]
                 raise InputError(
-                    f"{key}: {values[key]} needs the network model, since {self.model} has no real cells; "
-                    "use --model network"
+                    f"{key}: {values[key]} needs the {model} model, since {self.model} does not have this "
+                    f"key; use --model {model}"
                 )
         if self.users > min(self.tx_antennas, self.rx_antennas):
             raise ImpossibleScenario(
@@ -162,6 +182,10 @@ class Scenario:
 
 PARAMETERS: dict[str, Parameter] = {key.name: key.metadata["parameter"] for key in fields(Scenario)}
 DEFAULTS: dict[str, Any] = {key.name: key.default for key in fields(Scenario)}
+_UNREAD_BY_MODEL = {
+    model: [key for key, row in PARAMETERS.items() if model not in row.models] for model in MODELS
+}
+_UNREAD_IN_HALF_DUPLEX = {key: DEFAULTS[key] for key, row in PARAMETERS.items() if "half" not in row.modes}
 
 
 def require_scenario(scenario: object) -> None:
@@ -215,9 +239,8 @@ def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
 
 def half_duplex_twin(scenario: Scenario) -> Scenario:
     """Return the same network in half duplex, with the keys that it ignores reset so that twins are equal."""
-    ignored = {key: DEFAULTS[key] for key in FULL_DUPLEX_KEYS}
-    control = "fixed" if scenario.power_control == "fixed" else "fractional"
-    keys = scenario.as_dict() | ignored | {"duplex": "half", "power_control": control}
+    control = "fractional" if scenario.power_control == "sia" else scenario.power_control
+    keys = scenario.as_dict() | _UNREAD_IN_HALF_DUPLEX | {"duplex": "half", "power_control": control}
     return _twin(tuple(keys.values()))
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from fdrepro.errors import choose
-from fdrepro.system.metrics import LINKS, METRICS
-from fdrepro.system.parameters import Parameter
+from fdrepro.system.metrics import METRICS
+from fdrepro.system.parameters import LINKS, Parameter
 from fdrepro.system.scenario import PARAMETERS, spell_key
 
 
