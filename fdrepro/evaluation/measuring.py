@@ -28,6 +28,7 @@ LEAST_TAIL_TRIALS = 20
 _SECONDS_A_TASK = 0.1
 _ANALYTIC_SECONDS = {"mean": 0.001, "coverage": 0.001, "edge": 0.01}
 _TALLIES_A_TASK = 192
+# Sorting by these keys only saves time, since a simulator keeps few of its large arrays.
 _GEOMETRY_KEYS = ("bs_layout", "average_over", "users", "path_loss_exponent")
 
 
@@ -79,29 +80,31 @@ def _analyse(measures: Sequence[Measure]) -> list[float]:
             rates = dict(zip(LINKS, link_rates(first.scenario), strict=True))
             values |= {measure: rates[measure.link] for measure in group}
         else:
-            function = coverage.coverage if first.statistic == "coverage" else coverage.edge_rates
+            function = {"coverage": coverage.coverage, "edge": coverage.edge_rates}[first.statistic]
             values.update(zip(group, function(first.scenario, first.link, levels), strict=True))
     return [values[measure] for measure in measures]
 
 
 def simulation(measures: Iterable[Measure], sampling: Sampling) -> Work[dict[Measure, Replicated]]:
-    """Return the work that simulates each measure. All measures of one model share their draws."""
+    """Return the work that simulates each measure. All measures of one simulator share their draws."""
     by_tally = {Tally.of(group): group for group in _grouped(measures, lambda m: (m.scenario, m.link))}
     _warn_of_thin_tails(by_tally, sampling.trials)
     batches = list(_batches(by_tally))
-    tasks = []
+    tasks, plans = [], []
     for batch in batches:
         scenarios = list(dict.fromkeys(tally.scenario for tally in batch))
-        blocks = engine.blocks_of(scenarios[0].model, sampling)
-        seconds = engine.guess_seconds(scenarios, sampling) / len(blocks)
-        tasks += [Task(engine.run_block, (batch, sampling, block), seconds) for block in blocks]
+        simulator = engine.simulator_of(scenarios[0])
+        plans.append(plan := engine.plan_of(simulator, sampling))
+        seconds = simulator.guess_seconds(scenarios, plan.trials, plan.trials / plan.group_size)
+        tasks += [
+            Task(engine.run_block, (batch, sampling, block), seconds / len(plan.blocks))
+            for block in plan.blocks
+        ]
 
     def finish(results: Sequence[Array]) -> dict[Measure, Replicated]:
         remaining, values = iter(results), dict[Measure, Replicated]()
-        for batch in batches:
-            model = batch[0].scenario.model
-            own = islice(remaining, len(engine.blocks_of(model, sampling)))
-            column_levels, sums = engine.join_blocks(model, sampling, own)
+        for batch, plan in zip(batches, plans, strict=True):
+            column_levels, sums = engine.join_blocks(plan, islice(remaining, len(plan.blocks)))
             for tally, columns in zip(batch, engine.columns_of(batch), strict=True):
                 values |= tally.statistics(
                     by_tally[tally], column_levels[columns], sums[:, columns], sampling.trials
@@ -112,8 +115,8 @@ def simulation(measures: Iterable[Measure], sampling: Sampling) -> Work[dict[Mea
 
 
 def _batches(tallies: Iterable[Tally]) -> Iterator[tuple[Tally, ...]]:
-    """Yield tallies of one model, in an order that keeps those with the same interferers together."""
-    for group in _grouped(tallies, lambda tally: tally.scenario.model):
+    """Yield tallies of one simulator, in an order that keeps those with the same interferers together."""
+    for group in _grouped(tallies, lambda tally: engine.simulator_of(tally.scenario)):
         group.sort(key=lambda tally: attrgetter(*_GEOMETRY_KEYS)(tally.scenario))
         for start in range(0, len(group), _TALLIES_A_TASK):
             yield tuple(group[start : start + _TALLIES_A_TASK])

@@ -1,14 +1,14 @@
-"""Draws the random parts of a trial, and forms the powers in the SINRs (3) and (6).
+"""Says what a simulator gives, and forms the SINRs (3) and (6) for the two that draw Sobol points.
 
-Distances are areas t = pi lambda d^2, so a path loss is t^(-beta/2) and no draw depends on the density.
+A distance d is held as the area t = pi lambda d^2. A path gain is then t^(-beta/2) times `path_unit`, and no
+draw depends on the density.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,50 +17,32 @@ from fdrepro.montecarlo import quantiles
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.montecarlo.quantiles import Weighted
+from fdrepro.montecarlo.reuse import drawn_once
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
-Method = TypeVar("Method", bound=Callable[..., Any])
-
-# The Sobol dimension of each draw. The first are spread best, so they go to what matters most. A geometry
-# has the others for itself.
+# Each draw of a link takes its own coordinate of the Sobol points. The first coordinates are the most evenly
+# spread, so they go to the draws that matter most. A subclass may use any that is not named here.
 DISTANCE, SI, SIGNAL = 0, 4, 5
 
-# About this share of the trials is tilted far towards zero: most of all in the length of the link.
-_DISTANCE_KNEE, _OTHER_KNEE = 0.15, 0.03
-
-
-def drawn_once(most: int = 64) -> Callable[[Method], Method]:
-    """Keep a method's latest results with its chunk, for the scenarios that ask with equal arguments.
-
-    Every draw restarts its own stream, so what has been forgotten comes out the same again.
-    """
-
-    def decorate(method: Method) -> Method:
-        @wraps(method)
-        def kept(self: "Draws", *arguments: object) -> object:
-            results = self.kept.setdefault(method.__name__, {})
-            if arguments not in results:
-                if len(results) == most:
-                    del results[next(iter(results))]
-                results[arguments] = method(self, *arguments)
-            return results[arguments]
-
-        return cast(Method, kept)
-
-    return decorate
+# About this share of the trials gets a very short link, and this share a very small value of another draw.
+_SHORT_LINK_SHARE, _OTHER_SHARE = 0.15, 0.03
 
 
 def transmit_dimensions(scenario: Scenario) -> int:
     """Return what is left of the transmit array for the users, once SI is nulled."""
-    nulls_si = scenario.duplex == "full" and scenario.precoder == "zf-sin"
-    return scenario.tx_antennas - scenario.rx_antennas * nulls_si
+    return scenario.tx_antennas - (scenario.rx_antennas if LinkBudget.of(scenario).nulls_si else 0)
+
+
+def path_unit(scenario: Scenario) -> float:
+    """Return the path gain of a link whose area pi lambda d^2 is one."""
+    return float((math.pi * LinkBudget.of(scenario).density) ** (scenario.path_loss_exponent / 2))
 
 
 @dataclass(frozen=True)
 class Received:
-    """The watts at one link's receiver in each trial, and each trial's weight."""
+    """The watts at one link's receiver in each trial, with each trial's weight and control variates."""
 
     signal: Array
     noise: float
@@ -68,7 +50,7 @@ class Received:
     from_terminals: Array | float
     self_interference: Array | float
     weights: Array | float
-    variates: Array
+    variates: Array  # a row for each variate; only the network has any
 
     @property
     def disturbance(self) -> Array:
@@ -77,96 +59,113 @@ class Received:
         return np.asarray(np.maximum(total, self.signal * 1e-300 + 1e-300))
 
 
-class Draws(ABC):
-    """One chunk of trials. A geometry supplies the distance and the interference, with a value a trial."""
+class Simulator(ABC):
+    """Draws one chunk of trials, for any number of scenarios."""
+
+    LARGEST_GROUP: ClassVar[int]  # in trials, and a power of two
+    CHUNK_SIZE: ClassVar[int]  # likewise
 
     def __init__(self, chunk: Chunk, sampling: Sampling) -> None:
         self.chunk, self.sampling = chunk, sampling
-        self.kept: dict[str, dict[tuple[object, ...], object]] = {}
+
+    @abstractmethod
+    def received(self, scenario: Scenario, link: str) -> Received:
+        """Return what the receiver of the "downlink" or the "uplink" hears in each trial."""
+
+    @staticmethod
+    @abstractmethod
+    def guess_seconds(scenarios: Sequence[Scenario], trials: int, groups: float) -> float:
+        """Guess the time of a whole run, for the progress bar and the choice of workers."""
+
+
+class SobolSimulator(Simulator):
+    """Draws the reference link from Sobol points. A subclass supplies its length and its interference."""
 
     @abstractmethod
     def serving(self, scenario: Scenario) -> Weighted:
         """Return the length of the reference link, as an area."""
 
     @abstractmethod
-    def bss_at_terminal(self, scenario: Scenario) -> Array:
-        """Return gain times path loss, summed over the other base stations."""
+    def from_stations(self, scenario: Scenario, at_bs: bool) -> Array:
+        """Return beam gain times t^(-beta/2), summed over the other base stations.
+
+        The receiver is the serving base station if `at_bs`, and else the reference terminal.
+        """
 
     @abstractmethod
-    def bss_at_bs(self, scenario: Scenario) -> Array: ...
-
-    @abstractmethod
-    def terminals_at_terminal(self, scenario: Scenario) -> Array:
-        """Return watts times gain times path loss, summed over the other terminals."""
-
-    @abstractmethod
-    def terminals_at_bs(self, scenario: Scenario) -> Array: ...
+    def from_terminals(self, scenario: Scenario, at_bs: bool) -> Array:
+        """Return watts times fading gain times t^(-beta/2), summed over the other terminals."""
 
     @abstractmethod
     def bs_si_gain(self, scenario: Scenario) -> Weighted:
         """Return G_bb / (U Omega) under plain ZF."""
 
     def variates(self, scenario: Scenario) -> Array:
-        """Return the control variates, with a row for each and a column for each trial."""
         return np.zeros((0, self.chunk.trials))
 
     def control(self, scenario: Scenario) -> PowerControl:
         return PowerControl.of(scenario, self.sampling.power_rule)
 
     def own_power(self, scenario: Scenario, link: str) -> Weighted:
-        """Return the reference terminal's watts, with the weights that `link` has from nowhere else."""
+        """Return the reference terminal's watts.
+
+        They may depend on its SI gain, which is tilted. The downlink gets that gain's weight with its SI, so
+        only the uplink gets it here.
+        """
         control = self.control(scenario)
-        si_gain = self.rician_gain("terminal SI", SI, control.rician_k)
+        si_gain = self.rician_gain(scenario, "terminal SI", SI)
         power = control.power(self.serving(scenario).values, si_gain.values)
         return Weighted(power, si_gain.weights if control.reads_si and link == "uplink" else 1.0)
 
     @drawn_once()
-    def uniform(self, name: str, dimension: int) -> Array:
+    def uniform(self, scenario: Scenario, name: str, dimension: int) -> Array:
         return self.chunk.uniform(name, dimension)
 
     @drawn_once()
-    def tilted(self, name: str, dimension: int) -> Weighted:
+    def tilted(self, scenario: Scenario, name: str, dimension: int) -> Weighted:
+        """Return uniform draws with more of them near zero, and the weights that make up for that."""
         uniform = self.chunk.uniform(name, dimension)
-        knee = _DISTANCE_KNEE if dimension == DISTANCE else _OTHER_KNEE
-        return Weighted(uniform) if self.chunk.is_plain else quantiles.tilted(uniform, knee)
+        share = _SHORT_LINK_SHARE if dimension == DISTANCE else _OTHER_SHARE
+        return Weighted(uniform) if self.chunk.is_unweighted else quantiles.tilted(uniform, share)
 
     @drawn_once()
-    def rician_gain(self, name: str, dimension: int, rician_k: float) -> Weighted:
-        uniform = self.tilted(name, dimension)
-        return Weighted(quantiles.rician(uniform.values, rician_k), uniform.weights)
+    def rician_gain(self, scenario: Scenario, name: str, dimension: int) -> Weighted:
+        uniform = self.tilted(scenario, name, dimension)
+        return Weighted(quantiles.rician(uniform.values, scenario.rician_k), uniform.weights)
 
     @drawn_once()
-    def beam_gain(self, link: str, dimensions: int, users: int) -> Array:
-        """Return a Rayleigh channel's power outside the span of the other users', which ZF leaves."""
-        return quantiles.gamma(self.uniform(link, SIGNAL), dimensions - (users - 1))
+    def signal_gain(self, scenario: Scenario, link: str) -> Array:
+        """Return what ZF leaves of a Rayleigh channel's power: the part outside the other users' span."""
+        dimensions = transmit_dimensions(scenario) if link == "downlink" else scenario.rx_antennas
+        return quantiles.gamma(self.uniform(scenario, link, SIGNAL), dimensions - (scenario.users - 1))
 
     def received(self, scenario: Scenario, link: str) -> Received:
-        budget, half_beta = LinkBudget.of(scenario), scenario.path_loss_exponent / 2
+        budget, unit = LinkBudget.of(scenario), path_unit(scenario)
         serving, is_full = self.serving(scenario), scenario.duplex == "full"
-        path_unit = (math.pi * budget.density) ** half_beta
         # A terminal with no base station in the disc has no signal.
         in_range = serving.values < self.sampling.disc_area(scenario)
-        path_gain = path_unit * in_range * serving.values**-half_beta
+        path_gain = unit * in_range * serving.values ** -(scenario.path_loss_exponent / 2)
         power = self.own_power(scenario, link) if is_full or link == "uplink" else Weighted(np.zeros(1))
         si = Weighted(np.zeros(1))
         from_bs: Array | float = 0.0
         from_terminals: Array | float = 0.0
 
         if link == "downlink":
-            gain = self.beam_gain(link, transmit_dimensions(scenario), scenario.users)
-            signal = budget.stream_power * path_gain * gain
-            from_bs = budget.stream_power * path_unit * self.bss_at_terminal(scenario)
+            signal = budget.stream_power * path_gain * self.signal_gain(scenario, link)
+            from_bs = budget.stream_power * unit * self.from_stations(scenario, False)
             if is_full:
-                from_terminals = budget.mt_to_mt_gain * path_unit * self.terminals_at_terminal(scenario)
+                from_terminals = budget.mt_to_mt_gain * unit * self.from_terminals(scenario, False)
             if budget.si_attenuation:
-                si = self.rician_gain("terminal SI", SI, scenario.rician_k)
+                si = self.rician_gain(scenario, "terminal SI", SI)
             si_watts = power.values * budget.si_attenuation * si.values
         else:
-            signal = power.values * path_gain * self.beam_gain(link, scenario.rx_antennas, scenario.users)
-            from_terminals = path_unit * self.terminals_at_bs(scenario)
+            signal = power.values * path_gain * self.signal_gain(scenario, link)
+            from_terminals = unit * self.from_terminals(scenario, True)
             if is_full:
-                from_bs = budget.bs_to_bs_gain * budget.stream_power * path_unit * self.bss_at_bs(scenario)
-            if budget.si_attenuation and scenario.precoder == "zf":
+                from_bs = (
+                    budget.bs_to_bs_gain * budget.stream_power * unit * self.from_stations(scenario, True)
+                )
+            if budget.si_attenuation and not budget.nulls_si:
                 si = self.bs_si_gain(scenario)
             si_watts = budget.stream_power * scenario.users * budget.si_attenuation * si.values
         weights = serving.weights * power.weights * si.weights

@@ -16,9 +16,9 @@ from fdrepro.arrays import Array
 
 STRONGEST = 8
 
-# The law of the marks is a table over this step in their logarithm.
+# The law of the marks is tabulated with this step in their natural logarithm.
 _STEP = 0.0125
-# Terminals this many nepers weaker than the strongest count as silent.
+# A terminal counts as silent if its power is below exp(-_WIDEST_POWERS) times the largest.
 _WIDEST_POWERS = 80
 # A field over the whole plane starts at this area, which holds a transmitter once in 1e12 trials.
 _LEAST_AREA = 1e-12
@@ -61,11 +61,15 @@ class FieldDraws:
 
 
 class Field:
-    """Tables of a field with one transmitter to a unit of area outside t = 1, by the log level received."""
+    """Describes a field with one transmitter to a unit of area, on t > 1. Any other is this one, rescaled.
+
+    A *level* is the logarithm of a received power. For each level the tables hold, as logarithms, the mean
+    number of transmitters received above it, and the mean and the variance of the sum of all others.
+    """
 
     def __init__(self, marks: Marks, beta: float) -> None:
         self.delta = delta = 2 / beta
-        # Below the weakest mark, the tables become straight lines.
+        # Below the weakest mark the tables are nearly straight lines, so a few levels reach far down.
         self.levels = np.append(marks.logs[0] - np.geomspace(4000, _STEP, 400), marks.logs)
         shares = np.append(np.zeros(400), marks.shares)
 
@@ -89,11 +93,13 @@ class Field:
     def received(self, draws: FieldDraws, density: float, start: Array | float, stop: float) -> Array:
         """Return the sum of mark times t^(-beta/2), over `density` transmitters on start < t < stop."""
         start = np.maximum(start, _LEAST_AREA)
+        # The n-th strongest has the level at which the mean count equals the n-th Poisson arrival.
         levels = np.interp(np.log(density * start) - draws.log_arrivals, -self.log_count, self.levels)
         strongest = np.exp(levels - np.log(start) / self.delta)
         weakest, unit = levels[-1], strongest[-1].copy()
 
         def rest_beyond(area: Array | float) -> Array:
+            """Return the mean and the variance of the weaker transmitters beyond an area."""
             level = weakest + np.log(area / start) / self.delta
             logs = [np.interp(level, self.levels, table) for table in (self.log_mean, self.log_variance)]
             beyond_table = np.maximum(level - self.levels[-1], 0) * np.array([[1], [2]])
@@ -101,6 +107,7 @@ class Field:
 
         moments = rest_beyond(start)
         if draws.keeping is not None:
+            # Take out what lies beyond the disc: its part of the rest, and each strong one with its chance.
             moments = np.maximum(moments - rest_beyond(np.maximum(stop, start)), 1e-30)
             outer_levels = levels + np.log(stop / start) / self.delta
             inner, outer = (np.interp(at, self.levels, self.log_reach) for at in (levels, outer_levels))

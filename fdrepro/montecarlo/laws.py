@@ -11,6 +11,7 @@ from fdrepro.arrays import Array
 from fdrepro.errors import InputError
 from fdrepro.montecarlo.plan import Plan
 from fdrepro.montecarlo.power import PowerControl
+from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
@@ -44,9 +45,9 @@ def sample(quantity: str, scenario: Scenario, rng: np.random.Generator, count: i
         return beamformers.rayleigh_channel(rng, (count, rows, columns))
 
     def precoder(served: Array) -> Array:
-        if scenario.precoder == "zf":
-            return beamformers.zf_precoder(served)
-        return beamformers.zf_sin_precoder(served, beamformers.rician_channel(rng, (count, rx, tx), k))
+        if LinkBudget.of(scenario).nulls_si:
+            return beamformers.zf_sin_precoder(served, beamformers.rician_channel(rng, (count, rx, tx), k))
+        return beamformers.zf_precoder(served)
 
     down, up = channel(users, tx), channel(rx, users)
     receiver = beamformers.zf_receiver(up)[:, :1]

@@ -17,7 +17,7 @@ from fdrepro.system.scenario import Scenario
 
 @dataclass(frozen=True)
 class PowerControl:
-    """All that a terminal's power depends on. Equal rules share their draws along a sweep."""
+    """All that a terminal's power depends on, in watts and metres. A term that is left out is infinite."""
 
     max_power: float = math.inf
     p0: float = math.inf
@@ -34,7 +34,7 @@ class PowerControl:
         if rule is not None:
             density, k = scenario.bs_density_per_km2 * 1e-6, scenario.rician_k
             return cls(density=density, rician_k=k, attenuation=budget.si_attenuation, rule=rule)
-        if scenario.power_control == "fixed":
+        if budget.p0 == math.inf:
             return cls(budget.max_power)
         exponent = scenario.compensation * scenario.path_loss_exponent
         terms = budget.max_power, budget.p0, exponent, budget.density
@@ -60,9 +60,9 @@ class PowerControl:
         return np.asarray(np.minimum(compensating, np.minimum(self.max_power, self.si_ratio / si_gain)))
 
     def crowd(self) -> tuple[Array, Array, Array]:
-        """Return many terminals, as their areas pi lambda d^2, their watts and the share of each.
+        """Return a grid of terminals to average over: their areas pi lambda d^2, watts and probabilities.
 
-        The areas have the exponential law of a terminal that lies anywhere in a Poisson field.
+        The areas are exponential, as for a terminal that lies anywhere among Poisson stations.
         """
         by_distance, by_si, shares = _lattice()
         areas = quantiles.exponential(by_distance)
@@ -100,7 +100,10 @@ def _by_own_rule(rule: PowerRule, distance: Array, si_gain: Array) -> Array:
 
 @cache
 def _lattice() -> tuple[Array, Array, Array]:
-    """Return a Fibonacci lattice on the unit square, stretched far into the tails, with its shares."""
+    """Return points of the unit square that crowd towards its sides, with the probability of each.
+
+    They are a Fibonacci lattice in the logits, so an average over them also reaches very rare terminals.
+    """
     count, stride, reach = 28_657, 17_711, 4.2
     steps = np.array([np.arange(count), np.arange(count) * stride % count])
     stretched = reach * ((2 * steps + 1) / count - 1)

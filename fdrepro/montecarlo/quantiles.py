@@ -14,17 +14,17 @@ from scipy import special
 
 from fdrepro.arrays import Array
 
-# A draw u well below the knee moves to about u^7, which spreads such draws over a dozen decades.
+# A draw u well below the `knee` of `tilted` moves in proportion to u^7, so such draws cover a dozen decades.
 _STEEPNESS = 6
 
-# Gamma quantiles are tabulated at log-odds of sinh(x), for evenly spaced x.
+# Gamma quantiles are tabulated at the probabilities p with log(p / (1 - p)) = sinh(x), for evenly spaced x.
 _REACH = 4.4
 _LOG_ODDS = np.sinh(np.linspace(-_REACH, _REACH, 801))
 
 
 @dataclass(frozen=True)
 class Weighted:
-    """Draws, with the weights that undo their tilt."""
+    """Draws, each with a weight: its true probability over the probability with which it was drawn."""
 
     values: Array
     weights: Array | float = 1.0
@@ -70,7 +70,7 @@ def rician(uniform: Array, rician_k: float) -> Array:
 
 @lru_cache(maxsize=64)
 def _rician_table(rician_k: float) -> tuple[Array, Array]:
-    """Return log-odds and log gains, from the density summed over fine bins of the amplitude."""
+    """Return the c.d.f. as log-odds, and its log gains, by summing the density over fine bins."""
     direct = math.sqrt(rician_k)  # the scattered part has unit power
     bulk = np.arange(max(direct - 9, 0.1), direct + 7, 0.004)
     edges = np.append(np.geomspace(1e-17, 0.1, 1000)[:-1] if direct < 9.1 else [], bulk)

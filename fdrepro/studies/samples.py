@@ -6,7 +6,7 @@ import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, RunError
-from fdrepro.montecarlo.engine import draws_of
+from fdrepro.montecarlo.engine import simulator_of
 from fdrepro.montecarlo.plan import Plan
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
@@ -85,12 +85,13 @@ def samples(
     sampling = Sampling.read(trials, seed, power_rule=power_rule)
     if sampling.trials > MAX_SAMPLES:
         raise InputError(f"trials: samples returns at most {MAX_SAMPLES:,} draws; call it with several seeds")
-    chunk_size = 1024 if scenario.model == "network" else 16_384
-    plan = Plan(sampling.trials, sampling.seed, _DRAWS_A_LAYOUT, chunk_size, is_plain=True)
+    simulator = simulator_of(scenario)
+    chunk_size = simulator.CHUNK_SIZE
+    plan = Plan(sampling.trials, sampling.seed, _DRAWS_A_LAYOUT, chunk_size, is_unweighted=True)
     powers = [field.name for field in fields(LinkSamples)][1:]
     arrays = np.empty((len(LINKS), 1 + len(powers), sampling.trials))
     for index in plan.chunks:
-        draws = draws_of(scenario.model, plan, index, sampling)
+        draws = simulator(plan.chunk(index), sampling)
         for link, rows in zip(LINKS, arrays[..., index * chunk_size : (index + 1) * chunk_size], strict=True):
             received = draws.received(scenario, link)
             sinr = received.signal / received.disturbance

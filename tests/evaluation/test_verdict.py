@@ -12,9 +12,15 @@ from fdrepro.montecarlo import draws, poisson
 from fdrepro.montecarlo.estimates import Estimate
 
 
-@pytest.mark.parametrize("term", ["bss_at_terminal", "bss_at_bs", "terminals_at_terminal", "terminals_at_bs"])
-def test_a_dropped_interference_term_is_caught(cli, monkeypatch, term):
-    monkeypatch.setattr(poisson.PoissonDraws, term, lambda self, scenario: np.zeros(self.chunk.trials))
+@pytest.mark.parametrize("term", ["from_stations", "from_terminals"])
+@pytest.mark.parametrize("dropped_at_bs", [False, True])
+def test_a_dropped_interference_term_is_caught(cli, monkeypatch, term, dropped_at_bs):
+    whole = getattr(poisson.PoissonSimulator, term)
+
+    def faulty(self, scenario, at_bs):
+        return whole(self, scenario, at_bs) * (at_bs != dropped_at_bs)
+
+    monkeypatch.setattr(poisson.PoissonSimulator, term, faulty)
     assert "DISAGREE" in cli("point", code=1).stdout
 
 

@@ -16,7 +16,7 @@ from helpers import (
 
 from fdrepro import AccuracyWarning, InputError, RunError, Scenario, point, samples, sweep
 from fdrepro.evaluation.measuring import simulation
-from fdrepro.montecarlo.network.tuned import NetworkDraws
+from fdrepro.montecarlo.network.tuned import TunedSimulator
 from fdrepro.system.metrics import DISTURBANCES, Measure
 from fdrepro.system.sampling import Sampling
 
@@ -71,8 +71,8 @@ def test_a_coverage_of_zero_or_one_has_an_error_and_raises_no_alarm():
 
 
 def test_a_sweep_over_thresholds_is_one_simulation_and_never_rises(monkeypatch):
-    calls, received = [], NetworkDraws.received
-    monkeypatch.setattr(NetworkDraws, "received", lambda *args: calls.append(args) or received(*args))
+    calls, received = [], TunedSimulator.received
+    monkeypatch.setattr(TunedSimulator, "received", lambda *args: calls.append(args) or received(*args))
     result = sweep(
         Scenario(model="network"), {"sinr_threshold_db": "-60:2:60"}, "uplink_coverage", trials=1024
     )

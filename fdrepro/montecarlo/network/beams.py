@@ -1,7 +1,9 @@
 """Draws gains through zero-forcing beams, with their exact law but only U x U matrices.
 
-With G G^H = L L^H, the precoder is V = Q R: Q is an isotropic frame, and R is L^-1 with unit columns.
-Bartlett's decomposition draws L without G. ZF-SIN is ZF in N_t - N_r dimensions.
+Let G be the U x N matrix of a station's channels to its users, and G G^H = L L^H. Its precoder is then
+V = Q R. The N x U matrix Q has orthonormal columns in a uniformly random direction, so another Rayleigh
+channel g gives a row g Q of U independent Rayleigh entries. R is L^-1 with its columns scaled to unit length,
+and Bartlett's decomposition draws L without G. ZF-SIN is ZF in N = N_t - N_r dimensions.
 """
 
 import math
@@ -11,23 +13,26 @@ import numpy as np
 from fdrepro.arrays import Array
 from fdrepro.beamformers import rayleigh_channel
 from fdrepro.montecarlo.quantiles import Weighted
+from fdrepro.system.scenario import Scenario
 
-# This share of a single beam's SI channels is drawn near zero.
+# A weak uplink lives on deep fades of its SI. So this share of a single beam's SI gains is drawn as a uniform
+# number to this power, with weights that make up for that.
 _FADED_SHARE = 0.25
 _FADE_STEEPNESS = 7
 
 
-def beam_factors(rng: np.random.Generator, count: int, dimensions: int, users: int) -> Array:
-    """Return R for `count` base stations."""
+def zf_beams(rng: np.random.Generator, count: int, dimensions: int, users: int) -> tuple[Array, Array]:
+    """Return R for `count` base stations, and the gain of each beam towards its own user."""
     lower = np.tril(rayleigh_channel(rng, (count, users, users)), -1)
     index = np.arange(users)
     lower[:, index, index] = np.sqrt(rng.standard_gamma(dimensions - index, (count, users)))
     inverse = np.linalg.inv(lower)
-    return np.asarray(inverse / np.linalg.norm(inverse, axis=1, keepdims=True))
+    lengths = np.linalg.norm(inverse, axis=1, keepdims=True)
+    return inverse / lengths, lengths[:, 0] ** -2
 
 
 def through_beams(rng: np.random.Generator, channels: Array, dimensions: int) -> Array:
-    """Return |g V|^2 for each of the rows g Q.
+    """Return |g V|^2, the gain through all of a station's beams, for each of the rows g Q.
 
     A gain's mean is the same for every R, and its spread nearly so. So rows take turns on a few draws of
     R, which would otherwise cost U^3 each.
@@ -35,7 +40,7 @@ def through_beams(rng: np.random.Generator, channels: Array, dimensions: int) ->
     rows, users = channels.shape
     count = min(max(512 // users**2, 1), rows)
     padded = np.resize(channels, (count, math.ceil(rows / count), users))
-    beamed = (padded @ beam_factors(rng, count, dimensions, users)).view(float)
+    beamed = (padded @ zf_beams(rng, count, dimensions, users)[0]).view(float)
     return np.asarray(np.einsum("nij,nij->ni", beamed, beamed).ravel()[:rows])
 
 
@@ -46,13 +51,12 @@ def isotropic_entries(rng: np.random.Generator, count: int, dimensions: int, ent
     return np.asarray(head * np.sqrt(dimensions / squared_norm)[:, None])
 
 
-def bs_si_gains(
-    rng: np.random.Generator, count: int, tx: int, rx: int, users: int, k: float, may_tilt: bool = False
-) -> Weighted:
-    """Return |w G_bb V|^2 / (U Omega) under plain ZF."""
+def bs_si_gains(rng: np.random.Generator, count: int, scenario: Scenario, may_tilt: bool = False) -> Weighted:
+    """Return |w G_bb V|^2 / (U Omega) under plain ZF, for a receive filter w and the SI channel G_bb."""
+    tx, rx, users, k = scenario.tx_antennas, scenario.rx_antennas, scenario.users, scenario.rician_k
     scatter = 1 / (1 + k)
     channels = math.sqrt(scatter) * rayleigh_channel(rng, (count, users))
-    # This is the part of w G_bb Q that the all-ones mean of G_bb gives.
+    # The line of sight is a matrix of ones. It adds one entry of w times U entries of Q to w G_bb Q.
     direct = math.sqrt(k * scatter) * isotropic_entries(rng, count, rx, 1)
     direct = direct * isotropic_entries(rng, count, tx, users)
     if users == 1 and may_tilt:  # several beams hardly ever fade together, so only one needs the tilt
@@ -66,6 +70,7 @@ def _with_deep_fades(rng: np.random.Generator, scattered: Array, direct: Array, 
     faded = np.sqrt(np.maximum(depth, 1e-5) ** _FADE_STEEPNESS) * scattered / abs(scattered)
     channel = np.where(is_faded < _FADED_SHARE, faded, direct + scattered)
     gain = abs(channel) ** 2
+    # The weight is the true density of the channel over that of the mixture that it was drawn from.
     true = np.exp(-(abs(channel - direct) ** 2) / scatter) / scatter
     near_zero = (gain < 1) * gain ** (1 / _FADE_STEEPNESS - 1) / _FADE_STEEPNESS
     return Weighted(gain, true / ((1 - _FADED_SHARE) * true + _FADED_SHARE * near_zero))

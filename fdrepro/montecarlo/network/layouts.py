@@ -1,9 +1,11 @@
 """Lays out base stations and their Voronoi cells on a rectangular torus, which has no edge.
 
-Lengths are in units of 1 / sqrt(lambda), and points are complex numbers.
+The torus is the *window*. Lengths are in units of 1 / sqrt(lambda), so it holds one station to a unit of area
+on average. Points are complex numbers. A new choice of `bs_layout` is one entry of `LAYOUTS`, at the end.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -12,6 +14,7 @@ import scipy  # it loads scipy.spatial, which is slow to import, on first use
 
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
+from fdrepro.system.scenario import Scenario
 
 WINDOW_CELLS = 120
 
@@ -35,20 +38,22 @@ class Layout:
 
     @classmethod
     def draw(cls, rng: np.random.Generator, kind: str, has_typical_cell: bool = False) -> "Layout":
-        """Draw a layout. A cell picked at random is typical if the Poisson field has one more station."""
-        if kind == "hexagonal":
-            return _hexagonal(WINDOW_CELLS)
-        side, count = math.sqrt(WINDOW_CELLS), rng.poisson(WINDOW_CELLS) + has_typical_cell
-        return cls.around(side * rng.random((count, 2)).view(complex)[:, 0], side, side)
+        """Draw a layout of the kind that `bs_layout` names. `LayoutKind` explains the last argument."""
+        return layout_kind(kind).draw(rng, has_typical_cell)
 
     @classmethod
     def around(cls, stations: Array, width: float, height: float) -> "Layout":
+        """Return the layout of stations that lie between 0 and width + 1j height."""
         for margin in (_MARGIN, max(width, height)):
             layout = cls(width, height, stations, *_fans(stations, width, height, margin))
             # A missed neighbour can only enlarge a cell, so the total area proves them all.
             if abs(layout.triangle_areas.sum() / (width * height) - 1) < 1e-9:
                 return layout
         raise RunError("the Voronoi cells do not tile the window; try another seed")
+
+    @property
+    def area(self) -> float:
+        return self.width * self.height
 
     @cached_property
     def triangle_areas(self) -> Array:
@@ -94,37 +99,14 @@ class Layout:
         return np.asarray(x)
 
     def beyond_window(self, beta: float) -> float:
-        """Return Campbell's mean of the path losses of one transmitter a cell, outside the window."""
+        """Return the mean sum of t^(-beta/2) outside the window, by Campbell, for one transmitter a cell."""
         angles = (np.arange(2000) + 0.5) * math.pi / 4000
         edges = math.pi * np.minimum(self.width / np.cos(angles), self.height / np.sin(angles)) ** 2 / 4
         return float(np.mean(edges ** (1 - beta / 2)) / (beta / 2 - 1))
 
 
-def link_law_ratio(kind: str, area: Array) -> Array:
-    """Return the density of pi lambda d^2 among the scheduled terminals, over the exponential density.
-
-    For Poisson cells this has no closed form. The cubic is a fit to 700,000 cells, whose first two moments
-    it meets to 0.1 %.
-    """
-    if kind == "hexagonal":
-        inscribed = math.pi / (2 * math.sqrt(3))
-        outside_cell = 6 / math.pi * np.arccos(np.sqrt(inscribed / np.maximum(area, inscribed)))
-        return np.asarray(np.maximum(1 - outside_cell, 0) * np.exp(area))
-    return np.asarray(1 / np.polyval((-0.03536, 0.20845, 0.21718, 0.69357), np.minimum(np.sqrt(area), 4)))
-
-
-@cache
-def _hexagonal(cells: int) -> Layout:
-    """Return a triangular lattice of about that many stations, whose rows are even so that it wraps."""
-    spacing = math.sqrt(2 / math.sqrt(3))
-    columns = round(math.sqrt(cells) / spacing)
-    rows = 2 * round(cells / columns / 2)
-    column, row = (axis.ravel() for axis in np.meshgrid(np.arange(columns), np.arange(rows)))
-    stations = spacing * (column + row % 2 / 2) + 1j * row / spacing
-    return Layout.around(stations, columns * spacing, rows / spacing)
-
-
 def _fans(stations: Array, width: float, height: float, margin: float) -> tuple[Array, Array, Array]:
+    """Return each triangle's owner and its two outer corners, which are circumcentres of a Delaunay mesh."""
     shifts = np.array([x * width + 1j * y * height for x in (0, 1, -1) for y in (0, 1, -1)])
     points = (shifts[:, None] + stations).ravel()
     outside = np.maximum(abs(points.real - width / 2) - width / 2, abs(points.imag - height / 2) - height / 2)
@@ -141,3 +123,60 @@ def _fans(stations: Array, width: float, height: float, margin: float) -> tuple[
     with np.errstate(all="ignore"):  # a lattice leaves flat simplices on the rim, where no cell uses them
         centres = a + 1j * (b * abs(c) ** 2 - c * abs(b) ** 2) / (2 * (b.conj() * c).imag)
     return owners, centres[simplex] - stations[owners], centres[following] - stations[owners]
+
+
+def _poisson(rng: np.random.Generator, has_typical_cell: bool) -> Layout:
+    side, count = math.sqrt(WINDOW_CELLS), rng.poisson(WINDOW_CELLS) + has_typical_cell
+    return Layout.around(side * rng.random((count, 2)).view(complex)[:, 0], side, side)
+
+
+def _poisson_link_law(area: Array) -> Array:
+    """This has no closed form. The cubic is a fit to 700,000 cells, and meets two moments to 0.1 %."""
+    return np.asarray(1 / np.polyval((-0.03536, 0.20845, 0.21718, 0.69357), np.minimum(np.sqrt(area), 4)))
+
+
+@cache
+def _hexagonal(cells: int) -> Layout:
+    """Return a triangular lattice of about that many stations, whose rows are even so that it wraps."""
+    spacing = math.sqrt(2 / math.sqrt(3))
+    columns = round(math.sqrt(cells) / spacing)
+    rows = 2 * round(cells / columns / 2)
+    column, row = (axis.ravel() for axis in np.meshgrid(np.arange(columns), np.arange(rows)))
+    stations = spacing * (column + row % 2 / 2) + 1j * row / spacing
+    return Layout.around(stations, columns * spacing, rows / spacing)
+
+
+def _hexagonal_link_law(area: Array) -> Array:
+    inscribed = math.pi / (2 * math.sqrt(3))
+    outside_cell = 6 / math.pi * np.arccos(np.sqrt(inscribed / np.maximum(area, inscribed)))
+    return np.asarray(np.maximum(1 - outside_cell, 0) * np.exp(area))
+
+
+@dataclass(frozen=True)
+class LayoutKind:
+    """All that is known of one choice of `bs_layout`. Only `draw` is needed."""
+
+    # It gets a generator and `has_typical_cell`, which is true for an average over users. A Poisson layout
+    # then needs one more station, for a cell picked at random to be a typical one. A grid can ignore that.
+    draw: Callable[[np.random.Generator, bool], Layout]
+    # The density of pi lambda d^2 among the scheduled terminals, over the exponential density. Only the tuned
+    # simulator needs it.
+    link_law_ratio: Callable[[Array], Array] | None = None
+    is_poisson: bool = False  # the control variates have known means only then
+
+
+LAYOUTS = {
+    "poisson": LayoutKind(_poisson, _poisson_link_law, is_poisson=True),
+    "hexagonal": LayoutKind(lambda *_: _hexagonal(WINDOW_CELLS), _hexagonal_link_law),
+}
+
+
+def layout_kind(name: str) -> LayoutKind:
+    if name not in LAYOUTS:
+        raise RunError(f"bs_layout: {name} has no entry in LAYOUTS, in montecarlo/network/layouts.py")
+    return LAYOUTS[name]
+
+
+def counts_cells_equally(scenario: Scenario) -> bool:
+    """Say whether the reference terminal's cell is any cell, and not one picked by its size."""
+    return {"area": False, "users": True}[scenario.average_over]

@@ -1,27 +1,28 @@
-"""Draws the geometry of `network`: real cells, U terminals in each, and gains through real beams.
+"""Simulates `network` quickly where each terminal belongs to the nearest station and channels are known.
 
-A group of trials shares one layout, and spreads its reference terminals evenly over the cells.
+A group of trials shares one layout, and spreads its reference terminals evenly over the cells. Each step
+returns a list with an entry for each layout of the chunk. To add an effect, edit `plain.py` instead.
 """
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from fdrepro.arrays import Array, weighted_sum
 from fdrepro.beamformers import rayleigh_channel, rician_channel
-from fdrepro.montecarlo.draws import DISTANCE, Draws, drawn_once, transmit_dimensions
+from fdrepro.montecarlo.draws import DISTANCE, SobolSimulator, transmit_dimensions
 from fdrepro.montecarlo.network import beams
-from fdrepro.montecarlo.network.layouts import Layout, link_law_ratio
-from fdrepro.montecarlo.network.receivers import Site, TerminalPaths
-from fdrepro.montecarlo.network.variates import VARIATES, poisson_variates
+from fdrepro.montecarlo.network.layouts import Layout, counts_cells_equally, layout_kind
+from fdrepro.montecarlo.network.receivers import Receivers, TerminalPaths
+from fdrepro.montecarlo.network.variates import VARIATES, layout_variates, shortness
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.montecarlo.quantiles import Weighted
+from fdrepro.montecarlo.reuse import drawn_once
 from fdrepro.system.scenario import Scenario
 
-_DIRECTION = 1  # the Sobol dimension that picks the cell, and the direction in it
-
-Cells = tuple[str, str]  # bs_layout and average_over
+_DIRECTION = 1  # the Sobol coordinate that picks the cell, and the direction in it
 
 
 def terminal_powers(rng: np.random.Generator, control: PowerControl, offsets: Array) -> Array:
@@ -33,8 +34,11 @@ def terminal_powers(rng: np.random.Generator, control: PowerControl, offsets: Ar
 
 
 def _mean_power(control: PowerControl, layout: str) -> float:
+    """Return the mean watts of a scheduled terminal, which the terminals beyond the window are given."""
     areas, watts, shares = control.crowd()
-    shares = shares * link_law_ratio(layout, areas)
+    link_law_ratio = layout_kind(layout).link_law_ratio
+    assert link_law_ratio, "a layout without this law goes to the plain simulator"
+    shares = shares * link_law_ratio(areas)
     return float(weighted_sum(watts, shares) / shares.sum())
 
 
@@ -42,139 +46,119 @@ def _mean_power(control: PowerControl, layout: str) -> float:
 _remembered_mean_power = lru_cache(maxsize=256)(_mean_power)
 
 
-def _cells(scenario: Scenario) -> Cells:
-    return scenario.bs_layout, scenario.average_over
+class TunedSimulator(SobolSimulator):
+    LARGEST_GROUP, CHUNK_SIZE = 128, 1024
 
-
-class NetworkDraws(Draws):
-    def serving(self, scenario: Scenario) -> Weighted:
-        return self._serving(_cells(scenario))
-
-    def bss_at_terminal(self, scenario: Scenario) -> Array:
-        return self._bss(scenario, False)
-
-    def bss_at_bs(self, scenario: Scenario) -> Array:
-        return self._bss(scenario, True)
-
-    def terminals_at_terminal(self, scenario: Scenario) -> Array:
-        return self._terminals(scenario, False)
-
-    def terminals_at_bs(self, scenario: Scenario) -> Array:
-        return self._terminals(scenario, True)
-
-    def bs_si_gain(self, scenario: Scenario) -> Weighted:
-        return self._bs_si_gain(scenario.tx_antennas, scenario.rx_antennas, scenario.users, scenario.rician_k)
-
-    def variates(self, scenario: Scenario) -> Array:
-        return self._variates(_cells(scenario))
-
-    def _bss(self, scenario: Scenario, at_bs: bool) -> Array:
-        cells, users, beta = _cells(scenario), scenario.users, scenario.path_loss_exponent
-        near = self._bss_in_window(cells, transmit_dimensions(scenario), users, beta, at_bs)
-        return near + users * self._beyond_window(cells, beta)
-
-    def _terminals(self, scenario: Scenario, at_bs: bool) -> Array:
-        cells, users, beta = _cells(scenario), scenario.users, scenario.path_loss_exponent
-        control = self.control(scenario)
-        near = self._terminals_in_window(cells, control, users, beta, at_bs)
-        return near + users * self._far_power(control, scenario.bs_layout) * self._beyond_window(cells, beta)
+    @staticmethod
+    def guess_seconds(scenarios: Sequence[Scenario], trials: int, groups: float) -> float:
+        layouts = {(s.bs_layout, s.average_over) for s in scenarios}
+        fields = {(s.users, s.path_loss_exponent, s.bs_layout, s.average_over) for s in scenarios}
+        arrays = {(s.users, transmit_dimensions(s)) for s in scenarios}
+        crowds = {(s.users, s.path_loss_exponent, PowerControl.of(s)) for s in scenarios}
+        a_layout = 1.5e-3 * len(layouts) + sum(3e-4 + 3e-5 * users for users, *_ in fields)
+        a_layout += sum(1e-4 + 1e-7 * users**2 + 2e-10 * users**3 for users, _ in arrays)
+        a_trial = sum(2e-6 + 2e-7 * users for users, *_ in fields) + 3e-7 * len(scenarios)
+        a_trial += sum(5e-7 + 3e-8 * users for users, *_ in crowds)
+        return trials * a_trial + groups * a_layout
 
     @drawn_once(most=4)
-    def _sites(self, cells: Cells) -> list[Site]:
-        kind, by_cell = cells[0], cells[1] == "users"
-        rng = self.chunk.stream("layouts")
-        around, outwards = self.uniform("direction", _DIRECTION), self.tilted("distance", DISTANCE).values
-        sites = []
+    def _receivers(self, scenario: Scenario) -> list[Receivers]:
+        """Draw the layouts, and place each trial's reference terminal."""
+        rng, by_cell = self.chunk.stream("layouts"), counts_cells_equally(scenario)
+        around = self.uniform(scenario, "direction", _DIRECTION)
+        outwards = self.tilted(scenario, "distance", DISTANCE).values
+        receivers = []
         for draws in zip(self.chunk.by_group(around), self.chunk.by_group(outwards), strict=True):
-            layout = Layout.draw(rng, kind, has_typical_cell=by_cell)
-            sites.append(Site(layout, *layout.locate(*draws, by_cell=by_cell)))
-        return sites
+            layout = Layout.draw(rng, scenario.bs_layout, has_typical_cell=by_cell)
+            receivers.append(Receivers(layout, *layout.locate(*draws, by_cell=by_cell)))
+        return receivers
 
     @drawn_once()
-    def _serving(self, cells: Cells) -> Weighted:
-        areas = np.concatenate([site.serving_areas for site in self._sites(cells)])
-        return Weighted(areas, self.tilted("distance", DISTANCE).weights)
+    def serving(self, scenario: Scenario) -> Weighted:
+        areas = np.concatenate([each.serving_areas for each in self._receivers(scenario)])
+        return Weighted(areas, self.tilted(scenario, "distance", DISTANCE).weights)
 
     @drawn_once()
-    def _variates(self, cells: Cells) -> Array:
-        if cells[0] == "hexagonal":
+    def variates(self, scenario: Scenario) -> Array:
+        if not layout_kind(scenario.bs_layout).is_poisson:
             return np.zeros((VARIATES, self.chunk.trials))
-        weights = self.chunk.by_group(np.broadcast_to(self._serving(cells).weights, self.chunk.trials))
-        parts = [
-            poisson_variates(site.layout, site.cells, site.serving_areas, weight, cells[1] == "users")
-            for site, weight in zip(self._sites(cells), weights, strict=True)
-        ]
+        by_cell, parts = counts_cells_equally(scenario), []
+        weights = self.chunk.by_group(np.broadcast_to(self.serving(scenario).weights, self.chunk.trials))
+        for each, weight in zip(self._receivers(scenario), weights, strict=True):
+            of_links = shortness(each.layout, each.cells, each.serving_areas, weight, by_cell)
+            parts.append(np.broadcast_arrays(*layout_variates(each.layout, by_cell), of_links))
         return np.hstack(parts)
 
     @drawn_once()
-    def _far_power(self, control: PowerControl, layout: str) -> float:
-        return (_mean_power if control.rule else _remembered_mean_power)(control, layout)
-
-    @drawn_once()
-    def _beyond_window(self, cells: Cells, beta: float) -> float:
-        return self._sites(cells)[0].layout.beyond_window(beta)
-
-    @drawn_once()
-    def _bs_si_gain(self, tx: int, rx: int, users: int, k: float) -> Weighted:
-        rng, may_tilt = self.chunk.stream("BS SI"), not self.chunk.is_plain
-        sizes = map(len, self.chunk.by_group(np.empty(self.chunk.trials)))
-        groups = [beams.bs_si_gains(rng, size, tx, rx, users, k, may_tilt) for size in sizes]
+    def bs_si_gain(self, scenario: Scenario) -> Weighted:
+        rng, may_tilt = self.chunk.stream("BS SI"), not self.chunk.is_unweighted
+        groups = [beams.bs_si_gains(rng, size, scenario, may_tilt) for size in self.chunk.group_sizes]
         return Weighted(np.concatenate([g.values for g in groups]), np.hstack([g.weights for g in groups]))
 
+    @drawn_once()
+    def _beyond_window(self, scenario: Scenario) -> float:
+        return self._receivers(scenario)[0].layout.beyond_window(scenario.path_loss_exponent)
+
+    # The other base stations.
+
     @drawn_once(most=2)
-    def _channels(self, cells: Cells, users: int) -> list[Array]:
-        """Return two channels from each station of each layout: to a terminal, and to a receive filter."""
-        rng = self.chunk.stream("channels")
-        return [rayleigh_channel(rng, (2 * len(site.layout.stations), users)) for site in self._sites(cells)]
+    def _channels(self, scenario: Scenario) -> list[Array]:
+        """Return two channels from each station: one to a terminal, and one to a receive filter."""
+        rng, layouts = self.chunk.stream("channels"), (each.layout for each in self._receivers(scenario))
+        return [rayleigh_channel(rng, (2 * len(layout.stations), scenario.users)) for layout in layouts]
 
     @drawn_once()
-    def _beam_gains(self, cells: Cells, dimensions: int, users: int) -> list[Array]:
-        rng = self.chunk.stream("beams")
-        beamed = (beams.through_beams(rng, channels, dimensions) for channels in self._channels(cells, users))
+    def _beam_gains(self, scenario: Scenario) -> list[Array]:
+        rng, dimensions = self.chunk.stream("beams"), transmit_dimensions(scenario)
+        beamed = (beams.through_beams(rng, channels, dimensions) for channels in self._channels(scenario))
         return [gain.reshape(2, -1).astype(np.float32) for gain in beamed]
 
     @drawn_once(most=2)
-    def _station_paths(self, cells: Cells, beta: float, at_bs: bool) -> list[Array]:
-        return [site.station_paths(at_bs, beta) for site in self._sites(cells)]
+    def _station_paths(self, scenario: Scenario, at_bs: bool) -> list[Array]:
+        return [each.station_paths(at_bs, scenario.path_loss_exponent) for each in self._receivers(scenario)]
 
     @drawn_once()
-    def _bss_in_window(self, cells: Cells, dimensions: int, users: int, beta: float, at_bs: bool) -> Array:
-        paths, beams = self._station_paths(cells, beta, at_bs), self._beam_gains(cells, dimensions, users)
+    def from_stations(self, scenario: Scenario, at_bs: bool) -> Array:
+        paths, gains = self._station_paths(scenario, at_bs), self._beam_gains(scenario)
         sums = [
-            site.by_trial(at_bs, weighted_sum(path, beam[int(at_bs)]))
-            for site, path, beam in zip(self._sites(cells), paths, beams, strict=True)
+            each.by_trial(at_bs, weighted_sum(path, gain[int(at_bs)]))
+            for each, path, gain in zip(self._receivers(scenario), paths, gains, strict=True)
         ]
-        return np.concatenate(sums, dtype=float)
+        return np.concatenate(sums, dtype=float) + scenario.users * self._beyond_window(scenario)
+
+    # The other terminals.
 
     @drawn_once(most=1)
-    def _offsets(self, cells: Cells, users: int) -> list[Array]:
+    def _offsets(self, scenario: Scenario) -> list[Array]:
         rng = self.chunk.stream("terminals")
-        return [site.layout.terminal_offsets(rng, users) for site in self._sites(cells)]
+        return [each.layout.terminal_offsets(rng, scenario.users) for each in self._receivers(scenario)]
 
     @drawn_once(most=2)
-    def _powers(self, cells: Cells, control: PowerControl, users: int) -> list[Array]:
-        offsets = self._offsets(cells, users)
-        watts = terminal_powers(self.chunk.stream("terminals' SI"), control, np.concatenate(offsets))
+    def _powers(self, scenario: Scenario) -> list[Array]:
+        rng, offsets = self.chunk.stream("terminals' SI"), self._offsets(scenario)
+        watts = terminal_powers(rng, self.control(scenario), np.concatenate(offsets))
         return np.split(watts, np.cumsum([len(part) for part in offsets])[:-1])
 
+    @drawn_once()
+    def _far_power(self, scenario: Scenario) -> float:
+        control = self.control(scenario)
+        return (_mean_power if control.rule else _remembered_mean_power)(control, scenario.bs_layout)
+
     @drawn_once(most=2)
-    def _terminal_paths(
-        self, cells: Cells, users: int, beta: float, at_bs: bool
-    ) -> list[tuple[TerminalPaths, Array]]:
-        """Return the paths and the fading gains of each layout."""
-        rng = self.chunk.stream(f"fading {at_bs}")
+    def _terminal_paths(self, scenario: Scenario, at_bs: bool) -> list[tuple[TerminalPaths, Array]]:
+        """Return the path gains and the fading gains from the terminals."""
+        rng, beta = self.chunk.stream(f"fading {at_bs}"), scenario.path_loss_exponent
         return [
-            (site.terminal_paths(at_bs, offsets, beta), rng.standard_exponential(offsets.shape))
-            for site, offsets in zip(self._sites(cells), self._offsets(cells, users), strict=True)
+            (each.terminal_paths(at_bs, offsets, beta), rng.standard_exponential(offsets.shape))
+            for each, offsets in zip(self._receivers(scenario), self._offsets(scenario), strict=True)
         ]
 
     @drawn_once()
-    def _terminals_in_window(
-        self, cells: Cells, control: PowerControl, users: int, beta: float, at_bs: bool
-    ) -> Array:
-        paths, powers = self._terminal_paths(cells, users, beta, at_bs), self._powers(cells, control, users)
+    def from_terminals(self, scenario: Scenario, at_bs: bool) -> Array:
+        paths, powers = self._terminal_paths(scenario, at_bs), self._powers(scenario)
         sums = [
-            site.by_trial(at_bs, path.received(watts, fading))
-            for site, (path, fading), watts in zip(self._sites(cells), paths, powers, strict=True)
+            each.by_trial(at_bs, path.received(watts, fading))
+            for each, (path, fading), watts in zip(self._receivers(scenario), paths, powers, strict=True)
         ]
-        return np.concatenate(sums, dtype=float)
+        far = scenario.users * self._far_power(scenario) * self._beyond_window(scenario)
+        return np.concatenate(sums, dtype=float) + far

@@ -13,20 +13,21 @@ from helpers import (
 from plain_network import plain_rates
 from scipy import stats
 
-from fdrepro import InputError, Scenario, analyse, point, samples, simulate
+from fdrepro import InputError, RunError, Scenario, analyse, point, samples, simulate
 from fdrepro.montecarlo import laws
 from fdrepro.montecarlo.network import beams, layouts, receivers
-from fdrepro.montecarlo.network.layouts import WINDOW_CELLS, Layout, link_law_ratio
+from fdrepro.montecarlo.network.layouts import LAYOUTS, WINDOW_CELLS, Layout
 from fdrepro.montecarlo.network.snapshot import Snapshot
-from fdrepro.montecarlo.network.tuned import NetworkDraws, terminal_powers
+from fdrepro.montecarlo.network.tuned import TunedSimulator, terminal_powers
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import PARAMETERS
 
 NETWORK = Scenario(model="network")
 
 
-@pytest.mark.parametrize("kind", ["poisson", "hexagonal"])
+@pytest.mark.parametrize("kind", LAYOUTS)
 def test_every_cell_holds_exactly_its_own_terminals(kind):
     rng = np.random.default_rng(0)
     for _ in range(20):
@@ -38,10 +39,10 @@ def test_every_cell_holds_exactly_its_own_terminals(kind):
         assert nearest.tolist() == np.repeat(range(len(layout.stations)), 5).tolist()
 
 
-@pytest.mark.parametrize("kind", ["poisson", "hexagonal"])
+@pytest.mark.parametrize("kind", [name for name, kind in LAYOUTS.items() if kind.link_law_ratio])
 def test_the_link_law_that_the_far_field_uses_is_that_of_real_cells(kind):
     rng, areas = np.random.default_rng(0), np.arange(0.0005, 30, 0.001)
-    density = link_law_ratio(kind, areas) * np.exp(-areas)
+    density = LAYOUTS[kind].link_law_ratio(areas) * np.exp(-areas)
     drawn = [math.pi * abs(Layout.draw(rng, kind).terminal_offsets(rng, 4)) ** 2 for _ in range(400)]
     for order in (0.5, 1, 2):
         assert_mean(
@@ -51,7 +52,7 @@ def test_the_link_law_that_the_far_field_uses_is_that_of_real_cells(kind):
 
 @pytest.mark.parametrize("average_over", ["area", "users"])
 def test_the_control_variates_have_a_mean_of_zero(average_over):
-    draws = NetworkDraws(Chunk(0, 0, 16 * 600, 16), Sampling())
+    draws = TunedSimulator(Chunk(0, 0, 16 * 600, 16), Sampling())
     for variate in draws.variates(NETWORK.replace(average_over=average_over)):
         assert_mean(variate.reshape(-1, 16).mean(axis=1), 0)
 
@@ -145,8 +146,9 @@ def test_sia_never_lets_the_si_pass_its_limit(monkeypatch):
 
 def test_weights_undo_the_deep_fades_of_a_single_beam():
     rng, count = np.random.default_rng(0), 100_000
-    real = laws.sample("bs-si", Scenario(tx_antennas=3, rx_antennas=2, users=1, rician_k=2), rng, count)
-    tilted = beams.bs_si_gains(rng, count, 3, 2, 1, 2, may_tilt=True)
+    scenario = Scenario(tx_antennas=3, rx_antennas=2, users=1, rician_k=2)
+    real = laws.sample("bs-si", scenario, rng, count)
+    tilted = beams.bs_si_gains(rng, count, scenario, may_tilt=True)
     assert (tilted.values < 1e-9).any()
     assert_mean(tilted.weights * np.log(tilted.values) - np.log(real), 0)
 
@@ -154,16 +156,17 @@ def test_weights_undo_the_deep_fades_of_a_single_beam():
 @pytest.mark.parametrize("quantity", ["bs-to-terminal", "bs-to-bs", "bs-si"])
 def test_the_shortcut_gains_have_the_law_of_real_matrices(quantity):
     rng, count = np.random.default_rng(2), 20_000
-    real = laws.sample(quantity, Scenario(tx_antennas=9, rx_antennas=4, users=4, rician_k=3), rng, count)
+    scenario = Scenario(tx_antennas=9, rx_antennas=4, users=4, rician_k=3)
+    real = laws.sample(quantity, scenario, rng, count)
     if quantity == "bs-si":
-        parts = [4 * beams.bs_si_gains(rng, 100, 9, 4, 4, 3).values for _ in range(count // 100)]
+        parts = [4 * beams.bs_si_gains(rng, 100, scenario).values for _ in range(count // 100)]
     else:
         channels = (rng.normal(size=(count, 4)) + 1j * rng.normal(size=(count, 4))) / math.sqrt(2)
         parts = [beams.through_beams(rng, rows, 9 - 4) for rows in np.split(channels, count // 100)]
     assert stats.ks_2samp(real, np.concatenate(parts)).pvalue > 1e-4
 
 
-@pytest.mark.parametrize("kind", ["poisson", "hexagonal"])
+@pytest.mark.parametrize("kind", LAYOUTS)
 def test_the_drawn_network_has_its_reference_terminal_at_the_origin(kind):
     network = Snapshot.draw(NETWORK.replace(bs_layout=kind), seed=4)
     cell = abs(network.stations).argmin()
@@ -171,3 +174,23 @@ def test_the_drawn_network_has_its_reference_terminal_at_the_origin(kind):
     assert network.terminals[cell, 0] == 0
     metres = 1000 * abs(network.terminals - network.stations[:, None])
     assert network.powers == pytest.approx(np.minimum(1e-11 * metres**4, 10**-0.7))
+
+
+@pytest.mark.parametrize("cells", [16, 1024, 1025, 5000])
+def test_the_nearest_cells_are_found_in_a_layout_of_any_size(cells):
+    areas = np.random.default_rng(0).permuted(
+        np.tile(np.arange(1, cells + 1, dtype=np.float32), (9, 1)), axis=1
+    )
+    assert receivers._nearest(areas, 15).tolist() == np.sort(np.argsort(areas)[:, :15]).tolist()
+
+
+@pytest.mark.parametrize("cells", [15, 2**16 + 1])
+def test_a_layout_with_too_few_or_too_many_cells_is_refused(cells):
+    with pytest.raises(RunError, match=f"stations, not {cells}"):
+        receivers._nearest(np.ones((1, cells), np.float32), 15)
+
+
+def test_the_choices_of_bs_layout_are_those_of_the_table():
+    assert PARAMETERS["bs_layout"].choices == tuple(LAYOUTS)
+    with pytest.raises(RunError, match="square has no entry"):
+        Layout.draw(np.random.default_rng(0), "square")
