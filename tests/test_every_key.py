@@ -1,4 +1,4 @@
-"""These tests take every key and every choice from the rows of `Scenario`, so a new one needs no edit here."""
+"""These tests take every key and choice from the rows of `Scenario`, so a new one needs no edit here."""
 
 import math
 from functools import cache
@@ -37,15 +37,15 @@ def values_of(key, base):
 
 def bases(model):
     """Return two scenarios in which nearly every key acts. The second has all that the paper lacks."""
-    base = Scenario(model=model, users=2)
+    base = Scenario(model=model, users=2, si_attenuation_db=-80)
     beyond = {
         key: values_of(key, base)[0]
         for key, row in PARAMETERS.items()
         if model in row.models and not (row.in_paper or row.choices)
     }
     return {
-        f"{model}, zf": base.replace(precoder="zf"),
-        f"{model}, beyond the paper": base.replace(power_control="sia", si_attenuation_db=-80, **beyond),
+        f"{model}, zf": base.replace(precoder="zf", bs_power_dbm=10),
+        f"{model}, beyond the paper": base.replace(power_control="sia", **beyond),
     }
 
 

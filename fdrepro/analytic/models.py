@@ -26,7 +26,7 @@ class Model(ABC):
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.budget = LinkBudget.of(scenario)
+        self.budget = LinkBudget(scenario)
         self.power = PowerDistribution.of(scenario, self.budget)
         self.delta = 2 / scenario.path_loss_exponent
         self._path_gain: float = (math.pi * self.budget.density) ** (1 / self.delta)  # r^-beta at t = 1
@@ -55,7 +55,7 @@ class Model(ABC):
         power = budget.stream_power * self.bs_to_bs_scale * budget.bs_to_bs_gain
         plane = transforms.plane_constant(scenario.users, self.delta) * (y * power) ** self.delta  # (26)
         mgf = self._with_noise(y, area, inter_cell + plane)
-        if scenario.precoder == "zf":
+        if not budget.nulls_si:
             mgf *= self._bs_si_mgf(y * (budget.stream_power * budget.si_attenuation) * self._path_loss(area))
         return mgf
 

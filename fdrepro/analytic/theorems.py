@@ -25,12 +25,11 @@ from fdrepro.analytic.quadrature import (
 from fdrepro.analytic.transforms import decay, signal_term
 from fdrepro.arrays import Array, weighted_sum
 from fdrepro.errors import AccuracyWarning, InputError, RunError
+from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario
 
 RELATIVE_ERROR = 1e-6
 ABSOLUTE_ERROR = 1e-9  # bit/s/Hz
-# No mean rate depends on these keys.
-_DISTRIBUTION_KEYS = ("sinr_threshold_db", "edge_percent")
 
 
 @dataclass(frozen=True)
@@ -98,12 +97,9 @@ def require_analytic(scenario: Scenario) -> None:
         raise InputError(f"model: {scenario.model} has no analytic form; it can only be simulated")
 
 
-def warn_if_unverified(scenarios: Iterable[Scenario], also: Collection[str] = ()) -> None:
-    """Give one warning for all the keys that leave their verified range.
-
-    `sinr_threshold_db` and `edge_percent` count only if they are named in `also`.
-    """
-    keys = {key: rule for key, rule in PARAMETERS.items() if key in also or key not in _DISTRIBUTION_KEYS}
+def warn_if_unverified(scenarios: Iterable[Scenario], statistics: Collection[str] = ("mean",)) -> None:
+    """Give one warning for all the keys that these statistics read and that leave their verified range."""
+    keys = {key: row for key, row in PARAMETERS.items() if any(s in row.statistics for s in statistics)}
     outside = {
         key: f"{key} = {value:g} (verified: {parameter.verified_range})"
         for scenario in scenarios
@@ -136,7 +132,7 @@ def link_rates(scenario: Scenario) -> tuple[float, float]:
 
 def downlink_order(scenario: Scenario) -> int:
     """Return D_d, the shape of the downlink's signal gain. Only ZF-SIN in full duplex nulls the SI."""
-    nulled = scenario.rx_antennas if (scenario.duplex, scenario.precoder) == ("full", "zf-sin") else 0
+    nulled = scenario.rx_antennas if LinkBudget(scenario).nulls_si else 0
     return scenario.tx_antennas - nulled - scenario.users + 1
 
 

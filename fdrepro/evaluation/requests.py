@@ -11,7 +11,7 @@ from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, ImpossibleScenario, InputError, RunError
 from fdrepro.evaluation.measuring import analysis, simulation, tail_trials
 from fdrepro.montecarlo.estimates import Estimate, Replicated
-from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, Measure
+from fdrepro.system.metrics import METRICS, Formula, Measure
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
@@ -80,8 +80,7 @@ def evaluate(
     analysed = [request for request in requests if has_analysis(request.scenario.model, sampling)]
     measures = [m for request in analysed for m in request.measures() if m.statistic in ANALYTIC_ERRORS]
     if warns:
-        levels = {LEVEL_KEYS[m.statistic] for m in measures if m.statistic in LEVEL_KEYS}
-        warn_if_unverified((request.scenario for request in analysed), also=tuple(levels))
+        warn_if_unverified((request.scenario for request in analysed), {m.statistic for m in measures})
     by_analysis = analysis(measures)
     simulated = [request for request in requests if sampling and request.simulated]
     by_simulation = simulation((m for r in simulated for m in r.measures()), sampling or Sampling())

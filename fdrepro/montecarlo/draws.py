@@ -32,12 +32,12 @@ _SHORT_LINK_SHARE, _OTHER_SHARE = 0.15, 0.03
 
 def transmit_dimensions(scenario: Scenario) -> int:
     """Return what is left of the transmit array for the users, once SI is nulled."""
-    return scenario.tx_antennas - (scenario.rx_antennas if LinkBudget.of(scenario).nulls_si else 0)
+    return scenario.tx_antennas - (scenario.rx_antennas if LinkBudget(scenario).nulls_si else 0)
 
 
 def path_unit(scenario: Scenario) -> float:
     """Return the path gain of a link whose area pi lambda d^2 is one."""
-    return float((math.pi * LinkBudget.of(scenario).density) ** (scenario.path_loss_exponent / 2))
+    return float((math.pi * LinkBudget(scenario).density) ** (scenario.path_loss_exponent / 2))
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ class SobolSimulator(Simulator):
         return quantiles.gamma(self.uniform(scenario, link, SIGNAL), dimensions - (scenario.users - 1))
 
     def received(self, scenario: Scenario, link: str) -> Received:
-        budget, unit = LinkBudget.of(scenario), path_unit(scenario)
+        budget, unit = LinkBudget(scenario), path_unit(scenario)
         serving, is_full = self.serving(scenario), scenario.duplex == "full"
         # A terminal with no base station in the disc has no signal.
         in_range = serving.values < self.sampling.disc_area(scenario)

@@ -45,7 +45,7 @@ def sample(quantity: str, scenario: Scenario, rng: np.random.Generator, count: i
         return beamformers.rayleigh_channel(rng, (count, rows, columns))
 
     def precoder(served: Array) -> Array:
-        if LinkBudget.of(scenario).nulls_si:
+        if LinkBudget(scenario).nulls_si:
             return beamformers.zf_sin_precoder(served, beamformers.rician_channel(rng, (count, rx, tx), k))
         return beamformers.zf_precoder(served)
 

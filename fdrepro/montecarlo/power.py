@@ -30,7 +30,7 @@ class PowerControl:
 
     @classmethod
     def of(cls, scenario: Scenario, rule: PowerRule | None = None) -> "PowerControl":
-        budget = LinkBudget.of(scenario)
+        budget = LinkBudget(scenario)
         if rule is not None:
             density, k = scenario.bs_density_per_km2 * 1e-6, scenario.rician_k
             return cls(density=density, rician_k=k, attenuation=budget.si_attenuation, rule=rule)

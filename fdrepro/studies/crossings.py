@@ -15,7 +15,7 @@ from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.studies.roots import exact_roots, noisy_roots
 from fdrepro.studies.search import read_bounds, simulate_all
-from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, spell_metric
+from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_key
 from fdrepro.workers.runner import Runner
@@ -117,8 +117,7 @@ def find_crossings(
     if whole:
         low, high = _possible_counts(formula, low, high)
     if scenario.model in ANALYTIC_MODELS:
-        levels = [LEVEL_KEYS[chosen.statistic]] if chosen.statistic in LEVEL_KEYS else []
-        warn_if_unverified((scenario.replace(**{key: end}) for end in (low, high)), also=tuple(levels))
+        warn_if_unverified((scenario.replace(**{key: end}) for end in (low, high)), [chosen.statistic])
         value_of, scan = analytic_values(), _scan(key, low, high, _ANALYTIC_SCAN)
         flat = ANALYTIC_ERRORS[chosen.statistic][1]
         found = exact_roots(lambda x: formula(x).value(value_of), target, scan, whole, flat)

@@ -12,7 +12,7 @@ from fdrepro.evaluation.measuring import analytic_values
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
 from fdrepro.studies.search import read_bounds, simulate_all
-from fdrepro.system.metrics import LEVEL_KEYS, METRICS, Formula, spell_metric
+from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario
@@ -112,8 +112,7 @@ class Search:
         best = at(peak.best)
         formulas = [self.formula(best), *(METRICS[link].formula(best) for link in LINKS)]
         if is_analytic:
-            statistic = formulas[0].needs()[0].statistic
-            warn_if_unverified([best], also=(LEVEL_KEYS[statistic],) if statistic in LEVEL_KEYS else ())
+            warn_if_unverified([best], [formulas[0].needs()[0].statistic])
             (value, down, up), errors = (formula.value(value_of) for formula in formulas), [0.0] * 3
         else:
             # The search picks a setting that its own draws flatter, so the value comes from others.

@@ -31,10 +31,6 @@ class LinkBudget:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
 
-    @classmethod
-    def of(cls, scenario: Scenario) -> "LinkBudget":
-        return cls(scenario)
-
     @property
     def density(self) -> float:
         """lambda L^(-2/beta), in base stations per square metre.

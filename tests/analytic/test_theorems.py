@@ -8,6 +8,7 @@ from slow_quadrature import slow_rates
 
 from fdrepro import AccuracyWarning, InputError, Scenario, analyse
 from fdrepro.analytic.theorems import warn_if_unverified
+from fdrepro.system.scenario import PARAMETERS
 
 SIMULATED = json.loads((DATA / "reference_beyond.json").read_text())
 
@@ -90,7 +91,7 @@ def test_the_threshold_and_the_percentile_warn_only_where_they_matter(key, other
     scenario = Scenario(sinr_threshold_db=200, edge_percent=0.01)
     assert rates(scenario) == rates(Scenario())
     with pytest.warns(AccuracyWarning, match=key) as caught:
-        warn_if_unverified([scenario], also=[key])
+        warn_if_unverified([scenario], PARAMETERS[key].statistics)
     assert other not in str(caught[0].message)
 
 

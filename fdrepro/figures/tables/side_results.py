@@ -82,7 +82,7 @@ def _simulated_gains(scenarios: list[Scenario], sampling: Sampling) -> Work[list
 
 
 def _power_distribution(scenario: Scenario, form: str) -> _Result:
-    law = PowerDistribution.of(scenario, LinkBudget.of(scenario))
+    law = PowerDistribution.of(scenario, LinkBudget(scenario))
     return _Result(
         lambda dbm: float(law.cdf(np.array(watts(dbm)))),
         lambda markers, sampling: _sampled("power", scenario, [*map(watts, markers)], sampling),

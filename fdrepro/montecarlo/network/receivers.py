@@ -93,7 +93,7 @@ def _nearest(areas: Array, count: int) -> Array:
     """Return the columns of each row's smallest areas, in rising order of their numbers.
 
     Positive floats sort as their bits do. With the column's number in the last bits, a plain partition also
-    gives the columns, several times faster than `argpartition`.
+    gives the columns, and is faster than `argpartition`.
     """
     cells = areas.shape[1]
     if not count < cells <= 2**_MOST_BITS:
