@@ -20,6 +20,7 @@ from fdrepro.cli.options import (
 )
 from fdrepro.cli.publishing import echo_written, publish, publish_all
 from fdrepro.errors import InputError, located
+from fdrepro.evaluation.advice import warn_of_no_effect
 from fdrepro.figures.figure import named_run
 from fdrepro.figures.files.paths import read_formats
 from fdrepro.figures.files.record import read_record
@@ -27,12 +28,12 @@ from fdrepro.figures.files.writing import require_writable, write_files
 from fdrepro.figures.plots.network_map import draw_network
 from fdrepro.figures.plots.style import PICTURES, freeze, new_figure, picture_bytes
 from fdrepro.figures.runs import CUSTOM_FOLDER, OUTPUT_FOLDER, Run, comparison_run, figure_run
-from fdrepro.figures.specs.figure_file import figures_in, read_defaults
+from fdrepro.figures.specs.figure_file import figures_in
 from fdrepro.figures.specs.overlay_flags import with_overlays
 from fdrepro.figures.specs.sweep_flags import SweepFlags
 from fdrepro.montecarlo.network.snapshot import Snapshot
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import Scenario
+from fdrepro.system.scenario import Scenario, read_keys
 
 _OVERLAY_OPTIONS = {
     "--overlay": ("FILE", "Draw the points of a data file too; repeatable."),
@@ -89,8 +90,9 @@ def all_figures(**flags: Any) -> None:
     options = Options(**flags)
     figures, keys = list(figures_in(options.config).values()), options.written_keys()
     sampling = options.sampling()
-    if options.scenario_keys() not in ({}, {"model": "paper"}) or options.radius_km is not None:
-        figures = [figure for figure in figures if figure.is_from_theorems] or figures
+    model = read_keys(pair for pair in keys.items() if pair[0] == "model")
+    if {**keys, **model} not in ({}, {"model": "paper"}) or options.radius_km is not None:
+        figures = [f for f in figures if f.is_from_theorems or f.axes[0].key in keys] or figures
     runs, works, refusals = [], [], {}
     for figure in figures:
         try:
@@ -126,7 +128,7 @@ def compare(name: str, **flags: Any) -> None:
 
 
 @click.command()
-@shared("set", *FILES, "seed")
+@shared("set", "defaults", *FILES, "seed")
 def layout(**flags: Any) -> None:
     """Draw one network with its cells and terminals.
 
@@ -135,6 +137,8 @@ def layout(**flags: Any) -> None:
       fdrepro layout --set users=8 --seed 3 --format png
     """
     options = Options(**flags)
+    if options.typed_keys().get("model", "network") != "network":
+        warn_of_no_effect("model", "only the network model has cells to draw")
     scenario = Scenario(**options.scenario_keys() | {"model": "network"})
     formats, sampling = read_formats(options.format_list), options.sampling() or Sampling()
     for suffix in formats:
@@ -163,14 +167,14 @@ def layout(**flags: Any) -> None:
     "metrics",
     multiple=True,
     metavar="LIST",
-    help="Default: downlink,uplink. See `fdrepro params`.",
+    help="The metrics to draw, or all. Default: downlink,uplink. See `fdrepro params`.",
 )
 @click.option("--log-y", is_flag=True, help="Draw the metric on a log scale.")
 @click.option("--markers", metavar="N", help="Simulate N values of each key, not all.")
 @click.option("--name", help="The name of the files. Default: sweep-KEY.")
 @click.option("--save", type=PATH, metavar="FILE", help="Also write the sweep as a figure file.")
 @_overlay_options
-@shared(*KEYS, "config", *FILES, *SAMPLING, *WORKERS)
+@shared(*KEYS, "defaults", *FILES, *SAMPLING, *WORKERS)
 def sweep(
     ranges: tuple[str, ...],
     curves: tuple[str, ...],
@@ -184,7 +188,6 @@ def sweep(
     """Plot any metric against one key, or map it against two.
 
     A RANGE is a list (1,5,10), START:STEP:STOP, lin:START:STOP:POINTS or log:START:STOP:POINTS.
-    Of a --config file, only the defaults are used.
 
     \b
     Examples:
@@ -197,8 +200,9 @@ def sweep(
     with located("--curves"):
         by_curve = [split_assignment(text, "KEY=A,B,C") for text in curves]
     swept = [split_assignment(text, "KEY=RANGE") for text in ranges]
-    defaults = read_defaults(options.config) if options.config else {}
-    request = SweepFlags(swept, by_curve, options.scenario_keys(), metrics, log_y, markers, name, defaults)
+    request = SweepFlags(
+        swept, by_curve, options.typed_keys(), metrics, log_y, markers, name, options.defaults
+    )
     figure = with_overlays(request.figure(), *overlays)
     stem = figure.name if name or "model" not in figure.keys else f"{figure.name}-{figure.keys['model']}"
     saved = {save: request.file_bytes(save, figure)} if save else None

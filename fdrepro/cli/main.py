@@ -127,4 +127,5 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    main(prog_name="fdrepro")
+    # On Windows, click would otherwise take the * of 2*pi for a pattern of file names.
+    main(prog_name="fdrepro", windows_expand_args=False)

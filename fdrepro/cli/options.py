@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from fdrepro.errors import InputError, located, quoted
+from fdrepro.figures.specs.changes import spell_changes
+from fdrepro.figures.specs.figure_file import read_defaults
 from fdrepro.parsing.files import read_path
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
-from fdrepro.system.scenario import Scenario, read_keys, spell_keys
+from fdrepro.system.scenario import DEFAULTS, read_keys
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -34,6 +37,9 @@ _OPTIONS = {
     "model": click.option("--model", metavar="NAME", help="paper (the default), consistent or network."),
     "config": click.option(
         "--config", type=PATH, metavar="FILE", help="A figure file to use instead of the built-in one."
+    ),
+    "defaults": click.option(
+        "--config", type=PATH, metavar="FILE", help="Start from the `defaults` of this figure file."
     ),
     "out": click.option(
         "--out",
@@ -104,18 +110,29 @@ class Options:
     def written_keys(self) -> dict[str, object]:
         """Return the keys of --set and --model, with their values as they were typed."""
         with located("--set"):
-            keys = spell_keys(map(split_assignment, self.assignments))
+            keys = spell_changes(map(split_assignment, self.assignments))
         if self.model is not None:
             if "model" in keys:
                 raise InputError("model is given twice, by --model and by --set")
             keys["model"] = self.model
         return keys
 
-    def scenario_keys(self) -> dict[str, Value]:
+    def typed_keys(self) -> dict[str, Value]:
+        """Return the keys of --set and --model, each with one value."""
         return read_keys(self.written_keys().items())
 
-    def scenario(self) -> Scenario:
-        return Scenario(**self.scenario_keys())
+    @cached_property
+    def defaults(self) -> dict[str, Value]:
+        return read_defaults(self.config) if self.config else {}
+
+    def scenario_keys(self) -> dict[str, Value]:
+        """Return the `defaults` of --config, with --set and --model on top."""
+        return self.defaults | self.typed_keys()
+
+    def chosen_keys(self) -> list[str]:
+        """Return the keys to advise on. As in a figure, a file's key at its default is passed over."""
+        changed = [key for key, value in self.defaults.items() if key == "model" or value != DEFAULTS[key]]
+        return list(dict.fromkeys([*changed, *self.typed_keys()]))
 
     def sampling(self) -> Sampling | None:
         return Sampling.unless_skipped(self.no_mc, self.trials, self.seed, self.radius_km)

@@ -8,13 +8,19 @@ import click
 from fdrepro.cli.options import KEYS, SAMPLING, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json, echo_table
 from fdrepro.cli.progress import runner_of
-from fdrepro.evaluation.model_check import warn_if_far_from_network
+from fdrepro.evaluation.advice import Question, advise
 from fdrepro.evaluation.requests import VALUE_NAMES
 from fdrepro.studies.points import Point, point_work
-from fdrepro.system.idle_keys import warn_of_idle_keys
-from fdrepro.system.metrics import MEAN_METRICS, METRICS, spell_metrics
+from fdrepro.system.metrics import DISTURBANCES, MEAN_METRICS, METRICS, spell_metrics
+from fdrepro.system.scenario import Scenario
 
 _ANALYTIC_DIGITS = {"mean": 7, "coverage": 5, "edge": 4}
+_SHARE_HEADINGS = {
+    "noise": "noise",
+    "from_bs": "base stations",
+    "from_terminals": "terminals",
+    "self_interference": "SI",
+}
 
 
 @click.command()
@@ -25,7 +31,7 @@ _ANALYTIC_DIGITS = {"mean": 7, "coverage": 5, "edge": 4}
     metavar="LIST",
     help="The metrics to give, or all. Default: the mean rates and their gains. See `fdrepro params`.",
 )
-@shared(*KEYS, *SAMPLING, *WORKERS, "json")
+@shared(*KEYS, "defaults", *SAMPLING, *WORKERS, "json")
 def point(metrics: tuple[str, ...], **flags: Any) -> None:
     """Evaluate one scenario, by analysis and by simulation.
 
@@ -35,15 +41,14 @@ def point(metrics: tuple[str, ...], **flags: Any) -> None:
     Examples:
       fdrepro point --set users=8 --set si_attenuation_db=-90 --json
       fdrepro point --model network --metric downlink_edge,downlink_coverage
+      fdrepro point --config deployment.yaml --set users=2
     """
     options = Options(**flags)
-    keys, scenario, sampling = options.scenario_keys(), options.scenario(), options.sampling()
+    scenario, sampling = Scenario(**options.scenario_keys()), options.sampling()
     chosen = spell_metrics(metrics) if metrics else None
     names, runner = chosen or MEAN_METRICS, runner_of(options)
     work = point_work(scenario, chosen, sampling)
-    warn_of_idle_keys(keys, ((scenario, name) for name in names))
-    if "model" not in keys:
-        warn_if_far_from_network([scenario], names)
+    advise([Question.of(options.chosen_keys(), [scenario], names)])
     result = runner.run(work)
 
     numbers = {name: [getattr(result, column).get(name) for column in VALUE_NAMES] for name in names}
@@ -73,7 +78,8 @@ def _echo_shares(result: Point, duplex: str) -> None:
     if result.shares:
         click.echo(f"\nMean shares of what disturbs each link, in {duplex} duplex:")
         rows = [
-            [link, *(f"{100 * x:.1f} %" for x in shares.values())] for link, shares in result.shares.items()
+            [link, *(f"{100 * shares[name]:.1f} %" for name in DISTURBANCES)]
+            for link, shares in result.shares.items()
         ]
-        echo_table(["link", "noise", "base stations", "terminals", "SI"], rows)
+        echo_table(["link", *(_SHARE_HEADINGS[name] for name in DISTURBANCES)], rows)
         click.echo()

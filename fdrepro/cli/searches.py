@@ -5,44 +5,33 @@ from typing import Any
 
 import click
 
-from fdrepro.cli.options import KEYS, WORKERS, Options, shared
+from fdrepro.cli.options import KEYS, WORKERS, Options, shared, split_assignment
 from fdrepro.cli.printing import echo_json
 from fdrepro.cli.progress import runner_of
-from fdrepro.errors import InputError, quoted
-from fdrepro.evaluation.model_check import warn_if_far_from_network
+from fdrepro.errors import InputError
+from fdrepro.evaluation.advice import Question, advise
 from fdrepro.studies.crossings import find_crossings
 from fdrepro.studies.optima import Optimum, Search
-from fdrepro.system.idle_keys import warn_of_idle_keys
 from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
 
-_SEARCH_OPTIONS = (*KEYS, "trials", "seed", *WORKERS, "json")
+_SEARCH_OPTIONS = (*KEYS, "defaults", "trials", "seed", *WORKERS, "json")
 
 
 def _scenario(options: Options, start: Mapping[str, Value]) -> Scenario:
     """Return the user's scenario, in which `start` gives the searched keys any possible values."""
-    keys = options.scenario_keys()
-    for key in keys.keys() & start.keys():
+    for key in options.typed_keys().keys() & start.keys():
         raise InputError(f"--set: {key} is what the search varies, so its value would be overridden")
-    return Scenario(**keys, **start)
-
-
-def _ends(key: str, text: str) -> list[str]:
-    ends = text.split(":")
-    if len(ends) != 2:
-        raise InputError(f"{key}: {quoted(text)} is not of the form LOW:HIGH")
-    return ends
+    return Scenario(**{**options.scenario_keys(), **start})
 
 
 def _advise(options: Options, searched: Sequence[str], answers: Sequence[Scenario], metric: str) -> None:
-    keys = options.scenario_keys()
     # In a split, antennas that the metric does not read are still taken from those that it does.
     is_split = set(searched) == {"tx_antennas", "rx_antennas"}
-    warn_of_idle_keys([*keys] if is_split else [*searched, *keys], ((s, metric) for s in answers))
-    if "model" not in keys:
-        warn_if_far_from_network(answers, [metric], named=searched)
+    keys = [key for key in options.chosen_keys() if key not in searched]
+    advise([Question.of(keys if is_split else [*searched, *keys], answers, [metric])], searched=searched)
 
 
 def _with_error(value: float, stderr: float, digits: int) -> str:
@@ -65,12 +54,12 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
       fdrepro solve si_attenuation_db --model network
       fdrepro solve rx_antennas --metric uplink --value 3
     """
-    options, (name, _, ends), metric = Options(**flags), search.partition("="), spell_metric(metric)
+    options, metric = Options(**flags), spell_metric(metric)
+    name, ends = split_assignment(search) if "=" in search else (search, "")
     key, users = spell_key(name), (DEFAULTS | options.scenario_keys())["users"]
     possible = DEFAULTS | {"users": 1, "tx_antennas": 1_000_000, "rx_antennas": users}
     scenario, sampling = _scenario(options, {key: possible[key]}), Sampling.read(options.trials, options.seed)
-    between = _ends(key, ends) if ends else None
-    found = find_crossings(scenario, key, metric, value, between, sampling, runner_of(options))
+    found = find_crossings(scenario, key, metric, value, ends or None, sampling, runner_of(options))
     crossings, errors = found.crossings.tolist(), found.crossings_stderr.tolist()
     _advise(options, [key], [scenario.replace(**{key: x}) for x in crossings or found.between], metric)
     if options.as_json:
@@ -139,7 +128,7 @@ def antennas(total: str, **flags: Any) -> None:
 @shared(*_SEARCH_OPTIONS)
 def powers(**flags: Any) -> None:
     """Choose the base station's power and the terminals' cap."""
-    ranges = {key: _ends(key, flags.pop(key)) for key in ("bs_power_dbm", "mt_max_power_dbm")}
+    ranges = {key: flags.pop(key) for key in ("bs_power_dbm", "mt_max_power_dbm")}
     search, options = _search_of(**flags)
     _report(search.best_powers(_scenario(options, dict.fromkeys(ranges, 0)), **ranges), search, options)
 

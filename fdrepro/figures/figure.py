@@ -7,11 +7,11 @@ from dataclasses import replace
 from fdrepro.errors import as_text
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run, figure_run
+from fdrepro.figures.specs.changes import spell_changes
 from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_name
 from fdrepro.figures.specs.overlay_flags import with_overlays
 from fdrepro.parsing.files import read_path
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
-from fdrepro.system.scenario import spell_keys
 from fdrepro.workers.runner import Runner
 
 
@@ -52,7 +52,8 @@ def figure(
         Skip the simulation, as `trials=None` does.
     power_rule : callable, optional
         Your own power control, as for `simulate`. Such a run has no analytic values, and stays in this
-        process whatever `jobs` and `scheduler` say.
+        process whatever `jobs` and `scheduler` say. Curves that differ only in their power control become
+        one, and a figure that sweeps a key of the power control is refused.
     overlay : path, dict or list of them, optional
         Your own points, to draw over the figure. A dict has the keys of an overlay in a figure file, as in
         `{"x": xs, "y": ys, "label": "mine"}` or `{"file": "mine.csv", "columns": [1, 3]}`.
@@ -97,7 +98,7 @@ def figure(
     runner = Runner.read(jobs, scheduler)
     if power_rule is not None or (jobs is None and scheduler is None):
         runner = Runner()
-    run = named_run(name, config, spell_keys(keys.items()), sampling, stem)
+    run = named_run(name, config, spell_changes(keys.items()), sampling, stem)
     run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns))
     return FigureResult(run, runner.run(run.work()))
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from numbers import Real
 
 from fdrepro.errors import InputError, quoted
-from fdrepro.parsing.rounding import snapped
+from fdrepro.parsing.rounding import snapped_to_whole
 
 MAX_LENGTH = 200
 
@@ -37,12 +37,9 @@ def _watts(dbm_of_one: float) -> Callable[[float], float]:
     return lambda number: _decibels(number) + dbm_of_one
 
 
-# For each unit that a key is kept in, the units that convert to it.
+# For each unit that a value is kept in, the units that convert to it. Every unit also takes itself.
 _CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
-    "": {},
-    "dB": {"dB": float},
     "dBm": {
-        "dBm": float,
         "dBW": lambda number: number + 30,
         "kW": _watts(60),
         "W": _watts(30),
@@ -51,12 +48,13 @@ _CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
         "nW": _watts(-60),
         "pW": _watts(-90),
     },
-    "dBm/Hz": {"dBm/Hz": float, "dBW/Hz": lambda number: number + 30, "W/Hz": _watts(30), "mW/Hz": _watts(0)},
-    "MHz": {"Hz": _times(1e-6), "kHz": _times(1e-3), "MHz": float, "GHz": _times(1e3)},
+    "dBm/Hz": {"dBW/Hz": lambda number: number + 30, "W/Hz": _watts(30), "mW/Hz": _watts(0)},
+    "MHz": {"Hz": _times(1e-6), "kHz": _times(1e-3), "GHz": _times(1e3)},
     "1/km2": {"/km2": float, "km-2": float, "/m2": _times(1e6), "m-2": _times(1e6)},
-    "ratio": {},
-    "%": {"%": float, "percent": float},
-    "km": {"km": float, "m": _times(1e-3)},
+    "probability": {"%": _times(0.01), "percent": _times(0.01)},
+    "bit/s/Hz": {"b/s/Hz": float, "bits/s/Hz": float, "bps/Hz": float},
+    "%": {"percent": float},
+    "km": {"m": _times(1e-3)},
     "linear": {"dB": lambda number: 10 ** (min(number, 3000) / 10)},
 }
 
@@ -103,7 +101,8 @@ def split_quantity(value: object) -> tuple[float, str]:
             f"the comma in {quoted(text)} is ambiguous; write one number, with a decimal point "
             "and no thousands separator"
         )
-    match = _QUANTITY.fullmatch(text)
+    # The 1 of the unit 1/km2 is no second number.
+    match = _QUANTITY.fullmatch(re.sub(r"(?i)(?<=[\w.])\s+1\s*(?=/\s*k?m)", " ", text))
     if (
         not match
         or re.match(r"[^\w/%]|[\d_]", match[4])
@@ -139,7 +138,7 @@ def convert(number: float, written: str, unit: str) -> float:
         return number
     spelling = unicodedata.normalize("NFKC", written).translate(DASHES).replace("\u03bc", "u")
     spelling = re.sub(r"[\s^]", "", re.sub(r"(?i)^(bss?\s*)?(per\s+|/)", "/", spelling))
-    known = _CONVERSIONS[unit]
+    known: dict[str, Callable[[float], float]] = {unit: float, **_CONVERSIONS.get(unit, {})} if unit else {}
     # Letter case is free except where it turns milli into mega.
     if spelling not in ("MW", "MW/Hz", "mHz"):
         for name, conversion in known.items():
@@ -163,8 +162,7 @@ def read_finite(value: object, unit: str = "") -> float:
 
 def read_count(value: object, least: float = -math.inf, most: float = math.inf) -> int:
     """Return a whole number within its limits. It may have been given with rounding error."""
-    value = plain_value(value)
-    number = snapped(read_finite(value))
+    number, value = snapped_to_whole(read_finite(value), value), plain_value(value)
     if not number.is_integer():
         raise InputError(f"must be a whole number, not {number!r}")
     # A float would round a long seed.

@@ -11,6 +11,9 @@ from fdrepro.parsing.numbers import convert, read_count, split_quantity
 
 MAX_POINTS = 100_000
 
+# In a list without commas, each word must be a complete number or range. The unit 1/km2 is neither.
+_WORD_OF_A_LIST = re.compile(r"(?i)(?!1/k?m)([-+\u2212]?([0-9.\u221e\u03c0]|inf|pi)|lin:|log:)\S*(?<![:*/^])")
+
 
 @dataclass(frozen=True)
 class Span:
@@ -80,15 +83,25 @@ def spaced(start: object, stop: object, points: object, log: bool, unit: str) ->
         raise InputError(f"the number of points: {error}") from None
     if log and min(first, last) <= 0:
         raise InputError("log spacing needs positive ends (a value in dB is logarithmic already)")
-    shares = (index / intervals for index in range(1, intervals))
-    inner = (first ** (1 - s) * last**s if log else first * (1 - s) + last * s for s in shares)
+    if log:
+        shares = (index / intervals for index in range(1, intervals))
+        inner = [first ** (1 - share) * last**share for share in shares]
+    else:
+        # Decimals give an exact zero where binary ends of opposite signs would not quite cancel.
+        origin, width = Decimal(repr(first)), Decimal(repr(last)) - Decimal(repr(first))
+        inner = [float(origin + width * index / intervals) for index in range(1, intervals)]
     values = (first, *(float(f"{value:.12g}") for value in inner), last)
     return Span(tuple(convert(value, written, unit) for value in values), log and not unit.startswith("dB"))
 
 
+def range_parts(text: str) -> list[str]:
+    """Split a range at its colons. `fdrepro params` writes a range as `1 to 64`, which is 1:64."""
+    return [part.strip() for part in re.split(r"(?i):|\sto\s", text)]
+
+
 def read_range(text: str, unit: str) -> Span:
     """Read START:STEP:STOP, START:STOP in steps of one, lin:START:STOP:POINTS or log:START:STOP:POINTS."""
-    match [part.strip() for part in text.split(":")]:
+    match range_parts(text):
         case [spacing, start, stop, points] if spacing.lower() in ("lin", "log"):
             return spaced(start, stop, points, spacing.lower() == "log", unit)
         case [start, step, stop] if start.lower() not in ("lin", "log"):
@@ -102,7 +115,9 @@ def read_range(text: str, unit: str) -> Span:
 
 
 def refuse_decimal_commas(text: str) -> None:
-    """Refuse `2,5, 3,5` and `2,5:0,5:4`, whose tight commas may be decimal or may separate."""
+    """Refuse `2,5, 3,5` and `2,5:0,5:4`, whose tight commas may be decimal or may separate, and `10,000`."""
+    if re.search(r"[0-9],000(?![0-9.])", text):
+        raise InputError(f"the comma in {quoted(text)} is ambiguous; write no thousands separator")
     if re.search(r"[0-9],[0-9]", text) and re.search(r"[0-9],[ \t]|[:;]", text):
         raise InputError(
             f"the commas in {quoted(text)} are ambiguous; use decimal points, "
@@ -128,10 +143,7 @@ def split_list(text: str) -> list[str]:
     refuse_decimal_commas(text)
     inside = text.strip().removeprefix("[").removesuffix("]")
     words = inside.split()
-    if (
-        inside != text.strip()
-        and words
-        and all(re.fullmatch(r"[-+\u2212]?[0-9.][0-9.e+-]*", w) for w in words)
-    ):
+    if inside != text.strip() and "," not in inside and words and all(map(_WORD_OF_A_LIST.fullmatch, words)):
         return words
-    return [item.strip() for item in inside.split(",")]
+    # `fdrepro params` ends a range with ", or inf".
+    return [item.strip().removeprefix("or ") for item in inside.split(",")]

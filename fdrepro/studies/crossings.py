@@ -14,10 +14,11 @@ from fdrepro.evaluation.requests import ANALYTIC_ERRORS
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.studies.roots import exact_roots, noisy_roots
-from fdrepro.studies.search import read_bounds, simulate_all
+from fdrepro.studies.search import simulate_all
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_key
+from fdrepro.system.values import read_bounds
 from fdrepro.workers.runner import Runner
 
 _ANALYTIC_SCAN = 65
@@ -42,7 +43,7 @@ def solve(
     key: str,
     metric: str = "gain",
     value: float | None = None,
-    between: Sequence[float] | None = None,
+    between: Sequence[float] | str | None = None,
     *,
     trials: int = DEFAULT_TRIALS,
     seed: int = DEFAULT_SEED,
@@ -63,8 +64,9 @@ def solve(
     value : float, optional
         The value to cross: bit/s/Hz per user, a ratio or a probability. For a gain the default is 1, where
         full duplex breaks even.
-    between : pair of float, optional
-        The range to search, in the unit that the key's name ends in. By default, its verified range.
+    between : pair of float, or str, optional
+        The range to search, as two ends or as "LOW:HIGH", in the unit that the key's name ends in. By
+        default, its verified range.
     trials, seed : int
         The number of trials at each point and their seed, under `network`. All points share their draws.
 
@@ -95,7 +97,7 @@ def find_crossings(
     key: str,
     metric: str,
     value: object,
-    between: Sequence[object] | None,
+    between: object,
     sampling: Sampling,
     runner: Runner,
 ) -> Solution:
@@ -104,7 +106,7 @@ def find_crossings(
     with located("value"):
         if value is None and not chosen.is_gain:
             raise InputError(f"say which value {metric} should cross ({chosen.unit})")
-        target = read_finite(1 if value is None else value)
+        target = read_finite(1 if value is None else value, chosen.unit)
     whole = PARAMETERS[key].whole
 
     def formula(x: float) -> Formula:
@@ -113,7 +115,7 @@ def find_crossings(
     def estimates(points: Sequence[float]) -> list[Estimate]:
         return simulate_all([formula(x) for x in points], sampling, runner)
 
-    low, high = read_bounds(key, PARAMETERS[key].verified if between is None else between)
+    low, high = read_bounds(PARAMETERS[key].verified if between is None else between, key, PARAMETERS[key])
     if whole:
         low, high = _possible_counts(formula, low, high)
     if scenario.model in ANALYTIC_MODELS:

@@ -11,11 +11,12 @@ from fdrepro.errors import InputError, located
 from fdrepro.evaluation.measuring import analytic_values
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
-from fdrepro.studies.search import read_bounds, simulate_all
+from fdrepro.studies.search import simulate_all
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario
+from fdrepro.system.values import read_bounds
 from fdrepro.workers.runner import Runner
 
 # Added to the seed, this gives draws that no search with a seed of the user's has seen.
@@ -92,9 +93,9 @@ class Search:
         low, high = best.as_good["rx_antennas"]
         return replace(best, as_good={"tx_antennas": (count - high, count - low), **best.as_good})
 
-    def best_powers(self, scenario: Scenario, **ranges: Sequence[object]) -> Optimum:
+    def best_powers(self, scenario: Scenario, **ranges: object) -> Optimum:
         require_scenario(scenario)
-        bounds = {key: read_bounds(key, ends) for key, ends in ranges.items()}
+        bounds = {key: read_bounds(ends, key, PARAMETERS[key]) for key, ends in ranges.items()}
         axes = {key: np.unique(np.linspace(a, b, max(9, int((b - a) / 4)))) for key, (a, b) in bounds.items()}
         return self._maximise(lambda powers: scenario.replace(**dict(zip(axes, powers, strict=True))), axes)
 
@@ -191,8 +192,8 @@ def optimise_antennas(
 def optimise_powers(
     scenario: Scenario,
     *,
-    bs_power_dbm: Sequence[float] = (10, 43),
-    mt_max_power_dbm: Sequence[float] = (0, 23),
+    bs_power_dbm: Sequence[float] | str = (10, 43),
+    mt_max_power_dbm: Sequence[float] | str = (0, 23),
     metric: str | None = None,
     weights: Sequence[float] | None = None,
     trials: int = DEFAULT_TRIALS,
@@ -206,8 +207,8 @@ def optimise_powers(
     ----------
     scenario : Scenario
         The network, under any model. Its own two powers are not used.
-    bs_power_dbm, mt_max_power_dbm : pair of float
-        The ranges to search, in dBm. The defaults are those of Fig. 4.
+    bs_power_dbm, mt_max_power_dbm : pair of float, or str
+        The ranges to search in dBm, as two ends or as "LOW:HIGH". The defaults are those of Fig. 4.
     metric, weights, trials, seed
         As for `optimise_antennas`.
 

@@ -8,15 +8,17 @@ from itertools import product
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError, located
-from fdrepro.evaluation.requests import GridPoint, evaluate_grid
-from fdrepro.figures.specs.axes import read_values
-from fdrepro.parsing.ranges import MAX_POINTS, refuse_lone_unit
-from fdrepro.parsing.tree import Node
+from fdrepro.errors import InputError
+from fdrepro.evaluation.advice import warn_of_no_effect
+from fdrepro.evaluation.requests import VALUE_NAMES, GridPoint, evaluate_grid
+from fdrepro.figures.specs.spec import ONLY_CURVE
+from fdrepro.parsing.ranges import MAX_POINTS
+from fdrepro.system.conditions import OWN_RULE
 from fdrepro.system.metrics import spell_metrics
-from fdrepro.system.parameters import LINKS, Value
-from fdrepro.system.sampling import DEFAULT_SEED, PowerRule, Sampling
-from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario, spell_key
+from fdrepro.system.parameters import LINKS
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
+from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_keys
+from fdrepro.system.values import is_list, read_values
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,20 @@ class Sweep:
     mc: dict[str, Array]
     mc_stderr: dict[str, Array]
     model: str
+
+    @property
+    def table(self) -> dict[str, Array]:
+        """Gives the columns of a figure's table, with a row for each point and metric."""
+        metrics = list(self.analytic | self.mc)
+        grids = np.meshgrid(*self.axes.values(), metrics, indexing="ij")
+        blank = np.full(grids[0].shape[:-1], math.nan)
+        values = (
+            np.stack([getattr(self, name).get(metric, blank) for metric in metrics], axis=-1)
+            for name in VALUE_NAMES
+        )
+        labels = (np.full(grids[0].size, label) for label in (self.model, ONLY_CURVE))
+        names = ("model", "curve", *self.axes, "metric", *VALUE_NAMES)
+        return dict(zip(names, (column.ravel() for column in (*labels, *grids, *values)), strict=True))
 
 
 def sweep(
@@ -43,7 +59,7 @@ def sweep(
     """Evaluate metrics at every combination of the values of some keys.
 
     It gives no warning where the scenario's model is far from a real network. The default, `paper`, often
-    is: design with `Scenario(model="network")`, and give `trials`.
+    is: design with `Scenario(model="network")`.
 
     Parameters
     ----------
@@ -51,13 +67,14 @@ def sweep(
         The network, with every key that is not swept.
     over : dict
         Each swept key with its values, in the unit that its name ends in. A list or an array keeps its
-        order. A range as text, such as "-120:5:-60", ascends.
+        order. A text is read as on the command line, as in "3,4" or "-120:5:-60", and ascends.
     metrics : str or list of str
         Of those that `fdrepro params` lists.
     trials : int, optional
-        Also simulate every point with this many trials. All points share their draws.
+        Also simulate every point with this many trials. All points share their draws. `network`, a disc
+        and a power rule are always simulated, by default with 10,000.
     seed, radius_km, power_rule
-        As for `simulate`. The radius is in km. A rule needs `trials`, and has no analytic value.
+        As for `simulate`. The radius is in km.
 
     Returns
     -------
@@ -65,7 +82,8 @@ def sweep(
         `axes` holds each key's values. `analytic`, `mc` and `mc_stderr` hold an array for each metric, in
         bit/s/Hz per user or as a ratio or probability, and are empty where their engine did not run. An
         impossible point, or a gain over a rate of zero, is NaN, and a warning counts such values. `model`
-        names the model.
+        names the model. `table` has the same values in the columns of a figure's table, ready for
+        `pandas.DataFrame`.
 
     Raises
     ------
@@ -81,16 +99,23 @@ def sweep(
     require_scenario(scenario)
     if not isinstance(over, Mapping) or not over:
         raise InputError("over: needs a mapping from each swept key to its values")
-    axes = {spell_key(name): _values(spell_key(name), values) for name, values in over.items()}
-    if len(axes) < len(over):
-        raise InputError("over: a key is given twice")
+    axes = {
+        key: read_values(written, key, PARAMETERS[key], keeps_order=is_list(written))[0]
+        for key, written in spell_keys(over.items()).items()
+    }
     if "model" in axes:
         raise InputError("model: cannot be swept; call sweep once for each model")
     shape = [len(values) for values in axes.values()]
     if not 1 <= math.prod(shape) <= MAX_POINTS:
         raise InputError(f"over: needs from 1 to {MAX_POINTS:,} points, not {math.prod(shape):,}")
     names = spell_metrics(metrics)
+    has_formulas = scenario.model in ANALYTIC_MODELS and radius_km is None and power_rule is None
+    if trials is None and not has_formulas:
+        trials = DEFAULT_TRIALS
     sampling = Sampling.unless_skipped(False, trials, seed, radius_km, power_rule)
+    for key in axes:
+        if power_rule and OWN_RULE in PARAMETERS[key].unless:
+            warn_of_no_effect(key, OWN_RULE.reason)
     keys = scenario.as_dict()
     points = [
         GridPoint(keys | dict(zip(axes, point, strict=True)), names, True)
@@ -105,13 +130,3 @@ def sweep(
             if not np.isnan(column).all():
                 arrays[name] = column.reshape(shape)
     return result
-
-
-def _values(key: str, values: Iterable[object] | str) -> list[Value]:
-    if isinstance(values, str):
-        return list(read_values(Node.of(values, "over"), key, PARAMETERS[key])[0])
-    is_single = not isinstance(values, Iterable) or getattr(values, "ndim", None) == 0
-    items = [values] if is_single else list(values)
-    with located(key):
-        refuse_lone_unit(items, PARAMETERS[key].unit)
-    return [PARAMETERS[key].read(key, item) for item in items]

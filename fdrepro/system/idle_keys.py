@@ -1,27 +1,9 @@
 """Finds the keys that a metric does not depend on, so that setting or sweeping one gets a warning."""
 
-import warnings
-from collections.abc import Iterable
-
 from fdrepro.system.conditions import Use
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import DUPLEX_MODES
 from fdrepro.system.scenario import PARAMETERS, Scenario
-
-
-def warn_of_idle_keys(
-    keys: Iterable[str], uses: Iterable[tuple[Scenario, str]], has_own_rule: bool = False
-) -> None:
-    """Warn of each key that has no effect on any of the `uses`, which are metrics at scenarios."""
-    idle = dict.fromkeys(keys, "")
-    for scenario, metric in uses:
-        reasons = idle_keys(scenario, metric, has_own_rule)
-        idle = {key: reason or reasons[key] for key, reason in idle.items() if key in reasons}
-        if not idle:
-            return
-    for key, reason in idle.items():
-        if reason:
-            warnings.warn(f"{key} has no effect here: {reason}", stacklevel=2)
 
 
 def idle_keys(scenario: Scenario, metric_name: str, has_own_rule: bool = False) -> dict[str, str]:

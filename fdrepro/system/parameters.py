@@ -87,7 +87,7 @@ class Parameter:
                 return choose(value, self.choices, "choice")
             if self.whole:
                 return read_count(value)
-            number = snapped(read_number(value, self.unit), *self.allowed)
+            number = snapped(read_number(value, self.unit), *self.allowed, value)
             if math.isinf(number) and not (self.minus_infinity if number < 0 else self.plus_infinity):
                 raise InputError(f"an infinity ({number}) means nothing here; the range is {self.range}")
             if self.is_loss and number > 0:

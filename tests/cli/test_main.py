@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from helpers import FDREPRO, read_csv
 
+from fdrepro.cli.main import run
 from fdrepro.system.metrics import METRICS
 from fdrepro.workers.tasks import Task
 
@@ -71,3 +72,22 @@ def test_a_lack_of_memory_is_said_plainly(cli, monkeypatch):
 def test_params_says_what_each_metric_means(cli):
     rows = [line.split(maxsplit=1) for line in cli("params").stdout.splitlines()]
     assert all([name, metric.label] in rows for name, metric in METRICS.items())
+
+
+def test_a_star_is_no_pattern_of_file_names_on_windows(monkeypatch):
+    settings = {}
+    monkeypatch.setattr("fdrepro.cli.main.main", settings.update)
+    monkeypatch.setattr("fdrepro.cli.main.reuse_freed_memory", lambda: None)
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    run()
+    assert settings["windows_expand_args"] is False
+
+
+def test_sweep_takes_every_metric_at_once(cli):
+    cli("sweep users=1 --metric all --no-mc --model paper --format dat --name all")
+    assert [row["metric"] for row in read_csv("outputs/all.csv")] == list(METRICS)
+
+
+def test_all_gives_a_new_range_to_the_figures_that_sweep_its_key(cli):
+    cli("all --set antennas=100,200 --no-mc --format dat --out new")
+    assert {row["antennas"] for row in read_csv("new/fig-mimo-gain.csv")} == {"100", "200"}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import SIGMAS
 
-from fdrepro import InputError, Scenario, analyse, figure, samples, simulate, sweep
+from fdrepro import InputError, Scenario, analyse, figure, point, samples, simulate, sweep
 
 SIA = Scenario(power_control="sia", si_attenuation_db=-70, rician_k=1, path_loss_at_1m_db=3)
 
@@ -87,4 +87,4 @@ def test_a_rule_may_read_a_variable_that_changes_between_runs(model):
 
 def test_a_rule_needs_trials():
     with pytest.raises(InputError, match="power_rule: needs Monte Carlo"):
-        sweep(Scenario(), {"users": [4]}, power_rule=rule_7)
+        point(Scenario(), trials=None, power_rule=rule_7)

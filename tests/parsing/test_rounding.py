@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from fdrepro import InputError, Scenario
-from fdrepro.figures.specs.axes import read_values
 from fdrepro.parsing.numbers import read_count
 from fdrepro.parsing.tree import Node, read_yaml
 from fdrepro.system.scenario import PARAMETERS
+from fdrepro.system.values import read_values
 
 HUGE = 10**5000
 
@@ -33,13 +33,23 @@ HUGE = 10**5000
         ("compensation", Decimal("0.7"), 0.7),
         ("compensation", Fraction(1, 4), 0.25),
         ("rician_k", 1e-10, 1e-10),
+        *(("rician_k", small, small) for small in (2**-18, 2**-30, 2**-45, 2**-60, 1e-16, 1e-300)),
+        ("rician_k", "2^-18", 2**-18),
+        ("rician_k", np.float32(2**-20), 2**-20),
+        ("rician_k", 1 + 2**-20, 1 + 2**-20),
+        ("compensation", 2**-20, 2**-20),
+        ("compensation", 1 - 2**-20, 1 - 2**-20),
+        ("bs_density_per_km2", 2**-19, 2**-19),
+        ("edge_percent", 100 - 2**-14, 100 - 2**-14),
+        ("path_loss_exponent", 2 + 2**-20, 2 + 2**-20),
+        ("si_attenuation_db", -(2**-20), -(2**-20)),
         ("edge_percent", "2.5 %", 2.5),
         ("edge_percent", "10%", 10),
     ],
 )
 def test_a_value_is_taken_as_it_was_meant(key, value, meant):
     assert getattr(Scenario(**{key: value}), key) == meant
-    assert read_values(Node.of([value], ""), key, PARAMETERS[key])[0] == (meant,)
+    assert read_values([value], key, PARAMETERS[key])[0] == (meant,)
 
 
 @pytest.mark.parametrize(
@@ -52,6 +62,8 @@ def test_a_value_is_taken_as_it_was_meant(key, value, meant):
         ("tx_antennas", np.float32(900000.5), "not 900000.5$"),
         ("si_attenuation_db", 1e-12, "is -120 dB"),
         ("si_attenuation_db", 10**-10.5, "is -105 dB"),
+        ("si_attenuation_db", 2**-20, "is -60.21 dB"),
+        ("si_attenuation_db", 2**-40, "is -120.4 dB"),
         ("users", np.array(True), "boolean"),
         ("users", np.array([1, 2]), "not a number"),
         ("rician_k", np.ma.masked, "NaN"),
@@ -86,7 +98,3 @@ def test_what_overflows_in_yaml_is_refused_with_its_line(tmp_path, line):
     (tmp_path / "f.yaml").write_text(f"a: 1\n{line}\n")
     with pytest.raises(InputError, match="line 2: not valid YAML"):
         read_yaml(tmp_path / "f.yaml")
-
-
-def test_a_range_takes_per_cent():
-    assert read_values(Node.of("5:5:15%", ""), "q", PARAMETERS["edge_percent"])[0] == (5, 10, 15)

@@ -139,3 +139,33 @@ def test_searches_take_coverage_and_edge_metrics():
 def test_american_spellings():
     assert (fdrepro.analyze, fdrepro.optimize_antennas) == (analyse, optimise_antennas)
     assert fdrepro.optimize_powers is optimise_powers
+
+
+def test_a_sweeps_table_is_that_of_the_same_figure(tmp_path):
+    over, metrics = {"tx_antennas": [50, 100], "duplex": ["half", "full"]}, ["uplink", "sum", "downlink"]
+    entry = {"sweep": over, "metrics": metrics, "scenario": {"model": "paper"}}
+    (tmp_path / "f.yaml").write_text(json.dumps({"figures": {"a": entry}}))
+    with pytest.warns(UserWarning, match="impossible|twice as good"):
+        ours = sweep(Scenario(), over, metrics).table
+        figures = fdrepro.figure("a", tmp_path / "f.yaml", no_mc=True).table
+    assert list(ours) == list(figures)
+    for name, column in figures.items():
+        np.testing.assert_array_equal(ours[name], column)
+
+
+@pytest.mark.parametrize(
+    ("model", "more"),
+    [("network", {}), ("paper", {"radius_km": 9}), ("paper", {"power_rule": lambda d, h: 0.1})],
+)
+def test_a_sweep_that_needs_a_simulation_has_the_default_trials(model, more):
+    scenario = Scenario(model=model, users=1)
+    expected = fdrepro.simulate(scenario, **more).uplink
+    assert sweep(scenario, {"users": 1}, "uplink", **more).table["mc"] == pytest.approx([expected], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("metric", "text", "value"),
+    [("uplink", "2 bit/s/Hz", 2), ("gain", "1.2 ratio", 1.2), ("uplink_coverage", "50 %", 0.5)],
+)
+def test_the_value_to_cross_takes_the_metrics_unit(metric, text, value):
+    assert solve(Scenario(), "users", metric, text, "1 to 2").value == value

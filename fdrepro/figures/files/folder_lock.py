@@ -10,15 +10,14 @@ from pathlib import Path
 from fdrepro.errors import RunError
 
 WAIT_SECONDS = 60
+_WINDOWS_LOCK = ".fdrepro-lock"
 
 if sys.platform == "win32":
 
     def _try_lock(folder: Path, held: ExitStack) -> bool:
         # Windows cannot lock a folder, but it deletes this kind of file with its last handle.
         with suppress(FileExistsError, PermissionError):
-            held.callback(
-                os.close, os.open(folder / ".fdrepro-lock", os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
-            )
+            held.callback(os.close, os.open(folder / _WINDOWS_LOCK, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY))
             return True
         return False
 
@@ -47,9 +46,17 @@ def locked(folders: Iterable[Path]) -> Iterator[None]:
         for _, folder in sorted(by_identity.items()):
             while not _try_lock(folder, held):
                 if time.monotonic() > deadline:
-                    raise RunError(
-                        f"another program has kept {folder} locked for {WAIT_SECONDS} s; "
-                        "let it finish, then run the command again to resume"
-                    )
+                    raise RunError(_why_locked(folder))
                 time.sleep(0.02)
         yield
+
+
+def _why_locked(folder: Path) -> str:
+    message = (
+        f"another program has kept {folder} locked for {WAIT_SECONDS} s; "
+        "let it finish, then run the command again to resume"
+    )
+    # The file can outlive its run, as after a power cut or on a network drive.
+    if (lock := folder / _WINDOWS_LOCK).exists():
+        message += f". If none is running, a killed run left the lock behind, so delete {lock}"
+    return message

@@ -1,19 +1,41 @@
-"""Applies the keys of `--set`, or of `fdrepro.figure`, to a figure's specification."""
+"""Changes a figure's specification: by the keys of `--set` or `fdrepro.figure`, and for a power rule."""
 
-import re
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from fdrepro.errors import InputError
-from fdrepro.figures.specs.axes import also_at_cuts, evenly_picked, ordered, read_values
-from fdrepro.figures.specs.spec import Axis, FigureSpec, Panel
-from fdrepro.parsing.tree import Node
-from fdrepro.system.scenario import read_keys
+from fdrepro.errors import InputError, quoted
+from fdrepro.figures.specs.sources import SOURCES
+from fdrepro.figures.specs.spec import Axis, Curve, FigureSpec, Panel
+from fdrepro.figures.specs.wording import setting_text
+from fdrepro.system.conditions import OWN_RULE
+from fdrepro.system.parameters import Value
+from fdrepro.system.scenario import PARAMETERS, read_keys, spell_key
+from fdrepro.system.values import ordered, read_values
+
+_REPLACED_BY_A_RULE = [key for key, row in PARAMETERS.items() if OWN_RULE in row.unless]
+_RULE_LABEL = "own power rule"
+
+
+def spell_changes(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
+    """Spell each key, which is a scenario's or one that only some figure sweeps, such as `antennas`."""
+    changes: dict[str, object] = {}
+    for name, value in pairs:
+        key = name.strip().casefold()
+        if not any(key in source.axes for source in SOURCES.values()):
+            key = spell_key(name)
+        if key in changes:
+            raise InputError(f"{key} is given twice")
+        changes[key] = value
+    return changes
 
 
 def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
     """Return the figure with other values. A swept key takes a new range, and no key may be overridden."""
     ranges = {axis.key: written[axis.key] for axis in spec.axes if axis.key in written}
+    for key in written.keys() - ranges.keys() - PARAMETERS.keys():
+        swept = " and ".join(axis.key for axis in spec.axes)
+        raise InputError(f"{key} cannot be set: it is no scenario key, and figure {spec.name} sweeps {swept}")
     keys = read_keys(pair for pair in written.items() if pair[0] not in ranges)
     for key, value in keys.items():
         setters = [curve.label for curve in spec.curves if key in curve.keys]
@@ -27,6 +49,63 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
     changed = replace(spec, keys={**spec.keys, **keys}, axes=axes, panels=panels)
     changed.check_size()
     return changed
+
+
+def under_own_rule(spec: FigureSpec) -> FigureSpec:
+    """Return the figure without the labels that a user's power rule would make untrue.
+
+    Curves that choose a power control are named afresh by their other keys, and those that are then equal
+    become one.
+    """
+    if not spec.is_from_theorems:
+        raise InputError(f"power_rule: figure {spec.name} shows a result of the paper's own power control")
+    for axis in spec.axes:
+        if axis.key in _REPLACED_BY_A_RULE:
+            raise InputError(
+                f"power_rule: figure {spec.name} sweeps {axis.key}, which the rule replaces, so every value "
+                "would give the same result; choose a figure that sweeps another key"
+            )
+    replaced = [key for key in _REPLACED_BY_A_RULE if any(key in curve.keys for curve in spec.curves)]
+    if not replaced:
+        return spec
+    renamed = {curve.label: _curve_of_own_rule(curve) for curve in spec.curves}
+    curves = {curve.label: curve for curve in renamed.values()}
+
+    def with_new_curves(panel: Panel) -> Panel:
+        labels = {renamed[label].label for label in panel.curves}
+        # The title of a panel that shows only some of the curves may name them.
+        title = panel.title if len(panel.curves) == len(spec.curves) else Panel(panel.metric, ()).title
+        overlays = tuple(replace(overlay, match=None) for overlay in panel.overlays)
+        return replace(panel, curves=tuple(c for c in curves if c in labels), title=title, overlays=overlays)
+
+    had_matches = any(overlay.match for panel in spec.panels for overlay in panel.overlays)
+    warnings.warn(
+        f"power_rule replaces {', '.join(replaced)}, so in place of {', '.join(map(quoted, renamed))} figure "
+        f"{spec.name} shows {', '.join(map(quoted, curves))}{', and matches no overlay' * had_matches}; to "
+        "compare your rule with those curves, draw its `sweep` over the figure as an overlay",
+        stacklevel=2,
+    )
+    panels = dict.fromkeys(map(with_new_curves, spec.panels))
+    return replace(spec, curves=tuple(curves.values()), panels=tuple(panels))
+
+
+def _curve_of_own_rule(curve: Curve) -> Curve:
+    keys = {
+        key: curve.keys[key] for key in PARAMETERS if key in curve.keys and key not in _REPLACED_BY_A_RULE
+    }
+    label = ", ".join([_RULE_LABEL, *(f"{key} = {value}" for key, value in keys.items())])
+    legend = ", ".join([_RULE_LABEL, *(setting_text(PARAMETERS[key], value) for key, value in keys.items())])
+    return Curve(label, keys, curve.form, replace(curve.style, legend=legend))
+
+
+def evenly_picked(values: tuple[Value, ...], count: int) -> tuple[Value, ...]:
+    return ordered(values[round(index * (len(values) - 1) / (count - 1))] for index in range(count))
+
+
+def also_at_cuts(axis: Axis, panels: Iterable[Panel]) -> Axis:
+    """Add the values at which the panels cut this axis."""
+    cuts = [cut for panel in panels if panel.cut_key == axis.key for cut in panel.cuts]
+    return replace(axis, values=ordered((*axis.values, *cuts)), markers=ordered((*axis.markers, *cuts)))
 
 
 def _cut_within(panel: Panel, new: Mapping[str, Axis]) -> Panel:
@@ -49,16 +128,7 @@ def _without_limits(panel: Panel, axes: tuple[Axis, ...], keys: Mapping[str, obj
 
 def _over_range(spec: FigureSpec, axis: Axis, written: object) -> Axis:
     """Sweep other values, with about as many markers as before."""
-    if isinstance(written, str):
-        # On the command line, 3,5 is two values.
-        written = written if re.search("[:\\[]", written) else written.split(",")
-    elif (
-        isinstance(written, Iterable)
-        and not isinstance(written, dict)
-        and getattr(written, "ndim", None) != 0
-    ):
-        written = list(written)
-    values, log = read_values(Node.of(written, ""), axis.key, spec.source.axes[axis.key])
+    values, log = read_values(written, axis.key, spec.source.axes[axis.key])
     if len(values) < 2:
         raise InputError(
             f"{axis.key} cannot be set to one value: figure {spec.name} sweeps it; "

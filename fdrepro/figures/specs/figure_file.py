@@ -1,6 +1,7 @@
 """Reads a figure file. Every refusal names its line."""
 
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from difflib import get_close_matches
@@ -8,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
-from fdrepro.figures.specs.axes import also_at_cuts, evenly_picked, ordered, read_values
+from fdrepro.figures.specs.changes import also_at_cuts, evenly_picked
 from fdrepro.figures.specs.panels import default_panels, read_panel
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.spec import ONLY_CURVE, Axis, Curve, FigureSpec
@@ -24,7 +25,8 @@ from fdrepro.parsing.numbers import read_count
 from fdrepro.parsing.ranges import MAX_POINTS
 from fdrepro.parsing.tree import Node, read_yaml
 from fdrepro.system.parameters import Value
-from fdrepro.system.scenario import read_keys, spell_key
+from fdrepro.system.scenario import DEFAULTS, read_keys, spell_key
+from fdrepro.system.values import ordered, read_values
 
 FORMAT = 1
 MAX_CURVES = 100
@@ -57,7 +59,14 @@ def figures_in(config: Path | None) -> dict[str, FigureSpec]:
 
 
 def read_defaults(path: Path) -> dict[str, Value]:
-    return _read_scenario(_read_sections(read_yaml(path)).get("defaults"), "defaults")
+    """Return a file's `defaults`, for a command that reads nothing else of it."""
+    defaults = _read_scenario(_read_sections(read_yaml(path)).get("defaults"), "defaults")
+    if not defaults:
+        warnings.warn(
+            f"{path} has no effect here: this command reads only its `defaults`, and it has none",
+            stacklevel=2,
+        )
+    return defaults
 
 
 def read_figures(path: Path) -> dict[str, FigureSpec]:
@@ -105,7 +114,7 @@ def read_figure(
         node.refuse(f"figure {name} has no sweep")
     axes = _read_axes(parts["sweep"], source)
     curves = _read_curves(parts.get("curves"), source, axes)
-    metrics = tuple(dict.fromkeys(n.choice(source.metrics, "metric") for n in _items(parts, "metrics")))
+    metrics = _read_metrics(_items(parts, "metrics"), source)
     panels = tuple(read_panel(n, source, axes, curves, folder) for n in _items(parts, "panels"))
     if not panels:
         metrics = metrics or source.default_metrics
@@ -122,7 +131,7 @@ def read_figure(
     if "columns" in parts:
         columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
 
-    keys = {**defaults, **_read_scenario(parts.get("scenario"), "scenario")}
+    keys = _inherited(defaults, source, axes, curves) | _read_scenario(parts.get("scenario"), "scenario")
     title = parts["title"].scalar("title") if "title" in parts else ""
     font_size = parts["font_size"].read("font_size", read_font_size) if "font_size" in parts else FONT_SIZE
     legend = parts["legend"].read("legend", read_legend_place) if "legend" in parts else "above"
@@ -141,6 +150,31 @@ def _spell_top_level(name: str) -> str:
 def _items(parts: Mapping[str, Node], section: str) -> list[Node]:
     """Return the items of a section, which may be empty or missing."""
     return parts[section].listed() if section in parts and parts[section].text != "" else []
+
+
+def _read_metrics(nodes: list[Node], source: Source) -> tuple[str, ...]:
+    """Read metrics as `--metric` takes them, where commas separate and `all` stands for every one."""
+    words = (Node(node.place, word) for node in nodes for word in node.scalar("metric").split(","))
+    names = (word.choice([*source.metrics, "all"], "metric") for word in words)
+    return tuple(
+        dict.fromkeys(metric for name in names for metric in (source.metrics if name == "all" else [name]))
+    )
+
+
+def _inherited(
+    defaults: Mapping[str, Value], source: Source, axes: tuple[Axis, ...], curves: tuple[Curve, ...]
+) -> dict[str, Value]:
+    """Return the file's defaults, less those that this figure may pass over without a warning.
+
+    These are the ones that it overrides, and the ones that it does not read and that change nothing.
+    """
+    swept = [axis.key for axis in axes]
+    return {
+        key: value
+        for key, value in defaults.items()
+        if key not in swept and not all(key in curve.keys for curve in curves)
+        if key in source.keys or value != DEFAULTS[key]
+    }
 
 
 def _read_scenario(node: Node | None, what: str) -> dict[str, Value]:

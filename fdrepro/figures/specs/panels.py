@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from fdrepro.errors import choose, quoted
-from fdrepro.figures.specs.axes import read_values
 from fdrepro.figures.specs.overlays import read_overlays
 from fdrepro.figures.specs.sources import Source
 from fdrepro.figures.specs.spec import Axis, Curve, Panel
 from fdrepro.figures.specs.style_keys import Limits, read_limits
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.parsing.tree import Node
+from fdrepro.system.values import read_values
 
 _KEYS = (
     "metric",

@@ -1,10 +1,12 @@
 """Lists what a figure can be computed from: the theorems, or one of the paper's other results."""
 
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from fdrepro.errors import choose
 from fdrepro.system.metrics import METRICS
-from fdrepro.system.parameters import LINKS, Parameter
+from fdrepro.system.parameters import LINKS, Parameter, Value
 from fdrepro.system.scenario import PARAMETERS, spell_key
 
 
@@ -15,6 +17,8 @@ class Source:
     keys: tuple[str, ...] = ()  # of the scenario, that it reads
     forms: tuple[str, ...] = ()  # that a curve chooses from
     conditions: str = ""  # what it takes for granted, as a caption says it
+    # Given a curve's keys and form, this finds those of `keys` that the curve does not read, and says why.
+    idle_keys: Callable[[Mapping[str, Value], str], dict[str, str]] = lambda keys, form: {}
 
     @property
     def default_metrics(self) -> tuple[str, ...]:
@@ -28,11 +32,54 @@ THEOREMS = "theorems"
 _GAIN = {"gain": METRICS["gain"].label}
 _IDEAL = r"with no noise, no SI and $\beta$ = 4"
 _CDF = {"cdf": "Cumulative probability"}
+_READ_BY_SI_LIMIT = (
+    *("si_attenuation_db", "rician_k", "si_limit_db"),
+    *("bandwidth_mhz", "noise_figure_db", "noise_density_dbm_hz"),
+)
+_READ_BY_DISTANCE = (
+    "bs_density_per_km2",
+    "p0_dbm",
+    "compensation",
+    "path_loss_exponent",
+    "path_loss_at_1m_db",
+)
 _READ_BY_POWER = (
     *("duplex", "power_control", "bs_density_per_km2", "mt_max_power_dbm", "p0_dbm", "compensation"),
-    *("path_loss_exponent", "si_attenuation_db", "rician_k", "si_limit_db", "bandwidth_mhz"),
-    *("noise_figure_db", "noise_density_dbm_hz", "path_loss_at_1m_db"),
+    *("path_loss_exponent", *_READ_BY_SI_LIMIT, "path_loss_at_1m_db"),
 )
+# The keys that each gain reads, besides `users`. A zf-sin precoder also reads the SI channel that it nulls.
+_READ_BY_GAIN = {
+    "downlink": ("tx_antennas", "precoder"),
+    "uplink": ("rx_antennas",),
+    "terminal-to-bs": ("rx_antennas",),
+    "bs-to-terminal": ("tx_antennas", "precoder"),
+    "bs-to-bs": ("tx_antennas", "rx_antennas", "precoder"),
+    "bs-si": ("tx_antennas", "rx_antennas", "rician_k"),
+}
+_BEAMFORMER_KEYS = ("tx_antennas", "rx_antennas", "users", "rician_k", "precoder")
+
+
+def _idle_in_power(keys: Mapping[str, Value], form: str) -> dict[str, str]:
+    control, no_limit = keys["power_control"], "the SI limit sets no power"
+    rules = [
+        (control == "fixed", _READ_BY_DISTANCE, "a fixed power does not depend on the distance"),
+        (control != "sia", ("duplex", *_READ_BY_SI_LIMIT), f"{no_limit} without power_control=sia"),
+        (keys["duplex"] == "half", _READ_BY_SI_LIMIT, f"{no_limit} in half duplex"),
+        (
+            keys["si_attenuation_db"] == -math.inf,
+            ("duplex", *_READ_BY_SI_LIMIT[1:]),
+            f"{no_limit} without SI",
+        ),
+    ]
+    return {key: reason for holds, idle, reason in reversed(rules) if holds for key in idle}
+
+
+def _idle_in_gain(keys: Mapping[str, Value], form: str) -> dict[str, str]:
+    read = {"users", *_READ_BY_GAIN[form]}
+    if "precoder" in read and keys["precoder"] == "zf-sin":
+        read |= {"rx_antennas", "rician_k"}
+    return {key: f"the {form} gain does not depend on it" for key in _BEAMFORMER_KEYS if key not in read}
+
 
 SOURCES = {
     THEOREMS: Source(PARAMETERS, {name: metric.label for name, metric in METRICS.items()}, tuple(PARAMETERS)),
@@ -40,6 +87,7 @@ SOURCES = {
         {"power_dbm": Parameter("terminal power", "p", "p", "dBm", allowed=(-250, 150))},
         _CDF,
         _READ_BY_POWER,
+        idle_keys=_idle_in_power,
     ),
     "siso-gain": Source(
         {"power_ratio_db": Parameter("power ratio", "p_d/p_u", "p_d/p_u", "dB", allowed=(-40, 37))},
@@ -58,7 +106,8 @@ SOURCES = {
     "beamformer-gains": Source(
         {"power_gain": Parameter("power gain", unit="ratio", allowed=(0, 1e9))},
         _CDF,
-        ("tx_antennas", "rx_antennas", "users", "rician_k", "precoder"),
-        ("downlink", "uplink", "terminal-to-bs", "bs-to-terminal", "bs-to-bs", "bs-si"),
+        _BEAMFORMER_KEYS,
+        tuple(_READ_BY_GAIN),
+        idle_keys=_idle_in_gain,
     ),
 }

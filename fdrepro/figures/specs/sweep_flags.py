@@ -9,7 +9,6 @@ from pathlib import Path
 import yaml
 
 from fdrepro.errors import InputError, located
-from fdrepro.figures.specs.axes import read_values
 from fdrepro.figures.specs.figure_file import FORMAT, MAX_CURVES, read_figure, read_name
 from fdrepro.figures.specs.plain_data import panel_data
 from fdrepro.figures.specs.spec import FigureSpec
@@ -17,9 +16,10 @@ from fdrepro.figures.specs.wording import setting_text
 from fdrepro.parsing.files import MAX_BYTES
 from fdrepro.parsing.ranges import split_list
 from fdrepro.parsing.tree import Node
-from fdrepro.system.metrics import spell_metric
+from fdrepro.system.metrics import spell_metrics
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import PARAMETERS, spell_key
+from fdrepro.system.values import read_values
 
 _HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line.\n"
 
@@ -74,15 +74,14 @@ class SweepFlags:
             "sweep": {key: items if len(items) > 1 else items[0] for key, items in sweep.items()},
             "markers": self.markers,
             "curves": self._curves(),
-            "metrics": [spell_metric(metric) for listed in self.metrics for metric in listed.split(",")],
+            "metrics": list(spell_metrics(self.metrics)) if self.metrics else None,
         }
         return name, {section: content for section, content in entry.items() if content}
 
     def _curves(self) -> dict[str, dict[str, Value]]:
-        values = {
-            key: read_values(Node.of(items, "--curves"), key, PARAMETERS[key])[0]
-            for key, items in map(_items, self.curves)
-        }
+        written = {spell_key(name): text for name, text in self.curves}
+        with located("--curves"):
+            values = {key: read_values(text, key, PARAMETERS[key])[0] for key, text in written.items()}
         if prod(map(len, values.values())) > MAX_CURVES:
             raise InputError(f"--curves: more than the limit of {MAX_CURVES} curves")
         combinations = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]

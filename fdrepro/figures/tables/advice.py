@@ -3,15 +3,16 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice, product
 
-from fdrepro.errors import ImpossibleScenario
-from fdrepro.evaluation.model_check import warn_if_far_from_network
+from fdrepro.errors import ImpossibleScenario, quoted
+from fdrepro.evaluation.advice import Question, advise, warn_of_no_effect
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec
-from fdrepro.system.idle_keys import warn_of_idle_keys
-from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import DEFAULTS, Scenario
+from fdrepro.system.idle_keys import idle_keys
+from fdrepro.system.sampling import PowerRule, Sampling
+from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
 
 # Each rate of one slot, with the metrics that compare the duplex modes fairly in its place.
 _RATES_OF_ONE_SLOT = {
@@ -20,35 +21,65 @@ _RATES_OF_ONE_SLOT = {
 }
 
 
-def advise(figure: FigureSpec, sampling: Sampling | None, checks_model: bool) -> None:
-    """Warn about a figure of the theorems, unless it asks what a built-in figure asks."""
+def advise_on_figure(figure: FigureSpec, sampling: Sampling | None, checks_model: bool) -> None:
+    """Warn about a figure, unless it asks what a built-in figure of the theorems asks."""
     rule = sampling.power_rule if sampling else None
-    is_built_in = any(_question(figure) == _question(other) for other in builtin_figures().values())
-    if not figure.is_from_theorems or (is_built_in and rule is None):
+    _warn_of_overridden_keys(figure)
+    if not figure.is_from_theorems:
+        advise([_side_question(figure, curve) for curve in figure.curves])
         return
-    set_keys = (
-        key
-        for keys in (figure.keys, *(curve.keys for curve in figure.curves))
-        for key, value in keys.items()
-        if value != DEFAULTS[key]
-    )
-    uses = (
-        (scenario, metric)
-        for curve in figure.curves
-        for scenario in _possible(figure, curve, product(*(axis.values for axis in figure.axes)))
-        for metric in figure.metrics_of(curve)
-    )
-    warn_of_idle_keys([*(axis.key for axis in figure.axes), *set_keys], uses, rule is not None)
+    if rule is None and any(_content(figure) == _content(other) for other in builtin_figures().values()):
+        return
+    for curve in figure.curves:
+        if not figure.metrics_of(curve):
+            warnings.warn(
+                f"the curve {quoted(curve.label)} is left out, since no panel shows it", stacklevel=2
+            )
     _warn_of_unfair_panels(figure)
-    if checks_model:
-        unchosen = [
-            c for c in figure.curves if "model" not in {**figure.keys, **c.keys} and figure.metrics_of(c)
-        ]
-        scenarios = [scenario for curve in unchosen for scenario in _landmarks(figure, curve)]
-        warn_if_far_from_network(scenarios, (m for curve in unchosen for m in figure.metrics_of(curve)), rule)
+    advise([_question(figure, c, rule, checks_model) for c in figure.curves if figure.metrics_of(c)], rule)
 
 
-def _question(figure: FigureSpec) -> object:
+def _set_keys(figure: FigureSpec) -> list[str]:
+    """Return the keys that the user set for the whole figure.
+
+    A record spells out every key that its source reads, so such a key counts only away from its default.
+    """
+    return [
+        key for key, value in figure.keys.items() if key not in figure.source.keys or value != DEFAULTS[key]
+    ]
+
+
+def _warn_of_overridden_keys(figure: FigureSpec) -> None:
+    for key in _set_keys(figure):
+        if any(axis.key == key for axis in figure.axes):
+            warn_of_no_effect(f"{key} under `scenario`", "the sweep overrides it")
+        elif all(key in curve.keys for curve in figure.curves):
+            warn_of_no_effect(f"{key} under `scenario`", "every curve overrides it")
+
+
+def _question(figure: FigureSpec, curve: Curve, rule: PowerRule | None, checks_model: bool) -> Question:
+    metrics = figure.metrics_of(curve)
+    keys = [*(axis.key for axis in figure.axes), *(key for key in _set_keys(figure) if key not in curve.keys)]
+    scenarios = _possible(figure, curve, product(*(axis.values for axis in figure.axes)))
+    idle = (idle_keys(scenario, metric, rule is not None) for scenario in scenarios for metric in metrics)
+    is_checked = checks_model and "model" not in {**figure.keys, **curve.keys}
+    to_check = _landmarks(figure, curve) if is_checked else []
+    return Question(dict.fromkeys(keys), idle, metrics, to_check, curve.label, curve.keys)
+
+
+def _side_question(figure: FigureSpec, curve: Curve) -> Question:
+    """Return the question of a curve whose source is not the theorems."""
+    source, values = figure.source, {**DEFAULTS, **figure.keys, **curve.keys}
+    reads = f"reads only {', '.join(source.keys)}" if source.keys else "reads no scenario key"
+    idle = {key: f"the source {figure.source_name} {reads}" for key in PARAMETERS if key not in source.keys}
+    idle |= source.idle_keys(values, curve.form)
+    if values["model"] == replace(figure, keys={}).model_of(replace(curve, keys={})):
+        del idle["model"]
+    keys = [key for key in _set_keys(figure) if key not in curve.keys]
+    return Question(keys, [idle], curve=curve.label, curve_keys=curve.keys)
+
+
+def _content(figure: FigureSpec) -> object:
     """Return all that decides which scenarios and metrics a figure has, but for its model."""
     curves = [
         ({**DEFAULTS, **figure.keys, **c.keys, "model": ""}, figure.metrics_of(c)) for c in figure.curves

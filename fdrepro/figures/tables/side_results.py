@@ -1,8 +1,8 @@
 """Tabulates the figures that show a lemma or an assumption, as a closed form against a simulation."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -19,8 +19,9 @@ from fdrepro.figures.tables.table import Row, Table
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.montecarlo.laws import empirical_cdf, require_memory
 from fdrepro.system.link_budget import LinkBudget, watts
+from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import Scenario
+from fdrepro.system.scenario import DEFAULTS, Scenario
 from fdrepro.workers.tasks import Task, Work, together
 
 
@@ -36,8 +37,6 @@ class _Result:
 def side_result(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
     if sampling and sampling.radius_km is not None:
         raise InputError(f"radius_km: figure {figure.name} does not depend on it")
-    if sampling and sampling.power_rule is not None:
-        raise InputError(f"power_rule: figure {figure.name} shows a result of the paper's own power control")
     curves = together([_curve_rows(figure, curve, sampling) for curve in figure.curves])
     return curves.then(lambda by_curve: Table(figure, [row for rows in by_curve for row in rows]))
 
@@ -45,7 +44,7 @@ def side_result(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
 def _curve_rows(figure: FigureSpec, curve: Curve, sampling: Sampling | None) -> Work[list[Row]]:
     (axis,), (metric,) = figure.axes, figure.source.metrics
     keys = {key: value for key, value in {**figure.keys, **curve.keys}.items() if key in figure.source.keys}
-    result = _RESULTS[figure.source_name](Scenario(**keys), curve.form)
+    result = _RESULTS[figure.source_name](keys, curve.form)
     values = [float(figure.source.axes[axis.key].check(axis.key, value)) for value in axis.values]
     analytic = {value: result.formula(value) for value in values}
     markers = [float(marker) for marker in axis.markers]
@@ -81,7 +80,8 @@ def _simulated_gains(scenarios: list[Scenario], sampling: Sampling) -> Work[list
     return work.then(lambda answers: [cells["gain"].simulated for cells in answers])
 
 
-def _power_distribution(scenario: Scenario, form: str) -> _Result:
+def _power_distribution(keys: Mapping[str, Value], form: str) -> _Result:
+    scenario = Scenario(**keys)
     law = PowerDistribution.of(scenario, LinkBudget(scenario))
     return _Result(
         lambda dbm: float(law.cdf(np.array(watts(dbm)))),
@@ -89,35 +89,53 @@ def _power_distribution(scenario: Scenario, form: str) -> _Result:
     )
 
 
-def _siso_gain(scenario: Scenario, form: str) -> _Result:
-    if form == "bounded":
-        widest = 10 * math.log10(LARGEST_BOUNDED_RATIO)
-        return _Result(
+def _siso_gain(keys: Mapping[str, Value], form: str) -> _Result:
+    widest = 10 * math.log10(LARGEST_BOUNDED_RATIO)
+    forms = {
+        "exact": _Result(
+            lambda db: closed_forms.siso_gain(10 ** (db / 10)),
+            lambda markers, sampling: _simulated_gains([siso_scenario(db) for db in markers], sampling),
+        ),
+        "bounded": _Result(
             lambda db: closed_forms.siso_gain_bounded(10 ** (db / 10)) if abs(db) < widest else None
-        )
-    return _Result(
-        lambda db: closed_forms.siso_gain(10 ** (db / 10)),
-        lambda markers, sampling: _simulated_gains([siso_scenario(db) for db in markers], sampling),
-    )
+        ),
+    }
+    return forms[form]
 
 
-def _mimo_gain(scenario: Scenario, form: str) -> _Result:
-    users = scenario.users
-    formula = {"exact": closed_forms.mimo_gain, "fit": closed_forms.mimo_gain_fit}.get(
-        form, closed_forms.mimo_gain_refit
-    )
-    result = _Result(
-        lambda antennas: formula(antennas, users),
-        lambda markers, sampling: _simulated_gains([mimo_scenario(n, users) for n in markers], sampling),
-    )
-    return result if form == "exact" else replace(result, simulation=None)
+def _mimo_gain(keys: Mapping[str, Value], form: str) -> _Result:
+    users = int(keys.get("users", DEFAULTS["users"]))
+    formulas = {
+        "exact": closed_forms.mimo_gain,
+        "fit": closed_forms.mimo_gain_fit,
+        "refit": closed_forms.mimo_gain_refit,
+    }
+
+    def gain(antennas: float) -> float:
+        if antennas < users:
+            raise InputError(f"antennas: {users} users need at least as many antennas, not {antennas:g}")
+        return float(formulas[form](antennas, users))
+
+    def simulation(markers: Sequence[float], sampling: Sampling) -> Work[list[Estimate | None]]:
+        return _simulated_gains([mimo_scenario(antennas, users) for antennas in markers], sampling)
+
+    return _Result(gain, simulation if form == "exact" else None)
 
 
-def _beamformer_gains(scenario: Scenario, form: str) -> _Result:
-    exact = {"downlink": downlink_order(scenario), "uplink": uplink_order(scenario), "terminal-to-bs": 1}
-    shape, scale = exact.get(form, scenario.users), 1.0  # Assumptions 2 and 4
-    if form == "bs-si":
-        shape, scale = closed_forms.bs_si_gamma(scenario.users, scenario.rician_k)
+def _beamformer_gains(keys: Mapping[str, Value], form: str) -> _Result:
+    scenario = Scenario(**keys)
+    # These are the shape and scale of each Gamma law. The last three are Assumptions 2 and 4, and Remark 3.
+    exact = {
+        "downlink": (downlink_order(scenario), 1.0),
+        "uplink": (uplink_order(scenario), 1.0),
+        "terminal-to-bs": (1, 1.0),
+    }
+    approximate = {
+        "bs-to-terminal": (scenario.users, 1.0),
+        "bs-to-bs": (scenario.users, 1.0),
+        "bs-si": closed_forms.bs_si_gamma(scenario.users, scenario.rician_k),
+    }
+    shape, scale = {**exact, **approximate}[form]
     return _Result(
         lambda gain: float(special.gammainc(shape, gain / scale)),
         lambda markers, sampling: _sampled(form, scenario, markers, sampling),

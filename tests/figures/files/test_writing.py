@@ -1,5 +1,6 @@
 import errno
 import os
+import runpy
 import subprocess
 import sys
 import threading
@@ -143,3 +144,14 @@ def test_what_is_no_file_of_its_own_is_refused_and_left(make, cause):
     with pytest.raises((InputError, RunError), match=f"a.png.*{cause}"):
         write_files(dict.fromkeys(NAMES, b"new"))
     assert (contents(), Path("a.png").lstat().st_mode) == (before, kind)
+
+
+def test_a_lock_that_windows_left_behind_is_named(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        locked = runpy.run_path(folder_lock.__file__)["locked"]
+    monkeypatch.setattr(os, "O_TEMPORARY", 0, raising=False)
+    locked.__wrapped__.__globals__["WAIT_SECONDS"] = 0
+    Path(".fdrepro-lock").touch()
+    with pytest.raises(RunError, match=r"delete \.fdrepro-lock"), locked([Path()]):
+        pass

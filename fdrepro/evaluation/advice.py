@@ -1,0 +1,77 @@
+"""Warns, for every command, of keys with no effect and of a default model that is far from the network."""
+
+import warnings
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from fdrepro.errors import quoted
+from fdrepro.evaluation.model_check import warn_if_far_from_network
+from fdrepro.system.idle_keys import idle_keys
+from fdrepro.system.sampling import PowerRule
+from fdrepro.system.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a command asks of one point, of one search, or of one curve of a figure."""
+
+    keys: Collection[str]  # that the user set, swept or searched for the whole run
+    idle: Iterable[Mapping[str, str]]  # for each value asked for, the keys that it does not read, and why
+    metrics: Sequence[str] = ()
+    to_check: Sequence[Scenario] = ()  # against the network; none if the user chose a model
+    curve: str = ""
+    curve_keys: Collection[str] = ()  # that the user set for this curve alone
+
+    @classmethod
+    def of(cls, keys: Collection[str], scenarios: Sequence[Scenario], metrics: Sequence[str]) -> "Question":
+        """Ask for some metrics at a few scenarios, which are checked unless `model` is among the keys."""
+        idle = (idle_keys(scenario, metric) for scenario in scenarios for metric in metrics)
+        return cls(keys, idle, metrics, () if "model" in keys else scenarios)
+
+
+def advise(
+    questions: Sequence[Question], power_rule: PowerRule | None = None, searched: Sequence[str] = ()
+) -> None:
+    """Warn where a run's answers would mislead. The `searched` keys are named with any point."""
+    _warn_of_idle_keys(questions)
+    if checked := [question for question in questions if question.to_check]:
+        scenarios = [scenario for question in checked for scenario in question.to_check]
+        metrics = [metric for question in checked for metric in question.metrics]
+        warn_if_far_from_network(scenarios, metrics, power_rule, searched)
+
+
+def warn_of_no_effect(key: str, reason: str, curves: Sequence[str] = ()) -> None:
+    place = f"in the curve{'s' * (len(curves) > 1)} {', '.join(map(quoted, curves))}" if curves else "here"
+    warnings.warn(f"{key} has no effect {place}: {reason}", stacklevel=3)
+
+
+def _warn_of_idle_keys(questions: Sequence[Question]) -> None:
+    """Warn of each key of the run that no question reads, and of each key that its own curve does not."""
+    unread = dict.fromkeys((key for question in questions for key in question.keys), "")
+    curves_by_cause: dict[tuple[str, str], list[str]] = {}
+    for question in questions:
+        shared = [key for key in question.keys if key in unread]
+        idle = _never_read([*shared, *question.curve_keys], question.idle)
+        for key in shared:
+            if key in idle:
+                unread[key] = unread[key] or idle[key]
+            else:
+                del unread[key]
+        for key in question.curve_keys:
+            if idle.get(key):
+                curves_by_cause.setdefault((key, idle[key]), []).append(question.curve)
+    for key, reason in unread.items():
+        if reason:
+            warn_of_no_effect(key, reason)
+    for (key, reason), curves in curves_by_cause.items():
+        warn_of_no_effect(key, reason, curves if len(curves) < len(questions) else ())
+
+
+def _never_read(keys: Iterable[str], idle: Iterable[Mapping[str, str]]) -> dict[str, str]:
+    """Return the keys that are idle in every value, with the first reason. It is "" if there is no value."""
+    left = dict.fromkeys(keys, "")
+    for reasons in idle:
+        left = {key: reason or reasons[key] for key, reason in left.items() if key in reasons}
+        if not left:
+            break
+    return left
