@@ -10,7 +10,7 @@ import matplotlib as mpl
 from fdrepro.errors import InputError, located, quoted
 from fdrepro.figures.files.json_text import json_text
 from fdrepro.figures.runs import Run
-from fdrepro.figures.specs.figure_file import read_figure, read_name
+from fdrepro.figures.specs.figure_file import read_figure, read_name, restore_automatic_titles
 from fdrepro.figures.specs.plain_data import figure_data
 from fdrepro.parsing.files import read_text
 from fdrepro.parsing.tree import Node
@@ -61,7 +61,9 @@ def read_record(path: Path) -> Run:
             name, stem = read_name(record["name"]), read_name(record["stem"], longest=200)
             settings = record["trials"], record["seed"], record["radius_km"]
             sampling = None if record["trials"] is None else Sampling.read(*settings)
-        figure = read_figure(name, Node.of(record["figure"], str(path)), {})
+        entry = Node.of(record["figure"], str(path))
+        restore_automatic_titles(entry)
+        figure = read_figure(name, entry, {})
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except KeyError as error:

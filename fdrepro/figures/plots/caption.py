@@ -82,7 +82,7 @@ def _curve(figure: FigureSpec, curve: Curve, keys: Sequence[str]) -> str:
     """Name a curve, with those of its values for `keys` that its legend and its panels do not show."""
     text = safe_text(series_text(figure, Series(curve.label)) or curve.label)
     values = {**DEFAULTS, **figure.keys, **curve.keys}
-    shown = _words(", ".join([text, *(p.title for p in figure.panels if curve.label in p.curves)]))
+    shown = _words(", ".join([text, *(p.title or "" for p in figure.panels if curve.label in p.curves)]))
     hidden = [
         _phrase(key, values[key])
         for key in keys

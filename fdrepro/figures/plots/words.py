@@ -35,7 +35,7 @@ def series_text(figure: FigureSpec, series: Series) -> str:
 
 def panel_title(table: Table, panel: Panel) -> str:
     """Say what a panel shows, and where its map is highest if the panel marks that."""
-    figure, title = table.figure, panel.title
+    figure, title = table.figure, panel.title or ""
     is_nulled = _is_flat_by_nulling(table, panel)
     if not title and (len(figure.panels) > 1 or panel.marks_best or is_nulled):
         title = re.sub(r"(, FD / HD)? \([^()]*\)$", "", figure.source.metrics[panel.metric])

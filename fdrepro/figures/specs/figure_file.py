@@ -18,11 +18,14 @@ from fdrepro.figures.specs.style_keys import (
     STYLE_KEYS,
     read_font_size,
     read_legend_place,
+    read_note,
     read_style,
+    read_title,
     read_width,
 )
 from fdrepro.parsing.numbers import read_count
 from fdrepro.parsing.ranges import MAX_POINTS
+from fdrepro.parsing.text import read_text
 from fdrepro.parsing.tree import Node, read_yaml
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import DEFAULTS, read_keys, spell_key
@@ -34,8 +37,10 @@ MAX_PANELS = 48
 MAX_FILE_POINTS = 10 * MAX_POINTS
 
 _SECTIONS = ("title", "source", "scenario", "sweep", "markers", "curves", "metrics", "panels", "columns")
-_PAGE_SECTIONS = ("width", "font_size", "legend")
+_PAGE_SECTIONS = ("width", "font_size", "legend", "note")
 _NARROWEST_PANEL = 2.3  # in inches, unless the file sets `columns`
+# Only releases 1.0.0 and 1.1.0 began a saved sweep with this line.
+_OLD_SWEEP_HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line."
 
 
 @cache
@@ -78,14 +83,27 @@ def read_figures(path: Path) -> dict[str, FigureSpec]:
         root.refuse("the file holds no figure; list them under `figures:`")
     figures: dict[str, FigureSpec] = {}
     points = 0
+    is_old_sweep = path.is_file() and _OLD_SWEEP_HEADER in read_text(path)
     for name, node in entries.items():
         if name.casefold() in map(str.casefold, figures):
             node.refuse(f"the figure {name} is given twice, in different letter case")
+        if is_old_sweep:
+            restore_automatic_titles(node)
         figures[name] = read_figure(name, node, defaults, path.parent)
         points += figures[name].size
         if points > MAX_FILE_POINTS:
             node.refuse(f"the file's figures have more than the limit of {MAX_FILE_POINTS:,} points")
     return figures
+
+
+def restore_automatic_titles(figure: Node) -> None:
+    """Drop each panel's `title: ""` from a figure that fdrepro itself wrote.
+
+    Releases 1.0.0 and 1.1.0 wrote it for the automatic title. Later ones write a removed title as false.
+    """
+    for panel in _items(figure.mapping("a figure"), "panels"):
+        if panel.pairs:
+            panel.pairs = [(key, item) for key, item in panel.pairs if (key.text, item.text) != ("title", "")]
 
 
 def find_figure(figures: Mapping[str, FigureSpec], name: str) -> FigureSpec:
@@ -132,11 +150,12 @@ def read_figure(
         columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
 
     keys = _inherited(defaults, source, axes, curves) | _read_scenario(parts.get("scenario"), "scenario")
-    title = parts["title"].scalar("title") if "title" in parts else ""
+    title = parts["title"].read("title", read_title) if "title" in parts else ""
     font_size = parts["font_size"].read("font_size", read_font_size) if "font_size" in parts else FONT_SIZE
     legend = parts["legend"].read("legend", read_legend_place) if "legend" in parts else "above"
+    note = parts["note"].read("note", read_note) if "note" in parts else None
     figure = FigureSpec(name, title, source_name, keys, axes, curves, metrics, panels, columns, node.place)
-    figure = replace(figure, width=width, font_size=font_size, legend=legend)
+    figure = replace(figure, width=width, font_size=font_size, legend=legend, note=note)
     with located(parts["sweep"].place):
         figure.check_size()
     return figure

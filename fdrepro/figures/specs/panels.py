@@ -6,8 +6,8 @@ from pathlib import Path
 from fdrepro.errors import choose, quoted
 from fdrepro.figures.specs.overlays import read_overlays
 from fdrepro.figures.specs.sources import Source
-from fdrepro.figures.specs.spec import Axis, Curve, Panel
-from fdrepro.figures.specs.style_keys import Limits, read_limits
+from fdrepro.figures.specs.spec import Axis, Curve, Panel, break_even
+from fdrepro.figures.specs.style_keys import Limits, read_limits, read_title
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.parsing.tree import Node
 from fdrepro.system.values import read_values
@@ -38,7 +38,7 @@ def default_panels(
     cut_key, cuts = (discrete[-1].key, discrete[-1].values) if discrete else ("", ())
     groups = [(label,) for label in labels] if len(axes) == 2 and not cuts else [labels]
     return tuple(
-        Panel(metric, group, level=1.0 if metric.endswith("gain") else None, cut_key=cut_key, cuts=cuts)
+        Panel(metric, group, level=break_even(metric), cut_key=cut_key, cuts=cuts)
         for group in groups
         for metric in metrics
     )
@@ -71,7 +71,7 @@ def read_panel(
     panel = Panel(
         metric=parts["metric"].choice(source.metrics, "metric"),
         curves=labels,
-        title=parts["title"].scalar("title") if "title" in parts else "",
+        title=parts["title"].read("title", read_title) if "title" in parts else None,
         log=_is_true(parts, "log"),
         level=level,
         cut_key=cut_key,

@@ -25,13 +25,14 @@ def figure_data(figure: FigureSpec) -> dict[str, object]:
         width=figure.width,
         font_size=None if figure.font_size == FONT_SIZE else figure.font_size,
         legend=None if figure.legend == "above" else figure.legend,
+        note=_text_data(figure.note),
     )
 
 
 def panel_data(panel: Panel) -> dict[str, object]:
     return _given(
         metric=panel.metric,
-        title=panel.title,
+        title=_text_data(panel.title),
         curves=list(panel.curves),
         log=panel.log,
         level=panel.level,
@@ -53,6 +54,11 @@ def _overlay_data(overlay: Overlay) -> dict[str, object]:
     match = overlay.match.name if overlay.match else None
     points = {"x": list(overlay.x), "y": list(overlay.y), "error": list(overlay.error) or None}
     return _given(label=overlay.label, match=match, **asdict(overlay.style), **points)
+
+
+def _text_data(text: str | None) -> str | bool | None:
+    """Write a removed text as false, since "" stood for the automatic title in releases 1.0.0 and 1.1.0."""
+    return False if text == "" else text
 
 
 def _limits_data(limits: Limits | None) -> list[float | str] | None:

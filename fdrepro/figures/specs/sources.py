@@ -19,6 +19,7 @@ class Source:
     conditions: str = ""  # what it takes for granted, as a caption says it
     # Given a curve's keys and form, this finds those of `keys` that the curve does not read, and says why.
     idle_keys: Callable[[Mapping[str, Value], str], dict[str, str]] = lambda keys, form: {}
+    corrected_forms: tuple[str, ...] = ()  # that belong to the consistent model, and not to the paper's
 
     @property
     def default_metrics(self) -> tuple[str, ...]:
@@ -100,8 +101,8 @@ SOURCES = {
         _GAIN,
         ("users",),
         ("exact", "fit", "refit"),
-        f"The precoder is plain ZF and $p_d = U p_u$, {_IDEAL}. The exact gain has the misprints of (47) "
-        "corrected, which makes it that of the consistent model.",
+        f"The precoder is plain ZF and $p_d = U p_u$, {_IDEAL}.",
+        corrected_forms=("exact", "refit"),
     ),
     "beamformer-gains": Source(
         {"power_gain": Parameter("power gain", unit="ratio", allowed=(0, 1e9))},

@@ -11,6 +11,7 @@ from fdrepro.errors import InputError
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits, Style
 from fdrepro.parsing.ranges import MAX_POINTS
+from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import DEFAULTS
 
@@ -77,7 +78,7 @@ class Panel:
 
     metric: str
     curves: tuple[str, ...]
-    title: str = ""
+    title: str | None = None  # None is the automatic title, and "" is no title
     log: bool = False
     level: float | None = None
     cut_key: str = ""
@@ -100,6 +101,11 @@ class Panel:
         return [Series(curve, self.cut_key, cut) for curve in self.curves for cut in self.cuts or [""]]
 
 
+def break_even(metric: str) -> float | None:
+    """Return the value at which a gain favours neither duplex mode. Other metrics have none."""
+    return 1.0 if metric in METRICS and METRICS[metric].is_gain else None
+
+
 def panel_letter(index: int) -> str:
     return chr(ord("a") + index % 26) * (1 + index // 26)
 
@@ -119,6 +125,7 @@ class FigureSpec:
     width: float | None = None  # in inches
     font_size: float = FONT_SIZE
     legend: str = "above"
+    note: str | None = None  # None is the note that names the model, and "" is no note
 
     @property
     def source(self) -> Source:
@@ -157,6 +164,9 @@ class FigureSpec:
             raise InputError(f"the overlays have more than the limit of {MAX_POINTS:,} points; thin them out")
 
     def model_of(self, curve: Curve) -> str:
+        """Return the model that a curve's numbers belong to. A source other than the theorems has its own."""
+        if not self.is_from_theorems:
+            return "consistent" if curve.form in self.source.corrected_forms else "paper"
         return str({**DEFAULTS, **self.keys, **curve.keys}["model"])
 
     def keys_at(self, curve: Curve, point: Coordinates) -> dict[str, Value]:

@@ -1,4 +1,4 @@
-"""Reads how a figure should look: the style of a line, the limits of an axis and the size of the page."""
+"""Reads how a figure should look: a line's style, an axis's limits, the page's size, titles and the note."""
 
 import re
 from collections.abc import Mapping
@@ -14,6 +14,7 @@ Limits: TypeAlias = tuple[float | None, float | None]  # None leaves that end to
 ONE_COLUMN, TWO_COLUMNS = 3.5, 7.16  # an IEEE journal's, in inches
 FONT_SIZE = 8.0
 LARGEST_DRAWN = 1e100  # it leaves room for an axis's arithmetic
+LONGEST_NOTE = 500
 STYLE_KEYS = ("colour", "color", "dash", "marker", "legend")
 OUTSIDE = ("above", "below", "right")
 LEGEND_PLACES = (*OUTSIDE, "inside", "upper left", "upper right", "lower left", "lower right", "none")
@@ -99,6 +100,21 @@ def _read_marker(text: str) -> str:
 def read_legend_place(text: str) -> str:
     others = {"top": "above", "bottom": "below", "best": "inside"}
     return choose(others.get(text.lower(), re.sub("[-_]", " ", text)), LEGEND_PLACES, "place")
+
+
+def read_title(text: str) -> str:
+    """Return a title, which is empty if the file says false."""
+    return "" if text.lower() == "false" else text
+
+
+def read_note(text: str) -> str | None:
+    """Return the note's text, "" for no note, or None for the note that names the model."""
+    if len(text) > LONGEST_NOTE:
+        raise InputError(f"has {len(text):,} characters, more than the limit of {LONGEST_NOTE}")
+    word = text.strip().lower()
+    if word in ("true", "yes", "on", "auto"):
+        return None
+    return "" if word in ("", "false", "no", "off", "none", "null", "~") else text
 
 
 def read_width(text: str) -> float:

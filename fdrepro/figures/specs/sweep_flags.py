@@ -21,7 +21,8 @@ from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import PARAMETERS, spell_key
 from fdrepro.system.values import read_values
 
-_HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line.\n"
+_SIGNATURE = "# Saved by `fdrepro sweep --save`"
+_HEADER = f"{_SIGNATURE}, which replaces only files that start with these words.\n"
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class SweepFlags:
         """Return the figure file of `--save`. It holds the points of the overlays that `figure` has."""
         if path.is_file():
             with path.open("rb") as file:
-                if file.read(len(_HEADER)) != _HEADER.encode():
+                if file.read(len(_SIGNATURE)) != _SIGNATURE.encode():
                     raise InputError(f"--save: {path} exists and is not a saved sweep; choose another name")
         name, entry = self._entry()
         if any(panel.log or panel.overlays for panel in figure.panels):
