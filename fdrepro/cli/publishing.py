@@ -10,6 +10,7 @@ from fdrepro.cli.printing import echo_table
 from fdrepro.cli.progress import runner_of
 from fdrepro.figures.files.paths import planned_paths, read_formats
 from fdrepro.figures.files.writing import require_writable, write_files
+from fdrepro.figures.plots.words import curves_by_model
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run
 from fdrepro.figures.tables.gaps import gaps
@@ -47,7 +48,9 @@ def publish_all(
             for gap in result.gaps:
                 click.echo(f"Overlay {gap}")
             verdict = result.verdict
-            click.echo(f"Model: {result.model}\nVerdict on {run.stem}: {verdict.text}")
+            click.echo(f"Model: {result.model}")
+            _echo_curves_by_model(tables)
+            click.echo(f"Verdict on {run.stem}: {verdict.text}")
             failed |= verdict.failed
     if failed:
         raise click.exceptions.Exit(1)
@@ -55,6 +58,14 @@ def publish_all(
 
 def echo_written(paths: Iterable[Path]) -> None:
     click.echo(f"Wrote {', '.join(map(str, paths))}")
+
+
+def _echo_curves_by_model(tables: Sequence[Table]) -> None:
+    """Say which curves belong to which model, if one table mixes several."""
+    by_model = curves_by_model(tables)
+    if len(tables) == 1 and len(by_model) > 1:
+        for model, curves in by_model.items():
+            click.echo(f"  {model}: {'; '.join(curve.label for curve in curves)}")
 
 
 def _echo_gaps(tables: Sequence[Table]) -> None:

@@ -1,30 +1,36 @@
-"""Writes a figure's caption from its specification and its tables."""
+"""Writes a figure's caption, which says what the plot itself does not.
+
+The axes, the panels' titles and the legend are not repeated. Every key that a drawn curve reads is stated,
+unless it goes beyond the paper and is at its default.
+"""
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from fdrepro.figures.plots.compose import shown_panels, titles
-from fdrepro.figures.plots.words import key_sentences, model_sentence, models_of, safe_text, series_text
-from fdrepro.figures.specs.spec import Curve, FigureSpec, Series
-from fdrepro.figures.specs.wording import setting_text, value_text
+from fdrepro.figures.plots.words import (
+    curve_text,
+    is_flat_by_nulling,
+    joined,
+    method_sentences,
+    metric_name,
+    model_sentence,
+    safe_text,
+)
+from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec, Panel, break_even
+from fdrepro.figures.specs.wording import equation_text, setting_text, value_text
 from fdrepro.figures.tables.table import Table
+from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import DEFAULTS, PARAMETERS
+from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
 
-_RATIO = ", FD / HD (ratio)"
-_BEYOND_THE_PAPER = ("path_loss_at_1m_db", "bs_to_bs_loss_db", "mt_to_mt_loss_db")
-_CHOICE_PHRASES = {
-    "precoder": "{} precoding",
-    "power_control": "{} power control",
-    "bs_layout": "a {} layout",
-    "average_over": "averages over the {}",
-}
+_DIGITS = 5
 _MODEL_MEANINGS = {
     "paper": "Theorems 1 and 2 of arXiv:1611.03854 as printed",
     "consistent": "the theorems of arXiv:1611.03854 with (26) corrected and a power for each terminal",
-    "network": "simulated Voronoi cells",
+    "network": "simulated cells",
 }
 
 
@@ -35,91 +41,136 @@ def caption(tables: Sequence[Table], sampling: Sampling | None) -> str:
 
 def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[str]:
     figure, shown = tables[0].figure, shown_panels(tables)
-    if figure.title:
-        yield safe_text(figure.title).rstrip(".") + "."
-    labels = dict.fromkeys(figure.source.metrics[panel.metric] for panel, _ in shown)
-    metrics = _joined([re.sub("^[A-Z](?=[a-z])", lambda m: m[0].lower(), label) for label in labels])
-    metrics = metrics.replace(_RATIO, "")
-    swept = [figure.source.axes[axis.key] for axis in figure.axes]
-    against = _joined([f"{key.meaning} ${key.tex}$" if key.tex else key.meaning for key in swept])
-    yield f"The plot shows the {metrics} against the {against}."
-    if any(_RATIO in label for label in labels):
-        yield "A gain is the rate in full duplex over that in half duplex, both taken over two slots."
-    if any(titles(tables)):
-        yield "; ".join(map(safe_text, titles(tables))) + "."
-    unread = _unread(tables, sampling)
-    keys = [key for key in figure.source.keys if key not in unread and all(key != a.key for a in figure.axes)]
-    varied = [key for key in keys if any(key in curve.keys for curve in figure.curves)]
-    if varied or len(figure.curves) > 1:
-        yield f"Curves: {'; '.join(dict.fromkeys(_curve(figure, curve, varied) for curve in figure.curves))}."
-    if fixed := [_phrase(key, figure.keys.get(key, DEFAULTS[key])) for key in keys if key not in varied]:
-        yield f"Parameters: {', '.join(fixed)}."
+    has_own_rule = bool(sampling and sampling.power_rule)
+    yield (safe_text(figure.title).rstrip(".") or _subject(figure)) + "."
+    for (panel, own), title in zip(shown, titles(tables), strict=True):
+        # A map has no legend, so only its title says which curve or model it shows.
+        is_unnamed_map = figure.is_map(panel) and panel.title == ""
+        if title and (is_unnamed_map or (not panel.title and is_flat_by_nulling(own[0], panel))):
+            yield f"{safe_text(title)}."
+    if any(break_even(panel.metric) for panel, _ in shown):
+        yield "A gain compares full with half duplex over two slots."
+    yield from _parameter_sentences(figure, _keys_read(tables, has_own_rule))
     yield figure.source.conditions
-    is_usual = figure.is_from_theorems and not (sampling and sampling.power_rule)
-    yield model_sentence(tables, sampling, _MODEL_MEANINGS if is_usual else {})
-    yield key_sentences(tables, "95-percent confidence bars")
-    if len(tables) > 1 and any(not figure.is_map(panel) for panel, _ in shown):
-        yield "Solid lines are the paper model, dashed lines the consistent model, and markers the network."
-    if sampling and any(row.cell.simulated for table in tables for row in table.rows):
-        disc = f" in a disc of radius {sampling.radius_km:g} km" if sampling.radius_km else ""
-        yield f"Each simulated value has {sampling.trials:,} trials{disc}."
-    if overlays := dict.fromkeys(overlay.label for panel, _ in shown for overlay in panel.overlays):
-        yield f"Other data, drawn as given: {'; '.join(map(safe_text, overlays))}."
+    yield model_sentence(
+        tables, sampling, _MODEL_MEANINGS if figure.is_from_theorems and not has_own_rule else None
+    )
+    yield method_sentences(tables, _simulation(sampling), "95-percent confidence bars")
+    overlays = (
+        safe_text(overlay.style.legend or overlay.label) + " (with its own error bars)" * any(overlay.error)
+        for panel, _ in shown
+        for overlay in panel.overlays
+    )
+    if listed := "; ".join(dict.fromkeys(overlays)):
+        yield f"Other data, drawn as given: {listed}."
 
 
-def _phrase(key: str, value: Value) -> str:
-    if key in _CHOICE_PHRASES:
-        return _CHOICE_PHRASES[key].format(value_text(value))
-    if value == -math.inf:
-        return PARAMETERS[key].minus_infinity
-    text = setting_text(PARAMETERS[key], value, digits=5)
-    if key == "bs_density_per_km2" and value == DEFAULTS[key]:
-        return text.replace(value_text(value, 5), r"$4/\pi$")
-    return text.replace("%", "percent")  # LaTeX would take the sign for a comment
+def _subject(figure: FigureSpec) -> str:
+    """Stand in for a missing title, as in "Downlink and uplink SE per user against $U$"."""
+    first, *others = dict.fromkeys(metric_name(figure, panel.metric) for panel in figure.panels)
+    names = [first.split(), *((name[0].lower() + name[1:]).split() for name in others)]
+    # The last words that all names share are said once.
+    shared = 0
+    while all(len(words) > shared + 1 and words[-1 - shared] == names[0][-1 - shared] for words in names):
+        shared += 1
+    metrics = joined([" ".join(words[: len(words) - shared]) for words in names[:-1]] + [" ".join(names[-1])])
+    swept = [figure.source.axes[axis.key] for axis in figure.axes]
+    return (
+        f"{metrics} against {joined([f'${key.tex}$' if key.tex else f'the {key.meaning}' for key in swept])}"
+    )
 
 
-def _curve(figure: FigureSpec, curve: Curve, keys: Sequence[str]) -> str:
-    """Name a curve, with those of its values for `keys` that its legend and its panels do not show."""
-    text = safe_text(series_text(figure, Series(curve.label)) or curve.label)
-    values = {**DEFAULTS, **figure.keys, **curve.keys}
-    shown = _words(", ".join([text, *(p.title or "" for p in figure.panels if curve.label in p.curves)]))
-    hidden = [
-        _phrase(key, values[key])
-        for key in keys
-        if _words(setting_text(PARAMETERS[key], values[key])) not in shown
+def _simulation(sampling: Sampling | None) -> str:
+    if sampling is None:
+        return "simulation"
+    disc = f" in a disc of radius {sampling.radius_km:g} km" if sampling.radius_km else ""
+    return f"simulation ({sampling.trials:,} trials{disc})"
+
+
+def _keys_read(tables: Sequence[Table], has_own_rule: bool) -> dict[str, set[str]]:
+    """Return, by label, the scenario keys that each drawn curve depends on at some point."""
+    read: dict[str, set[str]] = {}
+    for panel, own in shown_panels(tables):
+        for table in own:
+            figure = table.figure
+            for curve in (curve for curve in figure.curves if curve.label in panel.curves):
+                for point in _typical_points(table, panel, curve):
+                    if figure.is_from_theorems:
+                        idle = idle_keys(Scenario(**figure.keys_at(curve, point)), panel.metric, has_own_rule)
+                    else:
+                        idle = {}
+                    read.setdefault(curve.label, set()).update(figure.source.keys - idle.keys())
+    return read
+
+
+def _typical_points(table: Table, panel: Panel, curve: Curve) -> Iterable[Coordinates]:
+    """Return one drawn point of each kind, since a sweep may have too many to ask about each.
+
+    Only a choice or a value at an end of its range, such as -inf, can change which keys are read.
+    """
+    axes, by_kind = table.figure.axes, {}
+    for row in table.by_curve.get((curve.label, panel.metric), []):
+        pairs = list(zip(axes, row.point, strict=True))
+        is_drawn = all(axis.key != panel.cut_key or value in panel.cuts for axis, value in pairs)
+        if is_drawn and not math.isnan(row.cell.best):
+            kind = tuple(v if a.has_choices or v in (a.values[0], a.values[-1]) else None for a, v in pairs)
+            by_kind[kind] = row.point
+    return by_kind.values()
+
+
+def _parameter_sentences(figure: FigureSpec, read: Mapping[str, set[str]]) -> Iterator[str]:
+    """State each key once for the whole figure, or for each curve if the plot does not say whose it is."""
+    common: list[str] = []
+    by_curve: dict[str, list[str]] = {curve.label: [] for curve in figure.curves}
+    stated_elsewhere = {"model", *(axis.key for axis in figure.axes)}
+    for key in (key for key in figure.source.keys if key not in stated_elsewhere):
+        readers = [curve for curve in figure.curves if key in read.get(curve.label, ())]
+        values = {curve.label: {**DEFAULTS, **figure.keys, **curve.keys}[key] for curve in readers}
+        distinct = list(dict.fromkeys(values.values()))
+        unnamed = [curve.label for curve in readers if not _is_named(figure, curve, key, values[curve.label])]
+        if len(distinct) > 1 and unnamed:
+            for label in unnamed:
+                if _is_stated(key, values[label]):
+                    by_curve[label].append(_phrase(key, [values[label]]))
+        elif any(_is_stated(key, value) for value in distinct):
+            common.append(_phrase(key, distinct))
+    curves = [
+        f"{curve_text(figure, c)} ({', '.join(by_curve[c.label])})"
+        for c in figure.curves
+        if by_curve[c.label]
     ]
-    return f"{text} ({', '.join(hidden)})" if hidden else text
+    if curves:
+        yield f"Curves: {'; '.join(dict.fromkeys(curves))}."
+    if common:
+        yield f"Parameters: {', '.join(common)}."
 
 
-def _words(text: str) -> str:
-    return f" {' '.join(re.sub('[$,=]', ' ', text).casefold().split())} "
+def _is_stated(key: str, value: Value) -> bool:
+    return PARAMETERS[key].is_always_stated or value != DEFAULTS[key]
 
 
-def _joined(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+def _is_named(figure: FigureSpec, curve: Curve, key: str, value: Value) -> bool:
+    """Say whether a curve's legend, or the title of a panel that draws it, already gives this value."""
+
+    def words(text: str) -> str:
+        return f" {' '.join(re.sub('[$,=]', ' ', text).casefold().split())} "
+
+    own_titles = (panel.title or "" for panel in figure.panels if curve.label in panel.curves)
+    return words(setting_text(PARAMETERS[key], value)) in words(
+        ", ".join([curve_text(figure, curve), *own_titles])
+    )
 
 
-def _unread(tables: Sequence[Table], sampling: Sampling | None) -> set[str]:
-    """Return the keys that a caption leaves out, since they play no part in this figure."""
-    figure = tables[0].figure
-
-    def values(key: str) -> set[Value]:
-        swept = {value for axis in figure.axes if axis.key == key for value in axis.values}
-        return swept or {{**DEFAULTS, **figure.keys, **curve.keys}[key] for curve in figure.curves}
-
-    metrics = " ".join(panel.metric for panel in figure.panels)
-    unread = {"model", *(key for key in _BEYOND_THE_PAPER if values(key) == {0})}
-    for keys, is_read in (
-        (["duplex"], values("duplex") != {"full"} or "gain" not in metrics),
-        (["si_limit_db"], "sia" in values("power_control")),
-        (["p0_dbm", "compensation"], values("power_control") != {"fixed"}),
-        (
-            ["power_control", "p0_dbm", "compensation", "mt_max_power_dbm", "si_limit_db"],
-            not (sampling and sampling.power_rule),
-        ),
-        (["bs_layout", "average_over"], "network" in models_of(tables)),
-        (["sinr_threshold_db"], "coverage" in metrics),
-        (["edge_percent"], "edge" in metrics),
-    ):
-        unread |= set() if is_read else set(keys)
-    return unread
+def _phrase(key: str, values: Sequence[Value]) -> str:
+    """Word a key's values, as in "ZF precoding" or "$U$ = 1, 5 or 10"."""
+    parameter, texts = PARAMETERS[key], [value_text(value, _DIGITS) for value in values]
+    if parameter.choices:
+        return parameter.phrase.format(joined(texts, "or"))
+    if list(values) == [-math.inf]:
+        return parameter.minus_infinity
+    if key == "bs_density_per_km2":
+        texts = [
+            r"$4/\pi$" if value == 4 / math.pi else text for value, text in zip(values, texts, strict=True)
+        ]
+    # LaTeX would take a percent sign for the start of a comment.
+    return equation_text(parameter, joined(texts, "or")).replace("%", "percent")

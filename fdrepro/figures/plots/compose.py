@@ -9,23 +9,23 @@ import numpy as np
 
 from fdrepro.figures.plots.description import Chart, Entry, Look, Page, Scale, Surface, Trace
 from fdrepro.figures.plots.looks import GREY, MODEL_DASHES, looks_of, overlay_look
-from fdrepro.figures.plots.scales import places, swept_scale
+from fdrepro.figures.plots.scales import positions, swept_scale
 from fdrepro.figures.plots.words import (
-    key_sentences,
+    method_sentences,
     model_sentence,
     models_of,
     panel_title,
     safe_text,
     series_text,
 )
-from fdrepro.figures.specs.spec import FigureSpec, Overlay, Panel, Series, panel_letter
-from fdrepro.figures.specs.style_keys import ONE_COLUMN, OUTSIDE, TWO_COLUMNS
+from fdrepro.figures.specs.spec import FigureSpec, Overlay, Panel, Series, break_even, panel_letter
+from fdrepro.figures.specs.style_keys import LONGEST_NOTE, ONE_COLUMN, OUTSIDE, TWO_COLUMNS
 from fdrepro.figures.tables.table import Table, best_row, line_rows, map_values
 from fdrepro.system.sampling import Sampling
 
 _THIN = 0.6  # the width of a line that only joins simulated points
-_MOST_MARKERS = 21
-_Z_95 = 1.96
+_MOST_MARKERS = 21  # on one curve
+_Z_95 = 1.96  # standard errors in half of a 95 % confidence interval
 _BEST = Look("#CC0000", None, "star", is_filled=False, size=9)
 _MODEL_ENTRIES = [
     (f"{model} model", Look(GREY, dashes, "circle" if dashes is None else "none"))
@@ -38,12 +38,13 @@ def compose(tables: Sequence[Table], sampling: Sampling | None) -> Page:
     figure, shown = tables[0].figure, shown_panels(tables)
     looks = looks_of(figure, [panel for panel, _ in shown], own_colours=len(tables) > 1)
     charts = [
-        _chart(panel, own, title, shown, looks)
+        _chart(panel, own, "" if panel.title == "" else title, shown, looks)
         for (panel, own), title in zip(shown, titles(tables), strict=True)
     ]
     place, shared = figure.legend, []
     if place in OUTSIDE:
         shared = list(dict.fromkeys(entry for chart in charts for entry in chart.legend))
+    # A panel keeps a legend of its own only if legends go inside, and no earlier panel has the same one.
     for index, chart in reversed(list(enumerate(charts))):
         if place in (*OUTSIDE, "none") or any(chart.legend == other.legend for other in charts[:index]):
             charts[index] = replace(chart, legend=())
@@ -52,7 +53,10 @@ def compose(tables: Sequence[Table], sampling: Sampling | None) -> Page:
         has_maps = any(chart.surface for chart in charts)
         columns = len(tables) if has_maps else min(columns, len(charts))
         shared += _MODEL_ENTRIES if looks else []
-    note = f"{model_sentence(tables, sampling, {})} {key_sentences(tables, '95 % bars')}"
+    if figure.note is None:
+        note = f"{model_sentence(tables, sampling)} {method_sentences(tables, 'simulation', '95 % bars')}"
+    else:
+        note = safe_text(figure.note, LONGEST_NOTE)
     width = figure.width or (ONE_COLUMN if columns == 1 else TWO_COLUMNS)
     return Page(charts, columns, width, figure.font_size, shared, place, note)
 
@@ -72,7 +76,7 @@ def shown_panels(tables: Sequence[Table]) -> list[tuple[Panel, Sequence[Table]]]
 
 
 def titles(tables: Sequence[Table]) -> list[str]:
-    """Return the title of each panel that is shown, with its letter if there are several."""
+    """Return each shown panel's title, even if the plot omits it. Several panels get letters."""
     shown, found = shown_panels(tables), []
     for index, (panel, own) in enumerate(shown):
         model = models_of(own)[0] if len(own) < len(tables) else ""
@@ -90,16 +94,16 @@ def _chart(
 ) -> Chart:
     figure, surface = tables[0].figure, None
     axes = panel.shown_axes(figure.axes)
-    x, *others = (swept_scale(axis, figure.source.axes[axis.key]) for axis in axes)
-    y = others[0] if others else Scale(figure.source.metrics[panel.metric], is_log=panel.log)
+    x, *map_y = (swept_scale(axis, figure.source.axes[axis.key]) for axis in axes)
+    y = map_y[0] if map_y else Scale(figure.source.metrics[panel.metric], is_log=panel.log)
     x = replace(x, limits=panel.xlim, label=x.label if panel.xlabel is None else safe_text(panel.xlabel))
     y = replace(y, limits=panel.ylim, label=y.label if panel.ylabel is None else safe_text(panel.ylabel))
     traces, legend = _lines(tables, panel, looks)
     extra = [
         _overlay(overlay, overlay_look(overlay, figure.panels, looks), x, y) for overlay in panel.overlays
     ]
-    if others:
-        alike = [
+    if map_y:
+        same_metric = [
             map_values(own[0], p)[2].ravel()
             for p, own in shown
             if p.metric == panel.metric and figure.is_map(p)
@@ -107,14 +111,20 @@ def _chart(
         xs, ys, heights = map_values(tables[0], panel)
         label = figure.source.metrics[panel.metric]
         surface = Surface(
-            places(axes[0], xs), places(axes[1], ys), heights, np.concatenate(alike), label, panel.log
+            positions(axes[0], xs),
+            positions(axes[1], ys),
+            heights,
+            np.concatenate(same_metric),
+            label,
+            panel.log,
         )
         if panel.marks_best and (best := best_row(tables[0], panel)):
-            at = [places(axis, [value])[0] for axis, value in zip(axes, best.point, strict=True)]
+            at = [positions(axis, [value])[0] for axis, value in zip(axes, best.point, strict=True)]
             extra.append(Trace("best on the grid", _BEST, marks=np.array([[*at, 0]])))
     legend += [(trace.text, trace.look) for trace in extra]
-    is_break_even = panel.level == 1 and panel.metric.endswith("gain")
-    level_text = "break-even" if is_break_even else f"{panel.level or 0:g}"
+    level_text = ""
+    if panel.level is not None:
+        level_text = "break-even" if panel.level == break_even(panel.metric) else f"{panel.level:g}"
     legend = list(dict.fromkeys(entry for entry in legend if entry[0]))
     return Chart(safe_text(title), x, y, traces + extra, legend, panel.level, level_text, surface)
 
@@ -135,13 +145,15 @@ def _lines(
 
 
 def _needs_legend(figure: FigureSpec, looks: Mapping[Series, Look]) -> bool:
+    """Say whether a legend would tell anything. It would not for one plain curve that stands alone."""
     first = figure.curves[0]
     return bool(len(looks) > 1 or first.keys or first.style.legend or any(p.overlays for p in figure.panels))
 
 
 def _trace(table: Table, panel: Panel, series: Series, text: str, look: Look) -> Trace:
+    """Return a line through a curve's values, with markers where it is simulated."""
     values, rows = line_rows(table, panel, series)
-    x = places(panel.shown_axes(table.figure.axes)[0], values)
+    x = positions(panel.shown_axes(table.figure.axes)[0], values)
     line = np.column_stack([x, [row.cell.best for row in rows]])
     marks = [
         (at, e.value, _Z_95 * e.stderr) for at, row in zip(x, rows, strict=True) if (e := row.cell.simulated)
@@ -150,7 +162,8 @@ def _trace(table: Table, panel: Panel, series: Series, text: str, look: Look) ->
         look = replace(look, width=_THIN)
     if not marks:
         drawn = np.isfinite(line[:, 1])
-        if look.dashes is None or drawn.sum() == 1:  # it would not show otherwise
+        # A curve with no line, or with a single point, needs markers to be seen at all.
+        if look.dashes is None or drawn.sum() == 1:
             marks = [(at, y, 0) for at, y in line[drawn]]
         else:
             look = replace(look, marker="none")
@@ -159,19 +172,18 @@ def _trace(table: Table, panel: Panel, series: Series, text: str, look: Look) ->
 
 
 def _in_comparison(trace: Trace, model: str) -> Trace:
-    """Keep the line of an analytic model, and the markers of the network."""
+    """Restyle a trace for a comparison, in which an analytic model is a line and the network is markers."""
     dashes = MODEL_DASHES[model]
     marker = "none" if dashes is not None and len(trace.line) > 1 else trace.look.marker
     look = replace(
         trace.look, dashes=dashes, marker=marker, is_filled=trace.look.is_filled and dashes is None
     )
-    return replace(
-        trace, text=f"{trace.text}, {model}", look=look, marks=trace.marks[: None if marker != "none" else 0]
-    )
+    marks = np.empty((0, 3)) if marker == "none" else trace.marks
+    return Trace(f"{trace.text}, {model}", look, trace.line, marks)
 
 
 def _overlay(overlay: Overlay, look: Look, x: Scale, y: Scale) -> Trace:
-    points = np.column_stack([overlay.x, overlay.y, np.zeros(len(overlay.x))])
+    points = np.column_stack([overlay.x, overlay.y, overlay.error or np.zeros(len(overlay.x))])
     if hidden := ((points[:, :2] <= 0) & [x.is_log, y.is_log]).any(axis=1).sum():
         message = (
             f"{hidden} of the points of {overlay.label} are not positive, so a log axis cannot show them"

@@ -1,4 +1,7 @@
-"""Describes a plot as plain data, from which both matplotlib and the pgfplots export draw."""
+"""Describes a plot as plain data, from which both matplotlib and the pgfplots export draw.
+
+A page holds charts, which are its panels. A chart holds traces, which are its curves and overlays.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,12 +10,16 @@ from typing import TypeAlias
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.figures.specs.style_keys import Limits
+from fdrepro.figures.specs.style_keys import OUTSIDE, Limits
 
 
 @dataclass(frozen=True)
 class Look:
-    """Says how a trace is drawn. `dashes` are in line widths; () is a solid line, and None is no line."""
+    """Says how a trace is drawn.
+
+    `dashes` holds the lengths of dashes and gaps in line widths; () is a solid line, and None is no line.
+    `width` and `size` suit the default font size, and grow with the font when they are drawn.
+    """
 
     colour: str
     dashes: tuple[float, ...] | None = ()
@@ -37,7 +44,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Scale:
-    """Describes one axis. It has `ticks` only where its places are not plain numbers."""
+    """Describes one axis. `ticks` names the positions that stand for choices or for infinities."""
 
     label: str
     limits: Limits | None = None
@@ -48,12 +55,15 @@ class Scale:
 
 @dataclass(frozen=True)
 class Surface:
-    """Holds a map's heights, with a row for each y. Its colours span the values in `on_scale`."""
+    """Holds a map's heights, with a row for each y.
+
+    The colours span `shared_heights`, which come from all maps of the same metric, so that they compare.
+    """
 
     x: Array
     y: Array
     heights: Array
-    on_scale: Array
+    shared_heights: Array
     label: str
     is_log: bool
 
@@ -74,7 +84,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class Page:
-    """Describes a whole plot. Lengths are in inches, and `note` says where the numbers come from."""
+    """Describes a whole plot. `width` is in inches, and `note` is the small print at its foot."""
 
     charts: Sequence[Chart]
     columns: int
@@ -83,3 +93,8 @@ class Page:
     legend: Sequence[Entry]
     legend_place: str
     note: str
+
+    @property
+    def legend_side(self) -> str:
+        """Says where the page's own legend stands. A comparison has one even if the panels have theirs."""
+        return self.legend_place if self.legend_place in OUTSIDE else "above"

@@ -11,6 +11,7 @@ from matplotlib.colors import LogNorm, Normalize
 from fdrepro.arrays import Array
 from fdrepro.figures.plots.description import Chart
 from fdrepro.figures.plots.scales import in_frame
+from fdrepro.figures.plots.style import scaled
 
 Contours = list[tuple[str, Array]]  # each contour's text, and its points as rows of x and y
 
@@ -23,22 +24,24 @@ def draw_map(axes: Axes, chart: Chart, label: str) -> Contours:
     if not filled.any():
         axes.text(0.5, 0.5, "no possible point", ha="center", transform=axes.transAxes)
         return []
-    low, high = float(np.nanmin(chart.surface.on_scale)), float(np.nanmax(chart.surface.on_scale))
+    low, high = float(np.nanmin(chart.surface.shared_heights)), float(np.nanmax(chart.surface.shared_heights))
     is_log = chart.surface.is_log and 0 < 10 * low < high
     has_area = (filled[1:, 1:] & filled[1:, :-1] & filled[:-1, 1:] & filled[:-1, :-1]).any()
     contours: Contours = []
+    # Contours need four neighbours that have values, heights that differ, and plain numbers on both axes.
+    # Any other map is drawn as one cell for each point.
     if not has_area or high - low <= 1e-9 * high or chart.x.ticks or chart.y.ticks:
         norm = (LogNorm if is_log else Normalize)(low, high)
         shading: Any = axes.pcolormesh(x, y, heights, shading="nearest", norm=norm)
     else:
         shading = axes.contourf(x, y, heights, _levels(low, high, is_log), norm=LogNorm() if is_log else None)
-        white = axes.contour(shading, colors="white", linewidths=0.4)
+        white = axes.contour(shading, colors="white", linewidths=scaled(0.4))
         for level, path in zip(np.asarray(white.levels), white.get_paths(), strict=True):
             if level != chart.level:
                 contours.append((f"{level:.6g}", np.asarray(path.vertices)))
         if chart.level is not None and heights[filled].min() < chart.level < heights[filled].max():
             dashed = axes.contour(
-                x, y, heights, [chart.level], colors="black", linewidths=1, linestyles="dashed"
+                x, y, heights, [chart.level], colors="black", linewidths=scaled(1), linestyles="dashed"
             )
             contours.insert(0, (chart.level_text, np.asarray(dashed.get_paths()[0].vertices)))
     bar = axes.figure.colorbar(shading, ax=axes, label=label, pad=0.03, format="%.6g")
@@ -48,7 +51,7 @@ def draw_map(axes: Axes, chart: Chart, label: str) -> Contours:
 
 
 def _levels(low: float, high: float, is_log: bool) -> Array:
-    """Return round numbers that enclose the range."""
+    """Return the heights of the contours, which are round numbers that enclose the range."""
     if not is_log:
         return np.asarray(ticker.MaxNLocator(11, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     decades = 10.0 ** np.arange(math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 2)
@@ -61,18 +64,20 @@ def label_contours(axes: Axes, chart: Chart, contours: Contours, font_size: floa
     taken = [point for trace in chart.traces for point in in_frame(axes, trace.marks[:, :2])]
     for text, points in contours:
         framed = in_frame(axes, points)
+        # The label goes on the contour's point that is nearest the middle of the frame.
         nearest = np.hypot(*(framed - 0.5).T).argmin()
         at, width = framed[nearest], 0.04 * (1 + len(text))
         is_level = chart.level is not None and text == chart.level_text
         fits = all(abs(at - 0.5) < (0.5 - width / 2, 0.45))
-        if not is_level and not (fits and all(any(abs(at - other) > (width, 0.1)) for other in taken)):
+        is_clear = all(any(abs(at - other) > (width, 0.1)) for other in taken)
+        if not is_level and not (fits and is_clear):
             continue
-        # A level near the frame is labelled on its inner side.
+        # If the reference level runs close to the frame, its label moves towards the middle.
         inward = (0, 0) if fits else np.where(at < 0.5, 1, -1)
         axes.annotate(
             text,
             tuple(points[nearest]),
-            (3 * inward[0], 2 * inward[1]),
+            (scaled(3) * inward[0], scaled(2) * inward[1]),
             textcoords="offset points",
             ha=("center", "left", "right")[inward[0]],
             va=("center", "bottom", "top")[inward[1]],

@@ -15,7 +15,7 @@ from fdrepro.figures.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
 
-def places(axis: Axis, values: Sequence[Value]) -> Array:
+def positions(axis: Axis, values: Sequence[Value]) -> Array:
     """Return where values are drawn. Choices are evenly spaced, and an infinity stands beside the rest."""
     if axis.has_choices:
         return np.array([axis.values.index(value) for value in values], float)
@@ -29,6 +29,7 @@ def _finite(axis: Axis) -> list[float]:
 
 
 def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
+    """Describe the axis of a swept key. Choices and infinities get ticks that name them."""
     finite = _finite(axis)
     if len(finite) == len(axis.values):
         return Scale(parameter.axis_label, is_log=axis.log, is_whole=parameter.whole)
@@ -37,13 +38,13 @@ def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
         round_numbers = ticker.MaxNLocator(5).tick_values(finite[0], finite[-1])
         ticks = [x for x in round_numbers if finite[0] <= x <= finite[-1]]
         ticks += [end for end in (axis.values[0], axis.values[-1]) if end not in finite]
-    texts = dict(sorted(zip(places(axis, ticks).tolist(), map(value_text, ticks), strict=True)))
+    texts = dict(sorted(zip(positions(axis, ticks).tolist(), map(value_text, ticks), strict=True)))
     return Scale(parameter.axis_label, ticks=texts)
 
 
 def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
     """Set up the "x" or "y" axis, once the data are drawn."""
-    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis = {"x": axes.xaxis, "y": axes.yaxis}[which]
     if scale.ticks:
         axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
     elif scale.is_log:
@@ -51,9 +52,9 @@ def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
     else:
         steps = [1, 2, 5, 10] if which == "x" or scale.is_whole else [1, 2, 2.5, 5, 10]
         axis.set_major_locator(ticker.MaxNLocator("auto", steps=steps, integer=scale.is_whole))
-    low, high = axes.get_xlim() if which == "x" else axes.get_ylim()
+    low, high = axis.get_view_interval()
     if scale.limits:
-        low, high = _within(scale.limits, low, high, scale.is_log)
+        low, high = _chosen_limits(scale.limits, low, high, scale.is_log)
         axes.set(**{f"{which}lim": (low, high)})
     # Over few decades, plain numbers read better than 3 x 10^0.
     if scale.is_log and high < (300 if which == "y" else 30) * low:
@@ -62,8 +63,11 @@ def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _within(limits: Limits, low: float, high: float, is_log: bool) -> tuple[float, float]:
-    """Replace the automatic limits by the given ones. One that lies beyond the data takes the other along."""
+def _chosen_limits(limits: Limits, low: float, high: float, is_log: bool) -> tuple[float, float]:
+    """Replace the automatic limits by the user's.
+
+    If a given limit passes the automatic one at the other end, that one moves too, so the axis never flips.
+    """
     ratio, span = (high / low, 0.0) if is_log else (1.0, high - low)
     first, last = limits
     if first is not None:
@@ -75,5 +79,11 @@ def _within(limits: Limits, low: float, high: float, is_log: bool) -> tuple[floa
 
 def in_frame(axes: Axes, points: Array) -> Array:
     """Return rows of x and y as fractions of the panel's frame."""
-    axes.get_xlim()  # brings the limits up to date
+    axes.get_xlim()  # matplotlib works out the automatic limits only when they are asked for
     return np.asarray((axes.transScale + axes.transLimits).transform(points))
+
+
+def from_frame(axes: Axes, fractions: Array) -> Array:
+    """Return the x and y at these fractions of the panel's frame. It undoes `in_frame`."""
+    with np.errstate(over="ignore"):  # far outside a log axis, the answer is an infinity
+        return np.asarray((axes.transScale + axes.transLimits).inverted().transform(fractions))

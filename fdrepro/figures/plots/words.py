@@ -8,15 +8,17 @@ import numpy as np
 from matplotlib.cbook import is_math_text
 from matplotlib.mathtext import MathTextParser
 
-from fdrepro.figures.specs.spec import ONLY_CURVE, FigureSpec, Panel, Series
+from fdrepro.figures.specs.spec import ONLY_CURVE, Curve, FigureSpec, Panel, Series
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.figures.tables.table import Table, best_row
+from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS
 
+# Splitting a text at this pattern gives its formulas, with their dollar signs, at the odd places.
 MATH = re.compile(r"(?<!\\)(\$.*?(?<!\\)\$)")
 
-_LONGEST_TEXT = 120
+_LONGEST_LABEL = 120
 
 
 def series_text(figure: FigureSpec, series: Series) -> str:
@@ -29,17 +31,26 @@ def series_text(figure: FigureSpec, series: Series) -> str:
         return cut
     model = figure.model_of(curve)
     text = f"{model} model" if curve.label == ONLY_CURVE and len(figure.curves) == 1 else curve.label
-    is_mixed = figure.is_from_theorems and any(figure.model_of(other) != model for other in figure.curves)
+    is_mixed = any(figure.model_of(other) != model for other in figure.curves)
     return ", ".join(filter(None, [text, cut, model * (is_mixed and model not in text.lower())]))
 
 
+def curve_text(figure: FigureSpec, curve: Curve) -> str:
+    """Return what a sentence calls a curve: its text in the legend, or its label if it has none there."""
+    return safe_text(series_text(figure, Series(curve.label)) or curve.label)
+
+
+def metric_name(figure: FigureSpec, metric: str) -> str:
+    """Return a metric's axis label without its unit."""
+    return re.sub(r"(, FD / HD)? \([^()]*\)$", "", figure.source.metrics[metric])
+
+
 def panel_title(table: Table, panel: Panel) -> str:
-    """Say what a panel shows, and where its map is highest if the panel marks that."""
+    """Say what a panel shows: its own title or its metric, a map's curve, and a map's best point."""
     figure, title = table.figure, panel.title or ""
-    is_nulled = _is_flat_by_nulling(table, panel)
-    if not title and (len(figure.panels) > 1 or panel.marks_best or is_nulled):
-        title = re.sub(r"(, FD / HD)? \([^()]*\)$", "", figure.source.metrics[panel.metric])
-        title += ": flat, as ZF-SIN nulls the SI at the BS" * is_nulled
+    is_flat = is_flat_by_nulling(table, panel)
+    if not title and (len(figure.panels) > 1 or panel.marks_best or is_flat):
+        title = metric_name(figure, panel.metric) + ": flat, as ZF-SIN nulls the SI at the BS" * is_flat
     if figure.is_map(panel) and len(figure.curves) > 1:
         title = ", ".join(filter(None, [title, series_text(figure, Series(panel.curves[0]))]))
     if panel.marks_best and (best := best_row(table, panel)):
@@ -48,68 +59,108 @@ def panel_title(table: Table, panel: Panel) -> str:
     return title
 
 
-def _is_flat_by_nulling(table: Table, panel: Panel) -> bool:
+def is_flat_by_nulling(table: Table, panel: Panel) -> bool:
+    """Say whether a panel shows uplinks that do not change with Omega, which can look like a fault."""
     figure = table.figure
-    if [axis.key for axis in figure.axes] != ["si_attenuation_db"] or not panel.metric.startswith("uplink"):
+    if [axis.key for axis in figure.axes] != ["si_attenuation_db"]:
         return False
     keys = [{**DEFAULTS, **figure.keys, **c.keys} for c in figure.curves if c.label in panel.curves]
     lines = [[row.cell.best for row in table.by_curve[curve, panel.metric]] for curve in panel.curves]
     return (
-        all(own["precoder"] == "zf-sin" for own in keys)
+        METRICS[panel.metric].links == ("uplink",)
+        and all(own["precoder"] == "zf-sin" for own in keys)
         and any(own["duplex"] == "full" for own in keys)
         and all(len(line) > 1 and np.allclose(line, line[0], rtol=1e-9, atol=0) for line in lines)
     )
 
 
+def curves_by_model(tables: Sequence[Table]) -> dict[str, list[Curve]]:
+    """Return the curves that have values, under the model that those belong to."""
+    found: dict[str, list[Curve]] = {}
+    for table in tables:
+        for curve in filter(table.figure.metrics_of, table.figure.curves):
+            found.setdefault(table.figure.model_of(curve), []).append(curve)
+    return found
+
+
 def models_of(tables: Sequence[Table]) -> list[str]:
-    return list(dict.fromkeys(row.model for table in tables for row in table.rows))
+    return list(curves_by_model(tables))
 
 
-def model_sentence(tables: Sequence[Table], sampling: Sampling | None, meanings: Mapping[str, str]) -> str:
-    models = [f"{model} ({meanings[model]})" if meanings else model for model in models_of(tables)]
+def model_sentence(
+    tables: Sequence[Table], sampling: Sampling | None, meanings: Mapping[str, str] | None = None
+) -> str:
+    """Name the models that are drawn. If there are several and the legend does not say, name their curves."""
+    figure = tables[0].figure
+    drawn = {label for panel in figure.panels for label in panel.curves}
+    texts = {
+        model: dict.fromkeys(curve_text(figure, curve) for curve in curves if curve.label in drawn)
+        for model, curves in curves_by_model(tables).items()
+    }
+    texts = {model: own for model, own in texts.items() if own}
+    is_mixed = len(tables) == 1 and len(texts) > 1
+    names_curves = is_mixed and any(model not in text.lower() for model, own in texts.items() for text in own)
+    parts = []
+    for model, own in texts.items():
+        part = f"{model} ({meanings[model]})" if meanings else model
+        if names_curves:
+            part += " for " + joined([f"\u201c{text}\u201d" for text in own])
+        parts.append(part)
     rule = ", with the user's own power rule" if sampling and sampling.power_rule else ""
-    return f"Model{'s' * (len(models) > 1)}: {', '.join(models)}{rule}."
+    return f"Model{'s' * (len(parts) > 1)}: {('; ' if names_curves else ', ').join(parts)}{rule}."
 
 
-def key_sentences(tables: Sequence[Table], bars: str) -> str:
-    """Say what the lines and markers of a plot are. `bars` describes the error bars."""
+def method_sentences(tables: Sequence[Table], simulation: str, bars: str) -> str:
+    """Say what is analysis and what is simulated, with these words for the simulation and its error bars."""
     figure = tables[0].figure
     cells = [row.cell for table in tables for row in table.rows]
-    is_analytic = any(cell.analytic is not None for cell in cells)
-    is_joined = len(tables) == 1 and any(cell.simulated and cell.analytic is None for cell in cells)
+    has_analysis = any(cell.analytic is not None for cell in cells)
+    has_simulation_alone = any(cell.simulated and cell.analytic is None for cell in cells)
     if all(figure.is_map(panel) for panel in figure.panels):
-        both = is_analytic and any(cell.simulated and cell.analytic is None for cell in cells)
-        return f"Colours: {'analysis' if is_analytic else 'simulation'}{', or else simulation' * both}."
-    sentences = ["Lines: analysis."] * is_analytic
+        if not has_analysis:
+            return f"Colours: {simulation}."
+        return f"Colours: analysis, or else {simulation}." if has_simulation_alone else "Colours: analysis."
+    sentences = ["Lines: analysis."] if has_analysis else []
     if any(cell.simulated for cell in cells):
-        joined = ", joined by thin lines" + " where there is no analysis" * is_analytic
-        sentences.append(f"Markers: simulation with {bars}{joined * is_joined}.")
+        thin_lines = ""
+        if has_simulation_alone and len(tables) == 1:
+            thin_lines = ", joined by thin lines" + " where there is no analysis" * has_analysis
+        sentences.append(f"Markers: {simulation} with {bars}{thin_lines}.")
     return " ".join(sentences)
 
 
-def safe_text(text: str) -> str:
-    """Return a user's words on one line, so that valid mathtext renders and the rest is drawn as typed."""
+def joined(items: Sequence[str], conjunction: str = "and") -> str:
+    """Return the items as in "a, b and c"."""
+    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def safe_text(text: str, longest: int = _LONGEST_LABEL) -> str:
+    """Return a user's words on one line, so that valid mathtext renders and the rest is drawn as typed.
+
+    Plain text is cut at `longest` characters. Text with formulas may be longer, since it prints shorter.
+    """
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
-    if is_math_text(text) and len(text) <= 4 * _LONGEST_TEXT and all(map(_parses, MATH.findall(text))):
+    if is_math_text(text) and len(text) <= 4 * longest and all(map(_parses, MATH.findall(text))):
         return text
-    if len(text) > _LONGEST_TEXT:
-        text = text[: _LONGEST_TEXT - 1] + "\u2026"
+    if len(text) > longest:
+        text = text[: longest - 1] + "\u2026"
     return text.replace("$", r"\$")
 
 
 @lru_cache(maxsize=256)
 def _parses(formula: str) -> bool:
-    if re.fullmatch(r"\$[A-Za-z](_[a-z0-9])?\$", formula):  # the parser is slow
+    if re.fullmatch(r"\$[A-Za-z](_[a-z0-9])?\$", formula):  # a plain symbol skips the slow parser
         return True
     try:
         MathTextParser("path").parse(formula)
-    except Exception:  # it raises more kinds than it documents
+    except Exception:  # the parser raises more kinds of error than it documents
         return False
     return True
 
 
 def wrapped(text: str, inches: float, font_size: float) -> str:
-    """Break safe text into lines of about that length, but never inside a formula or at an equals sign."""
+    """Break safe text into lines about `inches` long, but never inside a formula or at an equals sign."""
+    # An average letter is 0.44 of the font size wide, and a command such as \beta counts as one letter.
     most, lines = inches * 72 / (0.44 * font_size), [""]
     for word in re.findall(r"(?:\\\$|\$.*?(?<!\\)\$| = |\S)+ *", text):
         shown = re.sub(r"[$_^{}]", "", re.sub(r"\\[A-Za-z]+", "x", lines[-1] + word.rstrip()))

@@ -23,9 +23,9 @@ from fdrepro.figures.specs.style_keys import (
     read_title,
     read_width,
 )
+from fdrepro.parsing.files import read_text
 from fdrepro.parsing.numbers import read_count
 from fdrepro.parsing.ranges import MAX_POINTS
-from fdrepro.parsing.text import read_text
 from fdrepro.parsing.tree import Node, read_yaml
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import DEFAULTS, read_keys, spell_key

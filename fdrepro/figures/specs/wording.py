@@ -23,5 +23,10 @@ def setting_text(parameter: Parameter, value: Value, digits: int = 6) -> str:
     """Return a number with its symbol and unit, as in `$p_d$ = 30 dBm`. A choice stands alone."""
     if isinstance(value, str):
         return value_text(value)
+    return equation_text(parameter, value_text(value, digits))
+
+
+def equation_text(parameter: Parameter, numbers: str) -> str:
+    """Put a key's symbol before numbers that are already text, and its unit after them."""
     name = f"${parameter.tex}$" if parameter.tex else parameter.meaning
-    return f"{name} = {value_text(value, digits)} {parameter.unit_text}".strip()
+    return f"{name} = {numbers} {parameter.unit_text}".strip()

@@ -13,6 +13,7 @@ from fdrepro.figures.specs.spec import Coordinates
 from fdrepro.figures.tables.table import Table
 
 _SUFFIXES = {"": "analytic", "_mc": "simulated", "_mc_stderr": "standard error of the simulated"}
+_ASCII_SIGNS = str.maketrans({"\u2212": "-", "\u221e": "inf", "\u201c": '"', "\u201d": '"'})
 _LONGEST_NAME = 48  # MATLAB allows 63 characters, and the suffixes need room
 
 
@@ -34,8 +35,9 @@ def wide_columns(tables: Sequence[Table]) -> tuple[list[Coordinates], list[Colum
     simulated: list[Column] = []
     taken: set[str] = set()
     for table in tables:
+        models = {curve.label: table.figure.model_of(curve) for curve in table.figure.curves}
         for (curve, metric), rows in table.by_curve.items():
-            model = rows[0].model
+            model = models[curve]
             name = _free_name(f"{metric} {model * (len(tables) > 1)} {curve}", taken)
             numbers = np.full((len(points), len(_SUFFIXES)), math.nan)
             numbers[[place[row.point] for row in rows]] = np.array([row.cell.numbers for row in rows], float)
@@ -49,7 +51,7 @@ def wide_columns(tables: Sequence[Table]) -> tuple[list[Coordinates], list[Colum
 
 def ascii_text(text: str) -> str:
     """Return text in ASCII, with other letters as Python's escapes. Octave misreads them in a mat file."""
-    return text.replace("\u2212", "-").replace("\u221e", "inf").encode("ascii", "backslashreplace").decode()
+    return text.translate(_ASCII_SIGNS).encode("ascii", "backslashreplace").decode()
 
 
 def _free_name(words: str, taken: set[str]) -> str:

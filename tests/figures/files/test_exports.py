@@ -88,6 +88,56 @@ def test_tex_holds_the_data(folder):
     assert r"\input{" not in source and r"{$-$$\infty$}" in source
 
 
+def tex_of(tmp_path, panel, sweep=None, **options):
+    figure = {
+        "sweep": sweep or {"si_attenuation_db": [-120, -100, -60]},
+        "panels": [{"metric": "downlink"} | panel],
+    }
+    (tmp_path / "f.yaml").write_text(json.dumps({"figures": {"a": figure}}))
+    return (
+        fdrepro.figure("a", tmp_path / "f.yaml", model="paper", trials=None, **options)
+        .save(tmp_path, "tex")[0]
+        .read_text()
+    )
+
+
+def numbers(text):
+    return np.array(re.findall(r"-?[\d.]+", text), float).reshape(-1, 2)
+
+
+@pytest.mark.parametrize("scale", [float, np.log], ids=["linear", "log"])
+def test_points_far_outside_the_frame_stay_true_and_do_not_bend_the_line(tmp_path, scale):
+    source = tex_of(tmp_path, {"ylim": [3, 3.1], "xlim": [-120, -60], "log": scale is np.log})
+    true = [(omega, downlink(si_attenuation_db=omega)) for omega in (-120, -100, -60)]
+    assert numbers(re.search(r"\nx y\n(.*?)\}", source, re.DOTALL)[1]) == pytest.approx(np.array(true))
+    low, high = numbers(re.search(r"restrict y to domain=([^],]*)", source)[1])[0]
+    assert scale(true[2][1]) < low < scale(3) < scale(3.1) < high
+    across, up = numbers(re.search(r"\\draw.*?(\(rel axis cs.*);", source)[1]).T
+    assert up.min() < 0 and up.max() > 1
+    expected = np.interp(-120 + 60 * across, [-100, -60], [scale(y) for _, y in true[1:]])
+    assert scale(3) + up * (scale(3.1) - scale(3)) == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_contours_of_an_enlarged_map_keep_their_direction(tmp_path):
+    def slopes(xlim):
+        sweep = {"tx_antennas": [110, 500], "rx_antennas": [10, 100]}
+        source = tex_of(tmp_path, {"xlim": xlim, "ylim": [10, 100]}, sweep)
+        pieces = (numbers(text)[:2] for text in re.findall(r"\\path\[draw=cFFFFFF.*\n(.*);", source))
+        return {round(abs(y1 - y0) / abs(x1 - x0) / (xlim[1] - xlim[0]), 5) for (x0, y0), (x1, y1) in pieces}
+
+    whole, enlarged = np.array([*slopes([110, 500])]), slopes([199, 201])
+    # The frame's shape changes a little with the labels of its ticks.
+    assert enlarged and all(abs(whole / slope - 1).min() < 0.03 for slope in enlarged)
+
+
+@pytest.mark.parametrize(
+    ("count", "style", "is_too_large"), [(9900, {}, True), (5000, {"dash": "solid"}, False)]
+)
+def test_a_tex_file_that_pdflatex_cannot_hold_is_warned_of(tmp_path, recwarn, count, style, is_too_large):
+    tex_of(tmp_path, {}, overlay={"x": np.linspace(-100, -90, count), "y": np.ones(count)} | style)
+    assert any("run out of memory" in str(warning.message) for warning in recwarn) == is_too_large
+
+
 def test_a_map_on_a_log_axis_fills_its_frame_in_tex(folder):
     shapes = (folder / "map.tex").read_text().split(r"\begin{scope}")[1].split(r"\end{scope}")[0]
     left, right, *x = map(float, re.findall(r"\(([-\d.]+),", shapes))
@@ -103,6 +153,16 @@ def test_a_map_on_a_log_axis_fills_its_frame_in_tex(folder):
         (r"$\input{x}$", r"\$\textbackslash{}input\{x\}\$"),
         (r"$\text{^^5cinput x}$", r"${\textrm{\textasciicircum{}\textasciicircum{}5cinput x}}$"),
         ("$5 a--b", r"\$5 a-{}-{}b"),
+        # Mathtext accepts the rest as they are typed, and LaTeX only as they are written out.
+        (r"$P_\max$", r"$P_{\max}$"),
+        (r"$2^\sqrt{x}$", r"$2^{\sqrt{x}}$"),
+        (r"$90^\degree$", r"$90^{\circ}$"),
+        (r"$90\degree C$", r"$90{{}^\circ} C$"),
+        (r"$x_\hat\alpha^\frac{1}{2}$", r"$x_{\hat{\alpha}}^{\frac{1}{2}}$"),
+        (r"$e^\left(x\right)$", r"$e^{\left( x\right) }$"),
+        (r"$\sqrt[\sqrt[3]{x}]{y}$", r"$\sqrt[{\sqrt[{3}]{x}}]{y}$"),
+        ("$x^2' y_1''$", "$x^2{}' y_1''$"),
+        ("$x^a\u00b2$", "$x^a{{}^2}$"),
     ],
 )
 def test_labels_are_printed_and_never_run(label, expected):

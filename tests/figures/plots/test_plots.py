@@ -1,6 +1,8 @@
 import json
 import os
+import re
 import subprocess
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -66,7 +68,8 @@ def test_a_built_in_plot_names_its_model_and_hides_nothing(name):
     canvas = freeze(built_in(name).plot())
     canvas.draw_without_rendering()
     assert canvas.get_figwidth() in (3.5, 7.16)
-    assert canvas.get_supxlabel().startswith("Model: network" if name == "isolation" else "Model: paper")
+    models = {"isolation": "Model: network", "mimo-gain": "Models: consistent for"}
+    assert canvas.get_supxlabel().startswith(models.get(name, "Model: paper"))
     for axes in canvas.axes:
         assert axes.get_ylabel()
         assert not any(legend.get_window_extent().overlaps(axes.bbox) for legend in canvas.legends)
@@ -112,6 +115,50 @@ def test_style_reaches_the_plot(tmp_path):
     assert (line.get_color(), line.get_linestyle(), line.get_marker()) == ("#FF0000", "--", "s")
     assert set(result.table["curve"]) == {"one", "two"}
     assert own(tmp_path, figure, users=[20, 30]).plot().axes[0].get_xlim()[1] >= 30
+
+
+def test_the_note_and_a_title_can_be_replaced_or_removed(tmp_path):
+    figure = {"sweep": {"users": [1, 2]}, "panels": [{"metric": "sum", "title": ""}, {"metric": "sum"}]}
+    canvas = own(tmp_path, figure | {"note": "word " * 40 + "$N_t$"}).plot()
+    assert canvas.get_supxlabel().split() == ["word"] * 40 + ["$N_t$"]
+    assert [axes.get_title() for axes in canvas.axes] == ["", "(b) Sum SE per user"]
+    assert not own(tmp_path, figure | {"note": False}).plot().texts
+    with pytest.raises(fdrepro.InputError, match="note: has 501 characters"):
+        own(tmp_path, figure | {"note": "x" * 501})
+
+
+def test_lines_and_markers_grow_with_the_font(tmp_path):
+    def lengths(font_size):
+        figure = {"sweep": {"users": [1, 2]}, "metrics": ["sum"], "width": 7, "font_size": font_size}
+        result = own(tmp_path, figure, trials=40)
+        axes, tex = result.plot().axes[0], result.save(tmp_path, "tex")[0].read_text()
+        line, markers, cap, _ = axes.lines
+        drawn = [
+            line.get_lw(),
+            markers.get_ms(),
+            markers.get_mew(),
+            cap.get_ms(),
+            *axes.collections[0].get_lw(),
+        ]
+        return [
+            *drawn,
+            axes.spines["top"].get_lw(),
+            *map(float, re.findall(r"(?:line width|mark size)=(.*?)pt", tex)),
+        ]
+
+    assert lengths(16) == pytest.approx([2 * length for length in lengths(8)])
+
+
+@pytest.mark.parametrize("place", ["above", "below"])
+def test_a_suptitle_the_legend_and_the_note_stay_apart(tmp_path, place):
+    curves = {"one": {"users": 1}, "two": {"users": 2}}
+    figure = {"sweep": {"rician_k": [0, 1]}, "curves": curves, "metrics": ["sum"], "legend": place}
+    canvas = own(tmp_path, figure).plot()
+    canvas.suptitle("A title\nof two lines", fontsize=14)
+    canvas.draw_without_rendering()
+    assert canvas.get_supxlabel().startswith("Model: paper")
+    boxes = [artist.get_tightbbox() for artist in (*canvas.texts, *canvas.legends, *canvas.axes)]
+    assert len(boxes) == 4 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
 def test_a_limit_beyond_the_data_does_not_turn_the_axis_over(tmp_path):

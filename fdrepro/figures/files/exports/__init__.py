@@ -1,12 +1,13 @@
-"""Turns a computed figure into the bytes of each format. A new format is one module and one row here."""
+"""Turns a computed figure into the bytes of each format. A new format is one function and one row here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 
 from matplotlib.figure import Figure
 
+from fdrepro.figures.files.exports.columns import dat_bytes, mat_bytes
+from fdrepro.figures.files.exports.pgfplots import tex_bytes
 from fdrepro.figures.plots.compose import compose
 from fdrepro.figures.plots.description import Page
 from fdrepro.figures.plots.page import draw_page
@@ -14,9 +15,12 @@ from fdrepro.figures.plots.style import PICTURES, freeze, picture_bytes
 from fdrepro.figures.tables.table import Table
 from fdrepro.system.sampling import Sampling
 
-# A module is loaded only when its format is asked for, since scipy.io is slow to import.
-_MODULES = {"tex": "pgfplots", "mat": "matlab", "dat": "plain_columns"}
-FORMATS = (*PICTURES, *_MODULES)
+_WRITERS: dict[str, Callable[["Export"], bytes]] = {
+    "tex": lambda export: tex_bytes(export.page, export.canvas, export.caption),
+    "mat": lambda export: mat_bytes(export.tables, export.caption),
+    "dat": lambda export: dat_bytes(export.tables, export.caption),
+}
+FORMATS = (*PICTURES, *_WRITERS)
 
 
 @dataclass(frozen=True)
@@ -38,5 +42,4 @@ class Export:
     def as_bytes(self, suffix: str) -> bytes:
         if suffix in PICTURES:
             return picture_bytes(self.canvas, suffix)
-        content: bytes = import_module(f"{__name__}.{_MODULES[suffix]}").file_bytes(self)
-        return content
+        return _WRITERS[suffix](self)

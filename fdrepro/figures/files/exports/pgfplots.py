@@ -2,6 +2,9 @@
 
 The curves come from the plot's description. Frames, limits, ticks, contours and the places of legends are
 read from its matplotlib drawing, so that the two cannot differ. All lengths are in points.
+
+A table holds only true points. TeX cannot compute with a point that lies very far outside the frame, so
+pgfplots is told to skip it, and the visible part of the line towards it is drawn separately.
 """
 
 import re
@@ -11,16 +14,19 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
 from matplotlib.legend import Legend
+from matplotlib.path import Path
 
 from fdrepro.arrays import Array
-from fdrepro.figures.files.exports import Export
 from fdrepro.figures.files.exports.tex_text import STAND_INS, tex_text
 from fdrepro.figures.files.exports.tikz import box_of, colour, dash_pattern, font, shapes, text_node
-from fdrepro.figures.plots.description import Chart, Entry, Look, Trace
-from fdrepro.figures.plots.lines import LEVEL
-from fdrepro.figures.plots.style import journal_style
+from fdrepro.figures.plots.description import Chart, Entry, Look, Page
+from fdrepro.figures.plots.looks import ERROR_BAR_WIDTH, REFERENCE_LINE
+from fdrepro.figures.plots.scales import from_frame, in_frame
+from fdrepro.figures.plots.style import journal_style, scaled
 
+# Each marker has its name in TikZ, its rotation in degrees, and its radius as a share of its size.
 _MARKS = {
     "circle": ("*", 0, 0.5),
     "square": ("square*", 0, 0.5),
@@ -34,7 +40,8 @@ _MARKS = {
     "cross": ("x", 0, 0.7),
     "plus": ("+", 0, 0.55),
     "star": ("fdrepro star", 0, 0.5),
-}  # each marker's name in TikZ, its rotation, and its radius as a share of its size
+}
+# Its lengths suit the default font size, and are scaled to the plot's when it is written.
 _PREAMBLE = r"""\pgfplotsset{compat=1.16, every axis/.append style={
   scale only axis, anchor=south west, enlargelimits=false, unbounded coords=jump, scaled ticks=false,
   axis line style={line width=0.6pt}, tick style={black, line width=0.5pt}, tick pos=left,
@@ -44,18 +51,24 @@ _PREAMBLE = r"""\pgfplotsset{compat=1.16, every axis/.append style={
   legend style={inner sep=1.5pt, nodes={inner xsep=2.5pt, inner ysep=1pt}, line width=0.4pt,
     /tikz/every even column/.append style={column sep=6pt}},
   error bars/error bar style={solid, line width=0.7pt},
-  error bars/error mark options={rotate=90, mark size=2pt, solid, line width=0.7pt}}}"""
+  error bars/error mark options={rotate=90, mark size=2pt, solid, line width=0.7pt}},
+  legend image code/.code={\draw[mark repeat=2, mark phase=2, #1]
+    plot coordinates {(0pt,0pt) (11pt,0pt) (22pt,0pt)};}}"""
 _STAR = r"""\pgfdeclareplotmark{fdrepro star}{\pgfpathmoveto{\pgfpointpolar{90}{\pgfplotmarksize}}%s
   \pgfpathclose\pgfusepathqfillstroke}""" % "".join(  # noqa: UP031
     f"\n  \\pgfpathlineto{{\\pgfpointpolar{{{90 + 36 * n}}}{{{0.38 if n % 2 else 1}\\pgfplotmarksize}}}}"
     for n in range(1, 10)
 )
-_MOST_LINES = 10_000
-_FARTHEST = 10  # TeX cannot reach points that lie more frames away than this
+# These words of pdflatex's memory were measured with TeX Live 2022. Of its 5 million words, LaTeX and
+# pgfplots take 1.9 million, and the manuscript needs some.
+_FREE_WORDS = 2_500_000
+_WORDS_FOR = {"point of a line": 300, "marker": 600, "error bar": 1600, "corner of a map's shape": 50}
+_REACH = 5  # a point that lies more frames than this outside the frame is too far for TeX
+_CLIP_UNITS = 1000  # in a frame's side; matplotlib's clipping is made for pixels, and overshoots by one
 
 
-def file_bytes(export: Export) -> bytes:
-    page, canvas = export.page, export.canvas
+def tex_bytes(page: Page, canvas: Canvas, caption: str) -> bytes:
+    """Return the source of a page. `canvas` is its drawing, whose first axes are its charts."""
     with journal_style(page.font_size):
         canvas.draw_without_rendering()
         body: list[str] = []
@@ -68,20 +81,19 @@ def file_bytes(export: Export) -> bytes:
                 body += _legend(legend, chart.legend, axes)
         body += [line for legend in canvas.legends for line in _legend(legend, page.legend)]
         body += map(text_node, canvas.texts)
+        preamble = re.sub(r"([\d.]+)pt", lambda found: _length(float(found[1])), _PREAMBLE)
     source, (width, height) = "\n".join(body), 72 * canvas.get_size_inches()
-    if source.count("\n") > _MOST_LINES:
-        message = "the tex file has so many points that pdflatex may run out of memory"
-        warnings.warn(f"{message}; use lualatex, or the pdf", stacklevel=2)
-    caption = textwrap.wrap(
-        f"\\caption{{{tex_text(export.caption)}}}", 105, break_long_words=False, break_on_hyphens=False
+    _warn_if_too_large(page, source)
+    comment = textwrap.wrap(
+        f"\\caption{{{tex_text(caption)}}}", 105, break_long_words=False, break_on_hyphens=False
     )
     lines = [
         r"% Written by fdrepro. It needs \usepackage{pgfplots}; \input it inside a "
         + ("figure." if page.width < 4 else "figure* environment."),
-        *(f"% {line}" for line in caption),
+        *(f"% {line}" for line in comment),
         f"\\begin{{tikzpicture}}[font={font(page.font_size)}]",
         f"\\useasboundingbox (0pt,0pt) rectangle ({width:.2f}pt,{height:.2f}pt);",
-        _PREAMBLE,
+        preamble,
         *[_STAR] * ("fdrepro star" in source),
         *(f"\\providecommand{{\\{name}}}{{{other}}}" for name, other in STAND_INS.items() if name in source),
         *(
@@ -94,6 +106,22 @@ def file_bytes(export: Export) -> bytes:
     return "".join(f"{line}\n" for line in lines).encode("ascii")
 
 
+def _warn_if_too_large(page: Page, source: str) -> None:
+    """Warn if the picture may not fit in pdflatex's memory, which must hold all of it at once."""
+    words = _WORDS_FOR["corner of a map's shape"] * source.count(")--(")
+    for trace in (trace for chart in page.charts for trace in chart.traces):
+        words += _WORDS_FOR["point of a line"] * len(trace.line) * (trace.look.dashes is not None)
+        words += _WORDS_FOR["marker"] * len(trace.marks) * (trace.look.marker != "none")
+        words += _WORDS_FOR["error bar"] * int(np.count_nonzero(trace.marks[:, 2]))
+    if words > _FREE_WORDS:
+        message = "the tex file has so many points that pdflatex may run out of memory"
+        warnings.warn(f"{message}; use fewer points, lualatex, or the pdf", stacklevel=3)
+
+
+def _length(points: float) -> str:
+    return f"{scaled(points):.4g}pt"
+
+
 def _begin_axis(artist: Axes | Legend, options: Iterable[str]) -> str:
     box = box_of(artist)
     frame = f"at={{({box.x0:.2f}pt,{box.y0:.2f}pt)}}, width={box.width:.2f}pt, height={box.height:.2f}pt"
@@ -102,7 +130,7 @@ def _begin_axis(artist: Axes | Legend, options: Iterable[str]) -> str:
 
 def _ticks(axes: Axes, which: str) -> tuple[list[float], str]:
     """Return the places of the ticks that are shown, and the option that labels them."""
-    axis = axes.xaxis if which == "x" else axes.yaxis
+    axis = {"x": axes.xaxis, "y": axes.yaxis}[which]
     low, high = sorted(axis.get_view_interval())
     pairs = zip(axis.get_majorticklocs(), axis.get_majorticklabels(), strict=True)
     shown = {at: text for at, text in pairs if low - 1e-9 * abs(low) <= at <= high + 1e-9 * abs(high)}
@@ -115,7 +143,6 @@ def _panel(axes: Axes, chart: Chart) -> Iterator[str]:
         f"title={{{tex_text(axes.get_title())}}}",
         "tick align=outside" if chart.surface else "grid=major",
     ]
-    reach = []
     for which, axis, scale in (("x", axes.xaxis, chart.x), ("y", axes.yaxis, chart.y)):
         (low, high), (places, labels) = axis.get_view_interval(), _ticks(axes, which)
         options += [
@@ -127,39 +154,74 @@ def _panel(axes: Axes, chart: Chart) -> Iterator[str]:
         if scale.is_log:
             minor = [at for at in axis.get_minorticklocs() if low <= at <= high]
             options.append(f"minor {which}tick={_numbers(minor)}" if minor else f"{which}minorticks=false")
-        scaled = axis.get_transform().transform(np.array([low, high]))
-        far = scaled + _FARTHEST * np.ptp(scaled) * np.array([-1, 1])
-        reach.append(10 ** np.clip(far, -300, 300) if scale.is_log else far)
     if chart.surface and not (chart.x.limits or chart.y.limits):
         options.append("clip=false")
     yield _begin_axis(axes, options)
+    for which, scale in (("x", chart.x), ("y", chart.y)):
+        for at, text in scale.ticks.items():
+            if not re.search(r"\d", text):  # a choice or an infinity
+                yield f"% {which} = {at:.10g} stands for {tex_text(text)}"
     if chart.level is not None and not chart.surface:
-        level = Trace("", LEVEL, np.array([[at, chart.level] for at in axes.get_xlim()]))
-        yield from _trace(level, np.array(reach))
+        yield from _line(REFERENCE_LINE, np.array([[at, chart.level] for at in axes.get_xlim()]), axes)
     for trace in chart.traces:
         yield f"% {tex_text(trace.text)}"
-        yield from _trace(trace, np.array(reach))
+        if trace.look.dashes is not None:
+            yield from _line(trace.look, trace.line, axes)
+        yield from _markers(trace.look, trace.marks, axes)
     yield r"\end{axis}"
 
 
-def _trace(trace: Trace, reach: Array) -> Iterator[str]:
-    """Write a line and its markers. `reach` holds the least and greatest x and y that TeX can draw."""
-    look = trace.look
-    if look.dashes is not None and np.isfinite(trace.line).all(axis=1).any():
-        yield _table(f"{_line_options(look)}, mark=none", "", "x y", np.clip(trace.line, *reach.T))
-    marks = trace.marks[
-        ((reach[:, 0] <= trace.marks[:, :2]) & (trace.marks[:, :2] <= reach[:, 1])).all(axis=1)
-    ]
+def _line(look: Look, points: Array, axes: Axes) -> Iterator[str]:
+    """Write a line. Its table holds the true points, even those that are too far away for TeX to draw."""
+    is_point = np.asarray(np.isfinite(points).all(axis=1))
+    if not is_point.any():
+        return
+    options, is_far = f"{_line_options(look)}, mark=none", is_point & ~_is_near(points, axes)
+    if not is_far.any():
+        yield _table(options, "", "x y", points)
+        return
+    # The filter is a little wider than `_is_near`, so that TeX's rounding drops no point that is near.
+    edge = _REACH + 0.55
+    for which, ends in zip(
+        "xy", from_frame(axes, np.array([[0.5 - edge] * 2, [0.5 + edge] * 2])).T, strict=True
+    ):
+        is_log = getattr(axes, f"get_{which}scale")() == "log"
+        low, high = np.log(np.clip(ends, 1e-300, 1e300)) if is_log else ends
+        options += f", restrict {which} to domain={low:.10g}:{high:.10g}"
+    yield _table(options, "", "x y", points)
+    for index in np.flatnonzero((is_far[:-1] | is_far[1:]) & is_point[:-1] & is_point[1:]):
+        yield from _segment(_line_options(look), points[index : index + 2], axes)
+
+
+def _markers(look: Look, marks: Array, axes: Axes) -> Iterator[str]:
+    """Write the markers that are near the frame, and the error bars."""
     x, y, errors = marks.T
+    lows, highs = np.column_stack([x, y - errors]), np.column_stack([x, y + errors])
+    has_whole_bar = (errors > 0) & _is_near(lows, axes) & _is_near(highs, axes)
     options = f"color={colour(look.colour)}, only marks, {_mark_options(look)}"
-    if errors.any():
-        # A bar that reaches zero has no end on a log axis, so it ends far below the frame.
-        below = np.minimum(errors, (y - reach[1, 0]) * (1 - 1e-4))
-        rows = np.column_stack([x, y, below, np.minimum(errors, reach[1, 1] - y)])
-        options += ", error bars/y dir=both, error bars/y explicit"
-        yield _table(options, "[y error minus=below, y error plus=above]", "x y below above", rows)
-    elif len(marks) and look.marker != "none":
-        yield _table(options, "", "x y", marks[:, :2])
+    if has_whole_bar.any():
+        with_bars = f"{options}, error bars/y dir=both, error bars/y explicit"
+        yield _table(with_bars, "[y error=error]", "x y error", marks[has_whole_bar])
+    others = marks[~has_whole_bar & _is_near(marks[:, :2], axes), :2]
+    if len(others) and look.marker != "none":
+        yield _table(options, "", "x y", others)
+    # A bar that reaches zero on a log axis has no lower end, and is one of these.
+    bar = f"color={colour(look.colour)}, line width={_length(ERROR_BAR_WIDTH)}, |-|"
+    for index in np.flatnonzero((errors > 0) & ~has_whole_bar):
+        yield from _segment(bar, np.array([lows[index], highs[index]]), axes)
+
+
+def _is_near(points: Array, axes: Axes) -> Array:
+    return np.asarray((abs(in_frame(axes, points) - 0.5) <= _REACH + 0.5).all(axis=1))
+
+
+def _segment(options: str, ends: Array, axes: Axes) -> Iterator[str]:
+    """Draw as much of a straight line between two points as lies in the frame or just around it."""
+    line = Path(in_frame(axes, ends) * _CLIP_UNITS)
+    around = (-0.2 * _CLIP_UNITS, -0.2 * _CLIP_UNITS, 1.2 * _CLIP_UNITS, 1.2 * _CLIP_UNITS)
+    for piece in line.cleaned(clip=around).to_polygons(closed_only=False):
+        first, last = (f"(rel axis cs:{x:.5f},{y:.5f})" for x, y in np.asarray(piece) / _CLIP_UNITS)
+        yield f"\\draw[{options}] {first} -- {last};"
 
 
 def _table(options: str, columns: str, header: str, rows: Array) -> str:
@@ -172,8 +234,8 @@ def _numbers(values: Iterable[float]) -> str:
 
 
 def _line_options(look: Look) -> str:
-    dashes = dash_pattern([look.width * length for length in look.dashes or ()])
-    return f"color={colour(look.colour)}, line width={look.width}pt, {dashes}"
+    dashes = dash_pattern([scaled(look.width) * length for length in look.dashes or ()])
+    return f"color={colour(look.colour)}, line width={_length(look.width)}, {dashes}"
 
 
 def _mark_options(look: Look) -> str:
@@ -181,8 +243,8 @@ def _mark_options(look: Look) -> str:
         return "mark=none"
     name, angle, radius = _MARKS[look.marker]
     fill = colour(look.colour) if look.is_filled else "white"
-    options = f"solid, line width=0.7pt, fill={fill}, rotate={angle}"
-    return f"mark={name}, mark size={radius * look.size:.2f}pt, mark options={{{options}}}"
+    options = f"solid, line width={_length(0.7)}, fill={fill}, rotate={angle}"
+    return f"mark={name}, mark size={_length(radius * look.size)}, mark options={{{options}}}"
 
 
 def _colour_bar(axes: Axes) -> list[str]:
@@ -199,7 +261,8 @@ def _colour_bar(axes: Axes) -> list[str]:
 def _legend(legend: Legend, entries: Sequence[Entry], inside: Axes | None = None) -> Iterator[str]:
     """Write a legend as that of an empty axis, which has the size of matplotlib's legend."""
     box, anchor, share = box_of(legend), "center", 0.5
-    if inside:  # it keeps to its side of the frame, even if the manuscript's font is wider
+    # A legend inside a panel is anchored at its nearer side, so that it stays inside with a wider font.
+    if inside:
         anchor, share = (
             ("west", 0) if box.x0 - box_of(inside).x0 < box_of(inside).x1 - box.x1 else ("east", 1)
         )

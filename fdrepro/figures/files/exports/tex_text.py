@@ -1,17 +1,24 @@
-"""Translates a plot's text into TeX that prints it. No text can run a command of its own choosing."""
+"""Translates a plot's text into TeX that prints it. No text can run a command of its own choosing.
+
+A formula is written in mathtext, matplotlib's dialect of LaTeX, which allows more than LaTeX does. So it is
+read item by item, and written again with the braces that LaTeX needs.
+"""
 
 import re
 import unicodedata
 import warnings
+from collections import deque
 
 from fdrepro.figures.plots.words import MATH
+
+_TOKENS = re.compile(r"\\text\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|.")
 
 # These are the commands that a formula may hold. Each only prints, and LaTeX knows it without a package.
 _COMMANDS = frozenset(
     """
     alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi varpi rho
     varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon
-    Phi Psi Omega frac sqrt left right sum prod int oint partial nabla infty ell hbar Re Im aleph prime
+    Phi Psi Omega frac sqrt sum prod int oint partial nabla infty ell hbar Re Im aleph prime
     emptyset forall exists angle mathrm mathit mathbf mathsf mathtt mathcal rm it bf sf tt cal hat widehat
     bar overline underline tilde widetilde vec dot ddot check breve acute grave pm mp times div cdot circ
     bullet ast star dagger ddagger oplus ominus otimes odot cap cup wedge vee setminus le leq ge geq ne neq
@@ -35,7 +42,14 @@ STAND_INS = {
     "lesssim": r"\leq",
     "gtrsim": r"\geq",
 }
-_MATHTEXT_ONLY = {"mathdefault": r"\mathrm", "mathregular": r"\mathrm", "degree": r"{}^\circ"}
+_DEGREE = r"{{}^\circ}"
+_MATHTEXT_ONLY = {"mathdefault": r"\mathrm", "mathregular": r"\mathrm", "degree": _DEGREE}
+_WITH_ONE_ARGUMENT = """
+    sqrt mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak mathscr mathdefault mathregular
+    operatorname hat widehat bar overline underline tilde widetilde vec dot ddot check breve acute grave
+    """.split()  # noqa: SIM905
+_INVISIBLE = (" ", r"\rm", r"\it", r"\bf", r"\sf", r"\tt", r"\cal")  # a script passes them to reach its base
+_ARGUMENT_COUNTS = {r"\frac": 2, r"\dfrac": 2, **{f"\\{name}": 1 for name in _WITH_ONE_ARGUMENT}}
 
 _IN_TEXT = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
@@ -68,10 +82,10 @@ _IN_TEXT = {
 }
 _SYMBOLS = {
     "\u2212": "-",
-    "\u00b0": r"^\circ",
+    "\u00b0": _DEGREE,
     "\u00b1": r"\pm",
-    "\u00b2": "^2",
-    "\u00b3": "^3",
+    "\u00b2": "{{}^2}",
+    "\u00b3": "{{}^3}",
     "\u00b7": r"\cdot",
     "\u00d7": r"\times",
     "\u2192": r"\to",
@@ -128,41 +142,110 @@ def _symbol(letter: str) -> str:
         return _SYMBOLS.get(letter, "")
     name = greek[2].replace("LAMDA", "LAMBDA")
     name = name.lower() if greek[1] == "SMALL" else name.capitalize()
-    return (
-        f"\\{name}"
-        if name in _COMMANDS
-        else f"\\mathrm{{{ {'Eta': 'H', 'Rho': 'P', 'Chi': 'X'}.get(name, name[0]) }}}"
-    )
+    if name in _COMMANDS:
+        return f"\\{name}"
+    # LaTeX has no command for a Greek letter that looks like a Latin one.
+    latin = {"Eta": "H", "Rho": "P", "Chi": "X"}.get(name, name[0])
+    return f"\\mathrm{{{latin}}}"
+
+
+class _NotPlainLatex(Exception):
+    """A formula holds a command that is not known to be safe, or its groups do not close."""
 
 
 def _formula(formula: str) -> str:
     """Keep a formula as mathematics if each of its commands is known, and else print it as it was typed."""
-    parts, depth = [], 0
-    for token in re.findall(r"\\text\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|\^\^|.", formula[1:-1]):
-        depth += (token == "{") - (token == "}")
-        part = _token(token)
-        if part is None or depth < 0:
-            break
-        parts.append(part)
-    else:
-        if parts and depth == 0:
-            return f"${''.join(parts)}$"
-    warnings.warn(
-        f"the tex file prints {formula} as text, since it holds more than plain LaTeX mathematics",
-        stacklevel=2,
-    )
-    return _plain(formula)
+    tokens = deque(_TOKENS.findall(formula[1:-1]))
+    try:
+        return f"${_items(tokens) or '{}'}$"
+    except _NotPlainLatex:
+        message = f"the tex file prints {formula} as text, since it holds more than plain LaTeX mathematics"
+        warnings.warn(message, stacklevel=2)
+        return _plain(formula)
 
 
-def _token(token: str) -> str | None:
-    name = token[1:]
-    if token.startswith("\\text") and token.endswith("}"):
+def _items(tokens: deque[str], end: str | None = None) -> str:
+    """Translate the tokens up to `end`, which is dropped, or all of them."""
+    parts: list[str] = []
+    scripts: list[str] = []  # those that the last symbol already has; a prime counts as a superscript
+    while (token := tokens.popleft() if tokens else None) != end:
+        if token is None:
+            raise _NotPlainLatex
+        if token in ("_", "^", "'"):
+            kind = "_" if token == "_" else "^"
+            # LaTeX refuses a second script of one kind, as in x^2', so that one gets an empty base.
+            extends_prime = kind == "^" and parts[-1:] == ["'"]
+            if kind in scripts and not extends_prime:
+                parts.append("{}")
+                scripts = []
+            scripts.append(kind)
+            parts.append(token if token == "'" else token + _script(tokens))
+        else:
+            scripts = scripts if token in _INVISIBLE else []
+            parts.append(_item(token, tokens))
+    return "".join(parts)
+
+
+def _item(token: str, tokens: deque[str]) -> str:
+    """Translate one symbol, one group, or one command with its arguments, which it takes from `tokens`."""
+    if token == "{":
+        return f"{{{_items(tokens, '}')}}}"
+    if token == r"\left":
+        opening, inside = _token(_next(tokens)), _items(tokens, r"\right")
+        return rf"\left{opening} {inside}\right{_token(_next(tokens))} "
+    command = _token(token)
+    if (
+        token == r"\boldsymbol"
+    ):  # with a second pair of braces, the package bm does not take its argument apart
+        return f"{command}{{{_argument(tokens)}}}"
+    if token == r"\sqrt" and "".join(tokens).lstrip().startswith("["):
+        _next(tokens)
+        command += f"[{{{_items(tokens, ']')}}}]"
+    return command + "".join(_argument(tokens) for _ in range(_ARGUMENT_COUNTS.get(token, 0)))
+
+
+def _argument(tokens: deque[str]) -> str:
+    """Translate the next item, in braces. Mathtext lets any item go without them, and LaTeX does not."""
+    token = _next(tokens)
+    item = _item(token, tokens)
+    return item if token == "{" or _is_text(token) else f"{{{item}}}"
+
+
+def _script(tokens: deque[str]) -> str:
+    """Translate a subscript or a superscript. A single letter or digit stays as bare as it was typed."""
+    is_bare = bool(tokens) and tokens[0].isascii() and tokens[0].isalnum()
+    script = tokens.popleft() if is_bare else _argument(tokens)
+    # A degree sign is a superscript already, and would be raised twice.
+    return r"{\circ}" if script == f"{{{_DEGREE}}}" else script
+
+
+def _next(tokens: deque[str]) -> str:
+    """Take the next token that is not a space."""
+    while tokens:
+        if (token := tokens.popleft()) != " ":
+            return token
+    raise _NotPlainLatex
+
+
+def _is_text(token: str) -> bool:
+    return token.startswith(r"\text") and token.endswith("}")
+
+
+def _token(token: str) -> str:
+    """Translate a token that prints something."""
+    if _is_text(token):
         return f"{{\\textrm{{{_plain(token[token.index('{') + 1 : -1])}}}}}"
     if token.startswith("\\"):
-        is_known = name in _COMMANDS or name in STAND_INS or name in [*"#$%&_{}|,;:!/ "]
-        return token if is_known else _MATHTEXT_ONLY.get(name)
-    if token == "^^":  # TeX reads ^^5c as a backslash
-        return None
+        name = token[1:]
+        if name in _COMMANDS or name in STAND_INS or name in [*"#$%&_{}|,;:!/ "]:
+            return token
+        if name in _MATHTEXT_ONLY:
+            return _MATHTEXT_ONLY[name]
+        raise _NotPlainLatex
+    if token in ("{", "}", "_", "^"):  # it is out of place, as in ^^5c, which TeX would read as a backslash
+        raise _NotPlainLatex
     if " " <= token <= "~":
         return f"\\{token}" if token in "#%&" else token
-    return f"{symbol} " if (symbol := _symbol(token)) else f"{{\\textrm{{{_letter(token)}}}}}"
+    if symbol := _symbol(token):
+        return symbol if symbol.endswith("}") else f"{symbol} "
+    return f"{{\\textrm{{{_letter(token)}}}}}"

@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
+from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Bbox
 
 from fdrepro.figures.files.exports.tex_text import tex_text
+
+# TeX cannot compute with lengths above 16,383 pt, so shapes are cut at this box, far outside any page.
+_REACH = (-5000, -5000, 5000, 5000)
 
 
 def colour(value: Any) -> str:
@@ -50,6 +55,8 @@ def shapes(axes: Axes) -> Iterator[str]:
     yield "\\clip ({:.2f},{:.2f}) rectangle ({:.2f},{:.2f});".format(*box_of(axes).extents)
     collection: Any
     for collection in axes.collections:
+        if isinstance(collection, LineCollection):  # these are an overlay's error bars, which pgfplots draws
+            continue
         transform, fills = collection.get_transform() + _to_points(axes), collection.get_facecolor()
         for index, path in enumerate(collection.get_paths()):
             if len(fills):
@@ -60,10 +67,14 @@ def shapes(axes: Axes) -> Iterator[str]:
                 dashes = dash_pattern(collection.get_linestyle()[0][1] or ())
                 width = np.ravel(collection.get_linewidth())[0]
                 options = f"draw={colour(collection.get_edgecolor()[0])}, line width={width:g}pt, {dashes}"
-            if options and len(path.vertices):
-                pieces = transform.transform_path(path).to_polygons(closed_only=False)
-                outlines = (
-                    "--".join(f"({x:.2f},{y:.2f})" for x, y in np.clip(p, -5000, 5000)) for p in pieces
-                )
+            if options and (outlines := _outlines(transform.transform_path(path), is_filled=len(fills) > 0)):
                 yield f"\\path[{options}]\n" + "\n".join(outlines) + ";"
     yield r"\end{scope}"
+
+
+def _outlines(path: Path, is_filled: bool) -> list[str]:
+    """Return the pieces of a path that TeX can reach. An edge is cut short, and never turned."""
+    if (abs(np.asarray(path.vertices)) > max(_REACH)).any():
+        path = path.clip_to_bbox(Bbox.from_extents(*_REACH)) if is_filled else path.cleaned(clip=_REACH)
+    pieces = path.to_polygons(closed_only=False)
+    return ["--".join(f"({x:.2f},{y:.2f})" for x, y in np.asarray(piece)) for piece in pieces]
