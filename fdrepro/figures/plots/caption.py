@@ -95,10 +95,11 @@ def _keys_read(tables: Sequence[Table], has_own_rule: bool) -> dict[str, set[str
             figure = table.figure
             for curve in (curve for curve in figure.curves if curve.label in panel.curves):
                 for point in _typical_points(table, panel, curve):
+                    keys = DEFAULTS | figure.keys_at(curve, point)
                     if figure.is_from_theorems:
-                        idle = idle_keys(Scenario(**figure.keys_at(curve, point)), panel.metric, has_own_rule)
+                        idle = idle_keys(Scenario(**keys), panel.metric, has_own_rule)
                     else:
-                        idle = {}
+                        idle = figure.source.idle_keys(keys, curve.form)
                     read.setdefault(curve.label, set()).update(figure.source.keys - idle.keys())
     return read
 

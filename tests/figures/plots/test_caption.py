@@ -67,6 +67,13 @@ def test_the_keys_of_si_are_stated_only_if_a_drawn_curve_has_si(tmp_path, figure
     assert [words in text for words in SI_WORDS] == [has_si] * len(SI_WORDS)
 
 
+def test_another_source_states_only_the_keys_that_its_curves_read(tmp_path):
+    figure = {"source": "power-distribution", "sweep": {"power_dbm": [0, 10]}}
+    assert "$K$" in caption(tmp_path, **figure, scenario={"power_control": "sia"})
+    text = caption(tmp_path, **figure, scenario={"power_control": "sia", "duplex": "half"})
+    assert "$p_0$" in text and not any(words in text for words in SI_WORDS)
+
+
 def test_a_key_beyond_the_paper_is_stated_only_away_from_its_default(tmp_path):
     assert "$L" not in caption(tmp_path)
     assert r"$L_\mathrm{bb}$ = 20 dB" in caption(tmp_path, scenario={"bs_to_bs_loss_db": 20})
@@ -109,9 +116,7 @@ def test_each_curve_of_another_source_has_its_true_model_everywhere_but_in_the_c
     curves = {"exact": {"form": "exact"}, "printed": {"form": "fit", "legend": "(51)"}}
     figure = {"source": "mimo-gain", "sweep": {"antennas": [50, 100]}, "curves": curves}
     alone = figure | {"curves": {"exact": {"form": "exact"}}}
-    Path("f.yaml").write_text(
-        json.dumps({"defaults": {"model": "network"}, "figures": {"a": figure, "b": alone}})
-    )
+    Path("f.yaml").write_text(json.dumps({"figures": {"a": figure, "b": alone}}))
     printed = cli("fig a --config f.yaml --no-mc --format dat").stdout
     assert "Model: consistent, paper\n  consistent: exact\n  paper: printed\n" in printed
     assert "'exact', model consistent" in Path("outputs/figa.dat").read_text()
