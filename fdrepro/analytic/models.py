@@ -55,8 +55,9 @@ class Model(ABC):
         power = budget.stream_power * self.bs_to_bs_scale * budget.bs_to_bs_gain
         plane = transforms.plane_constant(scenario.users, self.delta) * (y * power) ** self.delta  # (26)
         mgf = self._with_noise(y, area, inter_cell + plane)
-        if not budget.nulls_si:
-            mgf *= self._bs_si_mgf(y * (budget.stream_power * budget.si_attenuation) * self._path_loss(area))
+        if budget.bs_si_share:
+            si_watts = budget.stream_power * budget.si_attenuation * budget.bs_si_share
+            mgf *= self._bs_si_mgf(y * si_watts * self._path_loss(area))
         return mgf
 
     def _with_noise(self, y: Array, area: Array, per_area: Array | float) -> Array:
@@ -68,11 +69,14 @@ class Model(ABC):
         return np.asarray(area ** (1 / self.delta) / self._path_gain)
 
     def _bs_si_mgf(self, x: Array) -> Array:
-        """Return the m.g.f. of the SI gain that plain ZF leaves: (5) for single antennas, else Remark 3."""
-        scenario = self.scenario
+        """Return the m.g.f. of the SI gain that no null removes: (5) for single antennas, else Remark 3.
+
+        Behind an imperfect null K is zero, and Remark 3 is then Gamma(U, 1).
+        """
+        scenario, rician_k = self.scenario, self.budget.bs_si_rician_k
         if scenario.tx_antennas == scenario.rx_antennas == 1:
-            return transforms.rician_mgf(x, scenario.rician_k)
-        shape, scale = transforms.bs_si_gamma(scenario.users, scenario.rician_k)
+            return transforms.rician_mgf(x, rician_k)
+        shape, scale = transforms.bs_si_gamma(scenario.users, rician_k)
         return transforms.decay(transforms.gamma_exponent(x * scale, shape))
 
 

@@ -98,7 +98,7 @@ class SobolSimulator(Simulator):
 
     @abstractmethod
     def bs_si_gain(self, scenario: Scenario) -> Weighted:
-        """Return G_bb / (U Omega) under plain ZF."""
+        """Return the gain G_bb of the SI that the base station does not null, over its mean."""
 
     def variates(self, scenario: Scenario) -> Array:
         return np.zeros((0, self.chunk.trials))
@@ -165,9 +165,10 @@ class SobolSimulator(Simulator):
                 from_bs = (
                     budget.bs_to_bs_gain * budget.stream_power * unit * self.from_stations(scenario, True)
                 )
-            if budget.si_attenuation and not budget.nulls_si:
+            attenuation = budget.si_attenuation * budget.bs_si_share
+            if attenuation:
                 si = self.bs_si_gain(scenario)
-            si_watts = budget.stream_power * scenario.users * budget.si_attenuation * si.values
+            si_watts = budget.stream_power * scenario.users * attenuation * si.values
         weights = serving.weights * power.weights * si.weights
         return Received(
             signal, budget.noise, from_bs, from_terminals, si_watts, weights, self.variates(scenario)

@@ -1,5 +1,6 @@
 """Picks a scenario's simulator, and runs its trials chunk by chunk, so that memory stays flat."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
@@ -8,6 +9,8 @@ import numpy as np
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
 from fdrepro.montecarlo.draws import Simulator
+from fdrepro.montecarlo.network.layouts import layout_kind
+from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.montecarlo.network.tuned import TunedSimulator
 from fdrepro.montecarlo.plan import Plan
 from fdrepro.montecarlo.poisson import PoissonSimulator
@@ -16,11 +19,17 @@ from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
 
+def needs_plain_simulator(scenario: Scenario) -> bool:
+    """Say whether a `network` scenario has an effect that the tuned simulator lacks."""
+    has_link_law = layout_kind(scenario.bs_layout).link_law_ratio is not None
+    return scenario.shadowing_db > 0 or scenario.pilot_reuse < math.inf or not has_link_law
+
+
 def simulator_of(scenario: Scenario) -> type[Simulator]:
     if scenario.model in ("paper", "consistent"):
         return PoissonSimulator
     if scenario.model == "network":
-        return TunedSimulator
+        return PlainSimulator if needs_plain_simulator(scenario) else TunedSimulator
     raise NotImplementedError(f"the model {scenario.model} has no simulator in montecarlo/engine.py")
 
 

@@ -79,6 +79,7 @@ class Calibration:
         """
         if len(sums) < _LEAST_REPLICATES_TO_FIT or not sums.any():
             return cls(np.ones(len(sums)), sums[:, :0])
+        sums = sums[:, sums.any(axis=0)]  # a simulator leaves a variate that it lacks at zero
         basis, triangle = np.linalg.qr(sums - sums.mean(axis=0))
         factors = 1 - basis @ np.linalg.solve(triangle.T, sums.sum(axis=0))
         # The factors are kept positive, so that a coverage stays between 0 and 1.

@@ -12,6 +12,7 @@ from fdrepro.montecarlo.fields import STRONGEST, Field, FieldDraws, Marks
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.montecarlo.quantiles import Weighted
 from fdrepro.montecarlo.reuse import drawn_once
+from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
 
 # Each link hears two fields: one that lies anywhere in the plane, and one outside the serving distance. A
@@ -58,9 +59,9 @@ class PoissonSimulator(SobolSimulator):
         return self._own_power_field(scenario, at_bs)
 
     def bs_si_gain(self, scenario: Scenario) -> Weighted:
-        users, k = scenario.users, scenario.rician_k
-        # The SI coordinate is the more even one. The uplink can have it, unless the terminal's SI gain, which
-        # is drawn from it, sets the terminal's power.
+        users, k = scenario.users, LinkBudget(scenario).bs_si_rician_k
+        # `SI` is the more evenly spread coordinate. But if the terminal's own SI gain sets its power, the
+        # uplink has already used that one.
         dimension = _BS_SI if self.control(scenario).reads_si else SI
         if scenario.tx_antennas == scenario.rx_antennas == 1:
             return self.rician_gain(scenario, "BS SI", dimension)

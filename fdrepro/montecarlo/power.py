@@ -29,16 +29,19 @@ class PowerControl:
     rule: PowerRule | None = field(default=None, hash=False)
 
     @classmethod
-    def of(cls, scenario: Scenario, rule: PowerRule | None = None) -> "PowerControl":
+    def of(
+        cls, scenario: Scenario, rule: PowerRule | None = None, ignores_si: bool = False
+    ) -> "PowerControl":
+        """Return a scenario's power control. With `ignores_si`, it is that of half duplex."""
         budget = LinkBudget(scenario)
         if rule is not None:
-            density, k = scenario.bs_density_per_km2 * 1e-6, scenario.rician_k
-            return cls(density=density, rician_k=k, attenuation=budget.si_attenuation, rule=rule)
+            k, attenuation = (0.0, 0.0) if ignores_si else (scenario.rician_k, budget.si_attenuation)
+            return cls(density=budget.density_with_shadows, rician_k=k, attenuation=attenuation, rule=rule)
         if budget.p0 == math.inf:
             return cls(budget.max_power)
         exponent = scenario.compensation * scenario.path_loss_exponent
         terms = budget.max_power, budget.p0, exponent, budget.density
-        if budget.si_limit == math.inf:
+        if ignores_si or budget.si_limit == math.inf:
             return cls(*terms)
         return cls(*terms, budget.si_limit / budget.si_attenuation, scenario.rician_k)
 

@@ -18,6 +18,7 @@ from fdrepro.arrays import Array
 from fdrepro.montecarlo.draws import Received
 from fdrepro.montecarlo.estimates import Calibration, Replicated
 from fdrepro.montecarlo.network.variates import VARIATES
+from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.metrics import DISTURBANCES, Measure
 from fdrepro.system.scenario import Scenario
 
@@ -110,7 +111,9 @@ class Tally:
         """Return the value of each measure with its error, from the sums of the whole run."""
         calibration = Calibration.of(sums[:, self.first_variate : self.first_level])
         sums = sums * calibration.factors[:, None]
-        return {m: calibration.residual(self._statistic(m, column_levels, sums, trials)) for m in measures}
+        values = {m: calibration.residual(self._statistic(m, column_levels, sums, trials)) for m in measures}
+        data_share = LinkBudget(self.scenario).data_share  # the pilots cost every rate, but not the SINR
+        return {m: v * data_share if m.statistic in ("mean", "edge") else v for m, v in values.items()}
 
     def _statistic(self, measure: Measure, column_levels: Array, sums: Array, trials: int) -> Replicated:
         weights = sums[:, 0]

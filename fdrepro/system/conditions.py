@@ -31,7 +31,8 @@ class Use:
 
     @property
     def hears_bs_si(self) -> bool:
-        return self.link == "uplink" and self.has_si and not self.nulls_si
+        is_perfectly_nulled = self.nulls_si and self.scenario.si_null_depth_db == math.inf
+        return self.link == "uplink" and self.has_si and not is_perfectly_nulled
 
     @property
     def hears_other_bss(self) -> bool:
@@ -41,7 +42,8 @@ class Use:
     @property
     def feels_terminal_power(self) -> bool:
         is_isolated = self.duplex == "half" or self.scenario.mt_to_mt_loss_db == math.inf
-        return self.link == "uplink" or self.has_si or not is_isolated
+        sends_pilots = self.scenario.pilot_reuse < math.inf
+        return self.link == "uplink" or self.has_si or sends_pilots or not is_isolated
 
     @property
     def feels_transmit_array(self) -> bool:
@@ -75,7 +77,16 @@ FIXED_POWER = Condition(
 NOT_SIA = Condition("only power_control=sia reads it", lambda use: use.scenario.power_control != "sia")
 NO_SI = Condition("there is no SI", lambda use: not use.has_si)
 SI_NULLED = Condition(
-    "zf-sin nulls the base station's SI, so the uplink has none", lambda use: use.is_nulled_uplink
+    "zf-sin nulls the base station's SI, so the uplink has none",
+    lambda use: use.is_nulled_uplink and not use.hears_bs_si,
+)
+LINE_OF_SIGHT_NULLED = Condition(
+    "zf-sin nulls the line of sight of the base station's SI", lambda use: use.is_nulled_uplink
+)
+NO_NULL = Condition("only precoder=zf-sin has a null", lambda use: not use.nulls_si)
+NO_PILOTS = Condition(
+    "with pilot_reuse=inf the channels are known, and no pilots are sent",
+    lambda use: use.scenario.pilot_reuse == math.inf,
 )
 NO_NOISE = Condition("there is no noise", lambda use: use.scenario.noise_density_dbm_hz == -math.inf)
 DOWNLINK_WITHOUT_NULL = Condition(

@@ -33,14 +33,40 @@ class LinkBudget:
 
     @property
     def density(self) -> float:
-        """lambda L^(-2/beta), in base stations per square metre.
+        """`density_with_shadows` times L^(-2/beta), in base stations per square metre.
 
         A path loss of L d^beta is the plain d^beta of a network stretched by L^(1/beta). This is the density
         of the stretched network, so the engines need not know L.
         """
         scenario = self._scenario
         stretch = linear(scenario.path_loss_at_1m_db) ** (-2 / scenario.path_loss_exponent)
-        return float(scenario.bs_density_per_km2 * 1e-6 * stretch)
+        return float(self.density_with_shadows * stretch)
+
+    @property
+    def density_with_shadows(self) -> float:
+        """lambda per square metre, times E[S^(2/beta)] in the models that draw no shadows.
+
+        A link with the shadow S is as good as a clear one of the length d S^(-1/beta). In a Poisson field,
+        those lengths are the distances of a field that is denser by this factor.
+        """
+        scenario = self._scenario
+        density = scenario.bs_density_per_km2 * 1e-6
+        if not self.shadow_spread or scenario.model == "network":
+            return density
+        return density * math.exp((2 * self.shadow_spread / scenario.path_loss_exponent) ** 2 / 2)
+
+    @property
+    def shadow_spread(self) -> float:
+        """The standard deviation of ln S, for a link's shadow S."""
+        return self._scenario.shadowing_db * math.log(10) / 10
+
+    @property
+    def data_share(self) -> float:
+        """1 - f U / `coherence_symbols`, the share of the symbols that the pilots leave for data."""
+        scenario = self._scenario
+        if scenario.pilot_reuse == math.inf:
+            return 1.0
+        return 1 - scenario.pilot_reuse * scenario.users / scenario.coherence_symbols
 
     @property
     def stream_power(self) -> float:
@@ -79,6 +105,16 @@ class LinkBudget:
     def nulls_si(self) -> bool:
         """Whether the base station spends N_r of its transmit antennas on nulling its own SI."""
         return self._scenario.duplex == "full" and _NULLS_SI[self._scenario.precoder]
+
+    @property
+    def bs_si_share(self) -> float:
+        """The share of its SI channel's power that the base station does not null."""
+        return linear(-self._scenario.si_null_depth_db) if self.nulls_si else 1.0
+
+    @property
+    def bs_si_rician_k(self) -> float:
+        """The Rician factor of that share. What a null leaves has no line of sight."""
+        return 0.0 if self.nulls_si else self._scenario.rician_k
 
     @property
     def bs_to_bs_gain(self) -> float:

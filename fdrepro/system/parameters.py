@@ -85,7 +85,7 @@ class Parameter:
         with located(key):
             if self.choices:
                 return choose(value, self.choices, "choice")
-            if self.whole:
+            if self.whole and not (self.plus_infinity and math.isinf(read_number(value))):
                 return read_count(value)
             number = snapped(read_number(value, self.unit), *self.allowed, value)
             if math.isinf(number) and not (self.minus_infinity if number < 0 else self.plus_infinity):

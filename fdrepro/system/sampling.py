@@ -70,6 +70,11 @@ class Sampling:
     def check(self, scenario: Scenario) -> None:
         if self.radius_km is not None and scenario.model == "network":
             raise InputError("radius_km: the network model has no edge; a disc is for paper and consistent")
+        if self.radius_km is not None and scenario.shadowing_db:
+            raise InputError(
+                "radius_km: with shadowing_db, paper and consistent know how strong a link is but not how "
+                "long, so they cannot cut out a disc"
+            )
         if scenario.noise_density_dbm_hz == -math.inf and self.disc_area(scenario) < 50:
             raise InputError(
                 "radius_km: without noise, a disc of under 50 base stations may hold no interferer, "

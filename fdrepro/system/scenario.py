@@ -92,7 +92,7 @@ class Scenario:
         modes=("full",), unless=(when.SI_NULLED,))
     rician_k: float = _paper_key(
         0.0, "Rician factor", "K", "K", "linear", allowed=(0, 10_000), verified=(0, 100),
-        modes=("full",), unless=(when.NO_SI, when.SI_NULLED))
+        modes=("full",), unless=(when.NO_SI, when.LINE_OF_SIGHT_NULLED))
     si_limit_db: float = _paper_key(
         25.0, "SI limit", "I_SI/sigma^2", r"I_\mathrm{SI}/\sigma^2", "dB",
         allowed=(-100, 300), verified=(-30, 100), aliases=("I_SI",),
@@ -125,6 +125,18 @@ class Scenario:
         5.0, "cell-edge percentile", "q", "q", "%",
         allowed=(0, 100), excludes_least=True, excludes_most=True, verified=(0.1, 99.9),
         statistics=("edge",), is_level=True)
+    shadowing_db: float = _key(
+        0.0, "shadowing", "sigma_S", r"\sigma_S", "dB", allowed=(0, 20), verified=(0, 10))
+    pilot_reuse: float = _key(
+        math.inf, "pilot reuse factor", "f", "f", allowed=(1, 10_000), verified=(1, 100), whole=True,
+        plus_infinity="perfect channel knowledge", models=("network",))
+    coherence_symbols: int = _key(
+        200, "symbols in a coherence block", "tau_c", r"\tau_c",
+        allowed=(2, 1_000_000_000), verified=(2, 100_000), whole=True,
+        models=("network",), statistics=("mean", "edge"), unless=(when.NO_PILOTS,))
+    si_null_depth_db: float = _key(
+        math.inf, "depth of the SI null", "Delta", r"\Delta", "dB", allowed=(0, 400), verified=(0, 120),
+        plus_infinity="a perfect null", modes=("full",), links=("uplink",), unless=(when.NO_NULL, when.NO_SI))
     # fmt: on
 
     def __init__(self, **keys: object) -> None:
@@ -165,6 +177,11 @@ class Scenario:
             raise ImpossibleScenario(
                 f"users: must be at most min(tx_antennas, rx_antennas) = "
                 f"{min(self.tx_antennas, self.rx_antennas)}, not {self.users}"
+            )
+        if self.coherence_symbols <= self.pilot_reuse * self.users < math.inf:
+            raise ImpossibleScenario(
+                f"pilot_reuse: the pilots take pilot_reuse x users = {self.pilot_reuse * self.users} "
+                f"symbols, which leaves none of the coherence_symbols = {self.coherence_symbols} for data"
             )
         if self.duplex == "half":
             return

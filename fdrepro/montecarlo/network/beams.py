@@ -12,7 +12,9 @@ import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.beamformers import rayleigh_channel
+from fdrepro.montecarlo.draws import transmit_dimensions
 from fdrepro.montecarlo.quantiles import Weighted
+from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
 
 # A weak uplink lives on deep fades of its SI. So this share of a single beam's SI gains is drawn as a uniform
@@ -52,8 +54,9 @@ def isotropic_entries(rng: np.random.Generator, count: int, dimensions: int, ent
 
 
 def bs_si_gains(rng: np.random.Generator, count: int, scenario: Scenario, may_tilt: bool = False) -> Weighted:
-    """Return |w G_bb V|^2 / (U Omega) under plain ZF, for a receive filter w and the SI channel G_bb."""
-    tx, rx, users, k = scenario.tx_antennas, scenario.rx_antennas, scenario.users, scenario.rician_k
+    """Return |w G_bb V|^2 over its mean, for a receive filter w and the SI channel G_bb that is not nulled."""
+    tx, rx, users = transmit_dimensions(scenario), scenario.rx_antennas, scenario.users
+    k = LinkBudget(scenario).bs_si_rician_k
     scatter = 1 / (1 + k)
     channels = math.sqrt(scatter) * rayleigh_channel(rng, (count, users))
     # The line of sight is a matrix of ones. It adds one entry of w times U entries of Q to w G_bb Q.

@@ -146,7 +146,7 @@ def test_sia_never_lets_the_si_pass_its_limit(monkeypatch):
 
 def test_weights_undo_the_deep_fades_of_a_single_beam():
     rng, count = np.random.default_rng(0), 100_000
-    scenario = Scenario(tx_antennas=3, rx_antennas=2, users=1, rician_k=2)
+    scenario = Scenario(tx_antennas=3, rx_antennas=2, users=1, rician_k=2, precoder="zf")
     real = laws.sample("bs-si", scenario, rng, count)
     tilted = beams.bs_si_gains(rng, count, scenario, may_tilt=True)
     assert (tilted.values < 1e-9).any()
@@ -159,7 +159,10 @@ def test_the_shortcut_gains_have_the_law_of_real_matrices(quantity):
     scenario = Scenario(tx_antennas=9, rx_antennas=4, users=4, rician_k=3)
     real = laws.sample(quantity, scenario, rng, count)
     if quantity == "bs-si":
-        parts = [4 * beams.bs_si_gains(rng, 100, scenario).values for _ in range(count // 100)]
+        parts = [
+            4 * beams.bs_si_gains(rng, 100, scenario.replace(precoder="zf")).values
+            for _ in range(count // 100)
+        ]
     else:
         channels = (rng.normal(size=(count, 4)) + 1j * rng.normal(size=(count, 4))) / math.sqrt(2)
         parts = [beams.through_beams(rng, rows, 9 - 4) for rows in np.split(channels, count // 100)]

@@ -1,0 +1,113 @@
+"""The `network` model without the paper's premises, with every channel, estimate and beam as a matrix.
+
+It shares no code with the product. The window is a small torus in metres, with the mean of the far field.
+"""
+
+import math
+
+import numpy as np
+from plain_network import gaussian, rician
+from scipy import integrate
+
+
+def mmse_estimates(rng, channels, gains, pilot_watts, pilots, noise):
+    """Return stations x users x antennas estimates, from stations x cells x users x antennas channels.
+
+    `pilots` says which cells share a station's pilots, and `noise` is what is left after despreading.
+    """
+    amplitudes = np.sqrt(pilot_watts * pilots[:, :, None])
+    observed = np.einsum("jcu,jcua->jua", amplitudes, channels)
+    observed += math.sqrt(noise) * gaussian(rng, *observed.shape)
+    own = np.arange(len(channels))
+    weights = (amplitudes * gains)[own, own] / ((amplitudes**2 * gains).sum(axis=1) + noise)
+    return weights[..., None] * observed
+
+
+def unit_zf_beams(rows):
+    beams = np.linalg.pinv(rows)
+    return beams / np.linalg.norm(beams, axis=1, keepdims=True)
+
+
+def layout_terms(rng, s, window_cells):
+    """Return {(link, term): watts of every terminal}, and the terminals' weights in an average by area."""
+    density, beta, users = s.bs_density_per_km2 * 1e-6, s.path_loss_exponent, s.users
+    side, spread = math.sqrt(window_cells / density), s.shadowing_db * math.log(10) / 10
+    tx, rx, is_full = s.tx_antennas, s.rx_antennas, s.duplex == "full"
+    stream, omega = 10 ** (s.bs_power_dbm / 10 - 3) / users, is_full * 10 ** (s.si_attenuation_db / 10)
+    noise = 10 ** ((s.noise_density_dbm_hz + s.noise_figure_db - 30) / 10) * s.bandwidth_mhz * 1e6
+
+    def mean_gains(here, there):
+        gaps = (here[:, None] - there + side / 2) % side - side / 2
+        shadows = np.exp(spread * rng.normal(size=gaps.shape[:2]))
+        return shadows * np.maximum(np.hypot(gaps[..., 0], gaps[..., 1]), 1e-9) ** -beta
+
+    octant = integrate.quad(lambda angle: (side / 2 / math.cos(angle)) ** (2 - beta), 0, math.pi / 4)[0]
+    far = density * math.exp(spread**2 / 2) * 8 * octant / (beta - 2)
+
+    stations = rng.uniform(0, side, (rng.poisson(window_cells), 2))
+    cells, own = len(stations), np.arange(len(stations))
+    points, to_stations = np.empty((0, 2)), np.empty((0, cells))
+    while (won := np.bincount(to_stations.argmax(axis=1), minlength=cells)).min() < users:
+        fresh = rng.uniform(0, side, (1000, 2))
+        points, to_stations = (
+            np.vstack([points, fresh]),
+            np.vstack([to_stations, mean_gains(fresh, stations)]),
+        )
+    chosen = np.argsort(to_stations.argmax(axis=1), kind="stable")[
+        (np.cumsum(won) - won)[:, None] + np.arange(users)
+    ]
+    terminals, gains = points[chosen.ravel()], np.moveaxis(to_stations[chosen], 2, 0)
+    watts = 10 ** (s.p0_dbm / 10 - 3) * gains[own, own] ** -s.compensation
+    watts = np.minimum(watts, 10 ** (s.mt_max_power_dbm / 10 - 3))
+    far_terminals = far * watts.sum() / window_cells
+
+    groups = rng.integers(s.pilot_reuse, size=cells)
+    pilot_noise = noise / (s.pilot_reuse * users) + far_terminals / (users * s.pilot_reuse)
+    down, up = (np.sqrt(gains)[..., None] * gaussian(rng, *gains.shape, size) for size in (tx, rx))
+    known_down, known_up = (
+        mmse_estimates(rng, channels, gains, watts, groups[:, None] == groups, pilot_noise)
+        for channels in (down, up)
+    )
+    leak = 10 ** (-s.si_null_depth_db / 10)
+    known_loop = math.sqrt(1 - leak) * rician(rng, s.rician_k, cells, rx, tx)
+    loop = known_loop + math.sqrt(leak) * gaussian(rng, cells, rx, tx)
+    if is_full and s.precoder == "zf-sin":
+        known_down = known_down - known_down @ np.linalg.pinv(known_loop) @ known_loop
+    beams, filters = unit_zf_beams(known_down), unit_zf_beams(known_up)
+
+    # Both are stations x beams x terminals.
+    heard_down = stream * abs(down.reshape(cells, -1, tx) @ beams).swapaxes(1, 2) ** 2
+    heard_up = watts.ravel() * abs(up.reshape(cells, -1, rx) @ filters).swapaxes(1, 2) ** 2
+    heard_down, heard_up = (heard.reshape(cells * users, -1) for heard in (heard_down, heard_up))
+    others = 1 - np.eye(cells * users)
+    between_terminals = mean_gains(terminals, terminals) * others * rng.exponential(size=others.shape)
+    # A filter times a Rayleigh matrix is a Rayleigh row, so the matrices between stations are left out.
+    crossed = (abs(gaussian(rng, cells, cells * users, tx) @ beams) ** 2).sum(axis=2)
+    between_stations = np.repeat(mean_gains(stations, stations) * (1 - np.eye(cells)), users, axis=1)
+    to_terminal, to_station = (is_full * 10 ** (-db / 10) for db in (s.mt_to_mt_loss_db, s.bs_to_bs_loss_db))
+    terminal_si = abs(rician(rng, s.rician_k, cells * users)) ** 2
+    station_si = (abs(filters.swapaxes(1, 2) @ loop @ beams) ** 2).sum(axis=2).ravel()
+    terms = {
+        ("downlink", "signal"): heard_down.diagonal(),
+        ("downlink", "from_bs"): (heard_down * others).sum(axis=0) + stream * users * far,
+        ("downlink", "from_terminals"): to_terminal * (between_terminals @ watts.ravel() + far_terminals),
+        ("downlink", "self_interference"): omega * watts.ravel() * terminal_si,
+        ("uplink", "signal"): heard_up.diagonal(),
+        ("uplink", "from_bs"): to_station * stream * ((between_stations * crossed).sum(axis=0) + users * far),
+        ("uplink", "from_terminals"): (heard_up * others).sum(axis=1) + far_terminals,
+        ("uplink", "self_interference"): omega * stream * station_si,
+    }
+    for link in ("downlink", "uplink"):
+        disturbance = noise + sum(terms[link, t] for t in ("from_bs", "from_terminals", "self_interference"))
+        terms[link, "sinr"] = terms[link, "signal"] / disturbance
+    return terms, np.repeat(won, users)
+
+
+def layout_means(scenario, function, layouts, window_cells=40, seed=0):
+    """Return each layout's mean of `function(term)` over the area, for each (link, term)."""
+    rng = np.random.default_rng(seed)
+    drawn = [layout_terms(rng, scenario, window_cells) for _ in range(layouts)]
+    return {
+        name: np.array([np.average(function(terms[name]), weights=weights) for terms, weights in drawn])
+        for name in drawn[0][0]
+    }
