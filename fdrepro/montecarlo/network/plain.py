@@ -99,7 +99,7 @@ class Network:
         layout, rng, users = self.layout(scenario), self._stream("terminals"), scenario.users
         count = len(layout.stations)
         terminals, logs = np.empty((count, users), complex), np.empty((count, users, count))
-        found, first_owners = np.zeros(count, int), None
+        found = np.zeros(count, int)
         while found.min() < users:
             points = layout.width * rng.random(_CANDIDATES) + 1j * layout.height * rng.random(_CANDIDATES)
             to_stations = self._log_path_gains(scenario, rng, points, layout.stations)
@@ -109,17 +109,15 @@ class Network:
             terminals[owners[kept], seats[kept]] = points[kept]
             logs[owners[kept], seats[kept]] = to_stations[kept]
             found += np.bincount(owners, minlength=count)
-            first_owners = owners if first_owners is None else first_owners
+        path_gains, own = np.exp(logs.reshape(-1, count)), np.repeat(np.arange(count), users)
 
-        # The trials are spread evenly over the cells. For an average over the area, a cell counts once for
-        # each of the first terminals that it won, and so in proportion to its share of all terminals.
-        assert first_owners is not None
-        choices = np.arange(count) if counts_cells_equally(scenario) else np.sort(first_owners)
-        trials = np.arange(self._trials)
-        picks = (trials + self._stream("references").random()) * len(choices) / self._trials
-        references = choices[picks.astype(int)] * users + trials % users
-        own = np.repeat(np.arange(count), users)
-        return Cells(terminals.ravel(), np.exp(logs.reshape(-1, count)), own, references)
+        # In an average over the area, a cell counts by its share of all the terminals that were dropped.
+        weights = np.ones(len(own)) if counts_cells_equally(scenario) else found[own]
+        # Picks at even steps, from the cells' borders to their hearts, vary less than random ones would.
+        order, rng = np.argsort(path_gains.max(axis=1) / path_gains.sum(axis=1)), self._stream("references")
+        steps = (rng.permutation(self._trials) + rng.random()) / self._trials
+        references = order[np.searchsorted(np.cumsum(weights[order]), steps * weights.sum())]
+        return Cells(terminals.ravel(), path_gains, own, references)
 
     # 4. Set the terminals' powers.
 
@@ -144,6 +142,7 @@ class Network:
 
     # 5. Estimate the channels from the pilots.
 
+    @drawn_once(most=1)
     def _known_shares(self, scenario: Scenario) -> Array:
         """Return kappa, the share of each terminal's channel power that each station's estimate holds."""
         cells, reuse, users = self.cells(scenario), scenario.pilot_reuse, scenario.users
