@@ -1,4 +1,4 @@
-# The paper's five figures, four that show its other results, and three that go beyond it.
+# The paper's five figures, four that show its other results, and four that go beyond it.
 # Fixed parameters are the paper's. Axis ranges and curve sets are ours: its arXiv source has no images.
 # docs/formats.md explains the format.
 defaults:
@@ -192,3 +192,18 @@ figures:
       - {metric: uplink_gain, title: Uplink mean, level: 1}
       - {metric: downlink_edge_gain, title: Downlink at the cell edge, level: 1, log: true}
       - {metric: uplink_edge_gain, title: Uplink at the cell edge, level: 1, log: true}
+
+  premises:
+    title: The gain without the paper's premises
+    scenario: {model: network}
+    sweep:
+      si_attenuation_db: {from: -120, to: -60, step: 5}
+    curves:
+      ideal: {legend: the paper's premises}
+      shadowing: {shadowing_db: 8, legend: 8 dB of shadowing}
+      pilots: {pilot_reuse: 3, legend: "pilots, reuse 3"}
+      imperfect null: {si_null_depth_db: 20, legend: a null of 20 dB}
+      all three: {shadowing_db: 8, pilot_reuse: 3, si_null_depth_db: 20}
+    panels:
+      - {metric: gain, title: Gain of both links together, level: 1}
+      - {metric: uplink_gain, level: 1}

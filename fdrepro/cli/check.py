@@ -11,7 +11,7 @@ from fdrepro.cli.progress import runner_of
 from fdrepro.errors import InputError, choose
 from fdrepro.figures.files.writing import require_writable
 from fdrepro.regression import baseline
-from fdrepro.regression.guarded_tables import NEWER_TABLES, guarded
+from fdrepro.regression.guarded_tables import guarded
 from fdrepro.workers.tasks import together
 
 _MOST_SHOWN = 40
@@ -37,9 +37,9 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
         require_writable(folder)
     elif not folder.is_dir():
         raise InputError(f"--baseline: {folder} is not a folder")
-    elif not names and baseline.predates_newer_tables(folder):
-        chosen = [name for name in chosen if name not in NEWER_TABLES]
-        click.echo(f"This baseline is older than {', '.join(NEWER_TABLES)}; --update adds them.", err=True)
+    elif not names and (later := baseline.later_tables(folder)):
+        chosen = [name for name in chosen if name not in later]
+        click.echo(f"This baseline is older than {', '.join(later)}; --update adds them.", err=True)
     now = dict(zip(chosen, runner.run(together([makers[name]() for name in chosen])), strict=True))
     if update:
         baseline.update(folder, now, whole=not names)

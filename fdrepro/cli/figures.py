@@ -151,7 +151,9 @@ def layout(**flags: Any) -> None:
     )
     require_writable(folder, [f"layout.{suffix}" for suffix in formats])
     network = Snapshot.draw(scenario, sampling.seed)
-    canvas = freeze(new_figure(lambda canvas: draw_network(canvas, network, scenario.bs_layout)))
+    for key in sorted(options.typed_keys().keys() - network.keys_read - {"model"}):
+        warn_of_no_effect(key, "a layout shows only places, cells and the terminals' powers")
+    canvas = freeze(new_figure(lambda canvas: draw_network(canvas, network, scenario)))
     files = {folder / f"layout.{suffix}": picture_bytes(canvas, suffix) for suffix in formats}
     write_files(files)
     echo_written(files)

@@ -57,7 +57,12 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
     options, metric = Options(**flags), spell_metric(metric)
     name, ends = split_assignment(search) if "=" in search else (search, "")
     key, users = spell_key(name), (DEFAULTS | options.scenario_keys())["users"]
-    possible = DEFAULTS | {"users": 1, "tx_antennas": 1_000_000, "rx_antennas": users}
+    possible = DEFAULTS | {
+        "users": 1,
+        "tx_antennas": 1_000_000,
+        "rx_antennas": users,
+        "coherence_symbols": 10**9,
+    }
     scenario, sampling = _scenario(options, {key: possible[key]}), Sampling.read(options.trials, options.seed)
     found = find_crossings(scenario, key, metric, value, ends or None, sampling, runner_of(options))
     crossings, errors = found.crossings.tolist(), found.crossings_stderr.tolist()

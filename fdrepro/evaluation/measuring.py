@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
 from operator import attrgetter
@@ -14,6 +14,8 @@ from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning
 from fdrepro.montecarlo import engine
 from fdrepro.montecarlo.estimates import Replicated
+from fdrepro.montecarlo.network.plain import PlainSimulator
+from fdrepro.montecarlo.network.window import warn_if_window_is_small
 from fdrepro.montecarlo.tallies import Tally
 from fdrepro.system.metrics import Measure
 from fdrepro.system.parameters import LINKS
@@ -24,6 +26,9 @@ Item = TypeVar("Item")
 
 # With fewer trials than this beyond a percentile, neither it nor its error can be trusted.
 LEAST_TAIL_TRIALS = 20
+
+# A mean rests on rare trials if a single trial's spread is over this many times the mean itself.
+_WIDEST_SPREAD = 10
 
 _SECONDS_A_TASK = 0.1
 _ANALYTIC_SECONDS = {"mean": 0.001, "coverage": 0.001, "edge": 0.01}
@@ -85,10 +90,14 @@ def _analyse(measures: Sequence[Measure]) -> list[float]:
     return [values[measure] for measure in measures]
 
 
-def simulation(measures: Iterable[Measure], sampling: Sampling) -> Work[dict[Measure, Replicated]]:
+def simulation(
+    measures: Iterable[Measure], sampling: Sampling, warns: bool = True
+) -> Work[dict[Measure, Replicated]]:
     """Return the work that simulates each measure. All measures of one simulator share their draws."""
     by_tally = {Tally.of(group): group for group in _grouped(measures, lambda m: (m.scenario, m.link))}
-    _warn_of_thin_tails(by_tally, sampling.trials)
+    if warns:
+        _warn_of_thin_tails(by_tally, sampling.trials)
+        warn_if_window_is_small(tally.scenario for tally in by_tally)
     batches = list(_batches(by_tally))
     tasks, plans = [], []
     for batch in batches:
@@ -109,6 +118,8 @@ def simulation(measures: Iterable[Measure], sampling: Sampling) -> Work[dict[Mea
                 values |= tally.statistics(
                     by_tally[tally], column_levels[columns], sums[:, columns], sampling.trials
                 )
+        if warns:
+            _warn_of_rare_trials(values, sampling.trials)
         return values
 
     return Work(tasks, finish)
@@ -138,3 +149,19 @@ def _warn_of_thin_tails(tallies: Iterable[Tally], trials: int) -> None:
             AccuracyWarning,
             stacklevel=2,
         )
+
+
+def _warn_of_rare_trials(values: Mapping[Measure, Replicated], trials: int) -> None:
+    """The other simulators draw very short links more often than they occur, but the plain one does not."""
+    for measure, value in values.items():
+        is_plain_mean = (
+            measure.statistic == "mean" and engine.simulator_of(measure.scenario) is PlainSimulator
+        )
+        if is_plain_mean and value.estimate().stderr * trials**0.5 > _WIDEST_SPREAD * value.value:
+            warnings.warn(
+                f"a mean {measure.link} of {value.value:.2g} bit/s/Hz comes from a few rare trials, so it "
+                "and its error may both be too low; use more trials, or ask for the coverage",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+            return

@@ -83,7 +83,7 @@ def evaluate(
         warn_if_unverified((request.scenario for request in analysed), {m.statistic for m in measures})
     by_analysis = analysis(measures)
     simulated = [request for request in requests if sampling and request.simulated]
-    by_simulation = simulation((m for r in simulated for m in r.measures()), sampling or Sampling())
+    by_simulation = simulation((m for r in simulated for m in r.measures()), sampling or Sampling(), warns)
 
     def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
         exact = by_analysis.finish(results[: len(by_analysis.tasks)])

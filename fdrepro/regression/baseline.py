@@ -10,7 +10,7 @@ from fdrepro.figures.files.writing import write_files
 from fdrepro.figures.tables.table import csv_bytes
 from fdrepro.parsing.files import read_text
 from fdrepro.regression.differences import Difference, Rows, differences, is_number_or_empty
-from fdrepro.regression.guarded_tables import NEWER_TABLES
+from fdrepro.regression.guarded_tables import ADDED_TABLES
 
 FOLDER = Path(__file__).parent / "baseline_data"
 
@@ -30,8 +30,14 @@ def compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> list[tuple[st
     return found
 
 
-def predates_newer_tables(folder: Path) -> bool:
-    return folder != FOLDER and not any((folder / f"{name}.csv").exists() for name in NEWER_TABLES)
+def later_tables(folder: Path) -> list[str]:
+    """Return the tables that were added after the release that saved a user's baseline."""
+    later: list[str] = []
+    for names in reversed(ADDED_TABLES):
+        if folder == FOLDER or any((folder / f"{name}.csv").exists() for name in names):
+            break
+        later = [*names, *later]
+    return later
 
 
 def update(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:

@@ -1,7 +1,7 @@
-"""Lists what the baseline guards: every built-in figure, each term of the network, and the claims."""
+"""Lists what the baseline guards: the built-in figures, the terms of the models, and the claims."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
@@ -12,13 +12,16 @@ from fdrepro.paper.assessment import Assessment, assess
 from fdrepro.regression.differences import Rows
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import Scenario
+from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
 from fdrepro.workers.tasks import Work
 
-# A baseline that release 1.0.0 saved has none of these.
-NEWER_TABLES = (
-    *("figisolation", "figcoverage", "figcoverage-consistent", "fig-cell-edge"),
-    *("fig-cell-edge-consistent", "network"),
+# The tables that releases 1.1.0 and 1.2.0 added. A baseline saved before one of them has none of its tables.
+ADDED_TABLES = (
+    (
+        *("figisolation", "figcoverage", "figcoverage-consistent", "fig-cell-edge"),
+        *("fig-cell-edge-consistent", "network"),
+    ),
+    ("figpremises", "premises-terms"),
 )
 
 _QUIET = {"noise_density_dbm_hz": -math.inf, "si_attenuation_db": -math.inf}
@@ -43,8 +46,19 @@ _NETWORK_CASES: dict[str, dict[str, object]] = {
     "far field": _HEXAGONAL_CASES["far field in half duplex"],
     **{f"hexagonal, {name}": {**keys, "bs_layout": "hexagonal"} for name, keys in _HEXAGONAL_CASES.items()},
 }
-_NETWORK_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge", "uplink_edge")
-_NETWORK_TRIALS = 40_000
+_SHADOWED = {"bs_layout": "hexagonal", "shadowing_db": 8}
+_PILOTS = {**_SHADOWED, **_QUIET, "duplex": "half", "pilot_reuse": 2}
+_NULL = {**_APART, "si_attenuation_db": -60, "si_null_depth_db": 10, "rician_k": 5}
+_PREMISE_CASES: dict[str, dict[str, object]] = {
+    **{f"shadows, {name}": {**_SHADOWED, **_HEXAGONAL_CASES[name]} for name in ("cross mode", "SI limit")},
+    "shadows, far field": {**_PILOTS, "path_loss_exponent": 2.2, "shadowing_db": 6},
+    "pilots, shared": {**_PILOTS, "coherence_symbols": 20},
+    "pilots, noisy": {**_PILOTS, "noise_density_dbm_hz": -145},
+    "null, with shadows": {**_SHADOWED, **_NULL},
+    "null": {"bs_layout": "hexagonal", **_NULL},
+    **{f"{model}, null": {"model": model, "shadowing_db": 8, **_NULL} for model in ANALYTIC_MODELS},
+}
+_CASE_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge", "uplink_edge")
 
 
 def guarded() -> dict[str, Callable[[], Work[Rows]]]:
@@ -57,26 +71,31 @@ def guarded() -> dict[str, Callable[[], Work[Rows]]]:
         if figure.is_from_theorems and "model" not in figure.keys
     ]
     tables = {run.stem: partial(_figure_rows, run) for run in runs}
-    return {**tables, "network": _network_rows, "claims": lambda: assess().then(_claim_rows)}
+    return {
+        **tables,
+        "network": partial(_case_rows, _NETWORK_CASES, 40_000),
+        "premises-terms": partial(_case_rows, _PREMISE_CASES, 10_000),
+        "claims": lambda: assess().then(_claim_rows),
+    }
 
 
 def _figure_rows(run: Run) -> Work[Rows]:
     return run.work().then(lambda tables: list(csv_rows(tables)))
 
 
-def _network_rows() -> Work[Rows]:
-    requests = [
-        Request.of(Scenario(model="network", **keys), _NETWORK_METRICS) for keys in _NETWORK_CASES.values()
-    ]
+def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[Rows]:
+    scenarios = {case: Scenario(**{"model": "network", **keys}) for case, keys in cases.items()}
 
     def rows(answers: list[dict[str, Cell]]) -> Rows:
-        cases = zip(_NETWORK_CASES, answers, strict=True)
         values = [
-            ["network", case, m, *value_texts(cell)] for case, cells in cases for m, cell in cells.items()
+            [scenario.model, case, metric, *value_texts(cell)]
+            for (case, scenario), cells in zip(scenarios.items(), answers, strict=True)
+            for metric, cell in cells.items()
         ]
         return [["model", "case", "metric", *VALUE_NAMES], *values]
 
-    return evaluate(requests, Sampling(_NETWORK_TRIALS)).then(rows)
+    requests = [Request.of(scenario, _CASE_METRICS) for scenario in scenarios.values()]
+    return evaluate(requests, Sampling(trials)).then(rows)
 
 
 def _claim_rows(assessments: list[Assessment]) -> Rows:

@@ -7,6 +7,7 @@ import numpy as np
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, RunError
 from fdrepro.montecarlo.engine import simulator_of
+from fdrepro.montecarlo.network.window import warn_if_window_is_small
 from fdrepro.montecarlo.plan import Plan
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
@@ -50,7 +51,8 @@ def samples(
 
     The draws need no weights, so any statistic can be taken from them. They are less sharp than those of
     `simulate`, and they miss the rare events that carry the mean of a very weak link. Under `network`, up to
-    16 draws in a row share a layout.
+    16 draws in a row share a layout. A rate that you take from the SINR lacks the pilots' cost, which is the
+    factor 1 - `pilot_reuse` x `users` / `coherence_symbols`.
 
     Parameters
     ----------
@@ -85,6 +87,7 @@ def samples(
     sampling = Sampling.read(trials, seed, power_rule=power_rule)
     if sampling.trials > MAX_SAMPLES:
         raise InputError(f"trials: samples returns at most {MAX_SAMPLES:,} draws; call it with several seeds")
+    warn_if_window_is_small([scenario])
     simulator = simulator_of(scenario)
     chunk_size = simulator.CHUNK_SIZE
     plan = Plan(sampling.trials, sampling.seed, _DRAWS_A_LAYOUT, chunk_size, is_unweighted=True)

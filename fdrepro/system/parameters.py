@@ -52,11 +52,12 @@ class Parameter:
     unless: tuple[Condition, ...] = ()  # further cases in which it has no effect
     is_level: bool = False  # it says where its one statistic is taken, and leaves the network as it is
     in_paper: bool = False
+    states_default: bool = False  # for a key beyond the paper whose default does not mean "off"
 
     @property
     def is_always_stated(self) -> bool:
         """Whether a caption that depends on the key names it even at its default."""
-        return self.in_paper or self.is_level
+        return self.in_paper or self.is_level or self.states_default
 
     def __post_init__(self) -> None:
         readers = {"models": MODELS, "links": LINKS, "modes": DUPLEX_MODES, "statistics": STATISTICS}

@@ -132,7 +132,7 @@ class Scenario:
         plus_infinity="perfect channel knowledge", models=("network",))
     coherence_symbols: int = _key(
         200, "symbols in a coherence block", "tau_c", r"\tau_c",
-        allowed=(2, 1_000_000_000), verified=(2, 100_000), whole=True,
+        allowed=(2, 1_000_000_000), verified=(2, 100_000), whole=True, states_default=True,
         models=("network",), statistics=("mean", "edge"), unless=(when.NO_PILOTS,))
     si_null_depth_db: float = _key(
         math.inf, "depth of the SI null", "Delta", r"\Delta", "dB", allowed=(0, 400), verified=(0, 120),

@@ -59,12 +59,6 @@ def under_own_rule(spec: FigureSpec) -> FigureSpec:
     """
     if not spec.is_from_theorems:
         raise InputError(f"power_rule: figure {spec.name} shows a result of the paper's own power control")
-    for axis in spec.axes:
-        if axis.key in _REPLACED_BY_A_RULE:
-            raise InputError(
-                f"power_rule: figure {spec.name} sweeps {axis.key}, which the rule replaces, so every value "
-                "would give the same result; choose a figure that sweeps another key"
-            )
     replaced = [key for key in _REPLACED_BY_A_RULE if any(key in curve.keys for curve in spec.curves)]
     if not replaced:
         return spec
@@ -128,6 +122,8 @@ def _without_limits(panel: Panel, axes: tuple[Axis, ...], keys: Mapping[str, obj
 
 def _over_range(spec: FigureSpec, axis: Axis, written: object) -> Axis:
     """Sweep other values, with about as many markers as before."""
+    if isinstance(written, str) and ":" not in written:  # here a list may have a space after only some commas
+        written = written.replace(", ", ",")
     values, log = read_values(written, axis.key, spec.source.axes[axis.key])
     if len(values) < 2:
         raise InputError(

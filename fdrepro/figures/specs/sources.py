@@ -38,16 +38,10 @@ _READ_BY_SI_LIMIT = (
     *("bandwidth_mhz", "noise_figure_db", "noise_density_dbm_hz"),
 )
 _READ_BY_DISTANCE = (
-    "bs_density_per_km2",
-    "p0_dbm",
-    "compensation",
-    "path_loss_exponent",
-    "path_loss_at_1m_db",
+    *("bs_density_per_km2", "p0_dbm", "compensation"),
+    *("path_loss_exponent", "path_loss_at_1m_db", "shadowing_db"),
 )
-_READ_BY_POWER = (
-    *("duplex", "power_control", "bs_density_per_km2", "mt_max_power_dbm", "p0_dbm", "compensation"),
-    *("path_loss_exponent", *_READ_BY_SI_LIMIT, "path_loss_at_1m_db"),
-)
+_READ_BY_POWER = ("duplex", "power_control", "mt_max_power_dbm", *_READ_BY_DISTANCE, *_READ_BY_SI_LIMIT)
 # The keys that each gain reads, besides `users`. A zf-sin precoder also reads the SI channel that it nulls.
 _READ_BY_GAIN = {
     "downlink": ("tx_antennas", "precoder"),

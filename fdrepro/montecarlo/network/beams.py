@@ -54,7 +54,7 @@ def isotropic_entries(rng: np.random.Generator, count: int, dimensions: int, ent
 
 
 def bs_si_gains(rng: np.random.Generator, count: int, scenario: Scenario, may_tilt: bool = False) -> Weighted:
-    """Return |w G_bb V|^2 over its mean, for a receive filter w and the SI channel G_bb that is not nulled."""
+    """Return |w G_bb V|^2 over its mean, for a receive filter w and the unnulled SI channel G_bb."""
     tx, rx, users = transmit_dimensions(scenario), scenario.rx_antennas, scenario.users
     k = LinkBudget(scenario).bs_si_rician_k
     scatter = 1 / (1 + k)

@@ -37,9 +37,11 @@ class Layout:
     second: Array
 
     @classmethod
-    def draw(cls, rng: np.random.Generator, kind: str, has_typical_cell: bool = False) -> "Layout":
-        """Draw a layout of the kind that `bs_layout` names. `LayoutKind` explains the last argument."""
-        return layout_kind(kind).draw(rng, has_typical_cell)
+    def draw(
+        cls, rng: np.random.Generator, kind: str, has_typical_cell: bool = False, cells: int | None = None
+    ) -> "Layout":
+        """Draw a layout of the kind that `bs_layout` names. `LayoutKind` explains the other arguments."""
+        return layout_kind(kind).draw(rng, cells or WINDOW_CELLS, has_typical_cell)
 
     @classmethod
     def around(cls, stations: Array, width: float, height: float) -> "Layout":
@@ -125,8 +127,8 @@ def _fans(stations: Array, width: float, height: float, margin: float) -> tuple[
     return owners, centres[simplex] - stations[owners], centres[following] - stations[owners]
 
 
-def _poisson(rng: np.random.Generator, has_typical_cell: bool) -> Layout:
-    side, count = math.sqrt(WINDOW_CELLS), rng.poisson(WINDOW_CELLS) + has_typical_cell
+def _poisson(rng: np.random.Generator, cells: int, has_typical_cell: bool) -> Layout:
+    side, count = math.sqrt(cells), rng.poisson(cells) + has_typical_cell
     return Layout.around(side * rng.random((count, 2)).view(complex)[:, 0], side, side)
 
 
@@ -156,9 +158,10 @@ def _hexagonal_link_law(area: Array) -> Array:
 class LayoutKind:
     """All that is known of one choice of `bs_layout`. Only `draw` is needed."""
 
-    # It gets a generator and `has_typical_cell`, which is true for an average over users. A Poisson layout
-    # then needs one more station, for a cell picked at random to be a typical one. A grid can ignore that.
-    draw: Callable[[np.random.Generator, bool], Layout]
+    # It gets a generator, about how many stations to place, and `has_typical_cell`, which is true for an
+    # average over users. A Poisson layout then needs one more station, for a cell picked at random to be a
+    # typical one. A grid can ignore that.
+    draw: Callable[[np.random.Generator, int, bool], Layout]
     # The density of pi lambda d^2 among the scheduled terminals, over the exponential density. Only the tuned
     # simulator needs it.
     link_law_ratio: Callable[[Array], Array] | None = None
@@ -167,7 +170,7 @@ class LayoutKind:
 
 LAYOUTS = {
     "poisson": LayoutKind(_poisson, _poisson_link_law, is_poisson=True),
-    "hexagonal": LayoutKind(lambda *_: _hexagonal(WINDOW_CELLS), _hexagonal_link_law),
+    "hexagonal": LayoutKind(lambda rng, cells, _: _hexagonal(cells), _hexagonal_link_law),
 }
 
 

@@ -22,6 +22,7 @@ from fdrepro.montecarlo.draws import Received, Simulator, path_unit, transmit_di
 from fdrepro.montecarlo.network import beams
 from fdrepro.montecarlo.network.layouts import Layout, counts_cells_equally, layout_kind
 from fdrepro.montecarlo.network.variates import VARIATES, layout_variates
+from fdrepro.montecarlo.network.window import window_cells
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.montecarlo.quantiles import Weighted
@@ -70,7 +71,8 @@ class Network:
 
     @drawn_once(most=2)
     def layout(self, scenario: Scenario) -> Layout:
-        return Layout.draw(self._stream("stations"), scenario.bs_layout, counts_cells_equally(scenario))
+        rng, by_cell = self._stream("stations"), counts_cells_equally(scenario)
+        return Layout.draw(rng, scenario.bs_layout, by_cell, window_cells(scenario))
 
     # 2. Give each link its shadow.
 
@@ -292,7 +294,8 @@ def _power_of_all_beams(amplitudes: Array) -> Array:
 class PlainSimulator(Simulator):
     """Joins the trials of a chunk's layouts."""
 
-    LARGEST_GROUP, CHUNK_SIZE = 128, 1024
+    # The groups are those of the tuned simulator, so that a gain may take a value from each.
+    LARGEST_GROUP, CHUNK_SIZE = 128, 512
 
     def __init__(self, chunk: Chunk, sampling: Sampling) -> None:
         super().__init__(chunk, sampling)

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.montecarlo.network.layouts import Layout
-from fdrepro.montecarlo.network.tuned import terminal_powers
-from fdrepro.montecarlo.power import PowerControl
+from fdrepro.montecarlo.network.plain import Network
+from fdrepro.montecarlo.plan import Chunk
+from fdrepro.montecarlo.reuse import Watched
+from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
 
@@ -18,27 +20,39 @@ class Snapshot:
 
     density_per_km2: float
     stations: Array
-    edges: Array  # of the cells, as pairs of points
-    terminals: Array  # cells x users
-    powers: Array  # in watts
+    edges: Array  # of the Voronoi cells, as pairs of points
+    terminals: Array
+    served_by: Array  # the point of each terminal's station
+    powers: Array  # of the terminals, in watts
     serving_station: complex
+    keys_read: set[str]  # those of the scenario that the picture depends on
 
     @classmethod
-    def draw(cls, scenario: Scenario, seed: int) -> "Snapshot":
-        rng, by_cell = np.random.default_rng(seed), scenario.average_over == "users"
-        layout = Layout.draw(rng, scenario.bs_layout, has_typical_cell=by_cell)
-        offsets = layout.terminal_offsets(rng, scenario.users)
-        (cell,), (offset,) = layout.locate(rng.random(1), rng.random(1), by_cell)
-        offsets[cell, 0] = offset
+    def draw(cls, of: Scenario, seed: int) -> "Snapshot":
+        watched = Watched(of)
+        scenario = cast(Scenario, watched)
+        network = Network(Chunk(seed, index=0, trials=1, group_size=1), 0, Sampling())
+        layout, cells = network.layout(scenario), network.cells(scenario)
+        (reference,) = cells.references
 
-        # The torus is unrolled so that the reference terminal lies in its middle.
-        stations = layout.stations - layout.stations[cell]
-        stations -= layout.width * np.rint(stations.real / layout.width)
-        stations -= 1j * layout.height * np.rint(stations.imag / layout.height) + offset
+        def short_way(steps: Array) -> Array:
+            """Return each step between two points of the torus as the shortest of its copies."""
+            steps = steps - layout.width * np.rint(steps.real / layout.width)
+            return np.asarray(steps - 1j * layout.height * np.rint(steps.imag / layout.height))
+
+        km = 1 / math.sqrt(scenario.bs_density_per_km2)
+        stations = short_way(layout.stations - cells.terminals[reference])
         edges = stations[layout.owners, None] + np.column_stack([layout.first, layout.second])
-        stations, edges, terminals = (
-            points / math.sqrt(scenario.bs_density_per_km2)
-            for points in (stations, edges, stations[:, None] + offsets)
+        terminals = short_way(cells.terminals - cells.terminals[reference])
+        served_by = terminals + short_way(layout.stations[cells.own] - cells.terminals)
+        powers = network.powers(scenario, False).watts
+        return cls(
+            scenario.bs_density_per_km2,
+            km * stations,
+            km * edges,
+            km * terminals,
+            km * served_by,
+            powers,
+            km * served_by[reference],
+            watched.keys_read,
         )
-        powers = terminal_powers(rng, PowerControl.of(scenario), offsets)
-        return cls(scenario.bs_density_per_km2, stations, edges, terminals, powers, stations[cell])

@@ -172,11 +172,19 @@ def test_the_shortcut_gains_have_the_law_of_real_matrices(quantity):
 @pytest.mark.parametrize("kind", LAYOUTS)
 def test_the_drawn_network_has_its_reference_terminal_at_the_origin(kind):
     network = Snapshot.draw(NETWORK.replace(bs_layout=kind), seed=4)
-    cell = abs(network.stations).argmin()
-    assert network.serving_station == network.stations[cell]
-    assert network.terminals[cell, 0] == 0
-    metres = 1000 * abs(network.terminals - network.stations[:, None])
-    assert network.powers == pytest.approx(np.minimum(1e-11 * metres**4, 10**-0.7))
+    assert network.serving_station == pytest.approx(network.stations[abs(network.stations).argmin()])
+    assert abs(network.terminals).min() == 0
+    metres = 1000 * abs(network.terminals - network.served_by)
+    assert network.powers == pytest.approx(np.minimum(1e-11 * metres**4, 10**-0.7), rel=1e-4)
+
+
+@pytest.mark.parametrize("shadowing_db", [0, 8])
+def test_only_shadows_join_a_drawn_terminal_to_a_station_that_is_not_its_nearest(shadowing_db):
+    network = Snapshot.draw(NETWORK.replace(shadowing_db=shadowing_db), seed=4)
+    inner = abs(network.terminals) < 2.5
+    nearest = abs(network.terminals[inner, None] - network.stations).min(axis=1)
+    is_further = abs(network.terminals - network.served_by)[inner] > nearest + 1e-6
+    assert is_further.mean() > 0.2 if shadowing_db else not is_further.any()
 
 
 @pytest.mark.parametrize("cells", [16, 1024, 1025, 5000])

@@ -1,0 +1,90 @@
+"""The plain simulator term by term: against the tuned one, and against estimates and beams as matrices.
+
+A term's mean logarithm is compared, which moves by 0.1 if the term is 10 % too loud. Both sides have the same
+small window, which keeps the tests quick.
+"""
+
+import math
+
+import numpy as np
+import pytest
+from helpers import LINK_METRICS, SIGMAS, assert_errors_match_spread, simulated_point
+from matrix_network import layout_means
+
+from fdrepro import Scenario
+from fdrepro.montecarlo.network import layouts, window
+from fdrepro.montecarlo.network.plain import PlainSimulator
+from fdrepro.montecarlo.network.tuned import TunedSimulator
+from fdrepro.montecarlo.plan import Chunk
+from fdrepro.system.sampling import Sampling
+
+SMALL = Scenario(model="network", tx_antennas=9, rx_antennas=4, users=3, rician_k=2, si_attenuation_db=-90)
+TERMS = ("signal", "from_bs", "from_terminals", "self_interference")
+CELLS = 30
+
+
+@pytest.fixture(autouse=True)
+def small_window(monkeypatch):
+    monkeypatch.setattr(layouts, "WINDOW_CELLS", CELLS)
+    monkeypatch.setattr(window, "MOST_MISSED", 1)
+
+
+def log_of(watts):
+    return np.log(watts + 1e-300)
+
+
+def mean_logs(kind, scenario, count, trials=128):
+    """Return each of `count` layouts' mean logarithm, for each link and each of its terms."""
+    simulator, means = kind(Chunk(0, 0, count * trials, trials, is_unweighted=True), Sampling()), {}
+    for link in ("downlink", "uplink"):
+        received = simulator.received(scenario, link)
+        terms = {term: getattr(received, term) for term in TERMS}
+        for term, watts in {**terms, "sinr": received.signal / received.disturbance}.items():
+            logs = log_of(np.broadcast_to(watts, count * trials))
+            means[link, term] = logs.reshape(count, trials).mean(axis=1)
+    return means
+
+
+def assert_same_terms(ours, theirs, sharper_than):
+    for name, values in theirs.items():
+        error = math.hypot(*(np.std(side) / math.sqrt(len(side)) for side in (ours[name], values)))
+        assert abs(ours[name].mean() - values.mean()) < SIGMAS * error + 1e-9, name
+        assert SIGMAS * error < sharper_than, name
+
+
+@pytest.mark.parametrize(
+    ("keys", "sharper_than"),
+    [
+        ({"bs_layout": "hexagonal", "precoder": "zf", "bs_to_bs_loss_db": 3, "mt_to_mt_loss_db": -2}, 0.15),
+        ({"power_control": "sia", "si_null_depth_db": 7, "path_loss_exponent": 3, "p0_dbm": -60}, 0.2),
+        ({"average_over": "users", "path_loss_exponent": 2.3, "duplex": "half", "compensation": 0.9}, 0.15),
+    ],
+    ids=["hexagonal", "Poisson", "far field"],
+)
+def test_with_the_premises_kept_it_agrees_with_the_tuned_one(keys, sharper_than):
+    scenario = SMALL.replace(**keys)
+    assert_same_terms(
+        *(mean_logs(kind, scenario, 250) for kind in (PlainSimulator, TunedSimulator)), sharper_than
+    )
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"shadowing_db": 8, "pilot_reuse": 1, "si_null_depth_db": 10, "bs_density_per_km2": 10},
+        {"shadowing_db": 6, "pilot_reuse": 3, "path_loss_exponent": 2.4, "duplex": "half"},
+        {"shadowing_db": 4, "pilot_reuse": 2, "p0_dbm": -97, "duplex": "half", "bs_density_per_km2": 10},
+    ],
+    ids=["shared pilots", "far field", "noisy pilots"],
+)
+def test_without_them_it_agrees_with_real_matrices(keys):
+    scenario = SMALL.replace(**keys)
+    matrices = layout_means(scenario, log_of, 150, CELLS)
+    assert_same_terms(mean_logs(PlainSimulator, scenario, 200), matrices, sharper_than=0.35)
+
+
+def test_the_errors_are_the_spread_over_seeds():
+    scenario = Scenario(model="network", shadowing_db=8, pilot_reuse=3, si_null_depth_db=20, users=2)
+    runs = [simulated_point(scenario, LINK_METRICS, 1024, seed) for seed in range(30)]
+    for name in LINK_METRICS:
+        assert_errors_match_spread([run.mc[name] for run in runs], [run.mc_stderr[name] for run in runs])
