@@ -18,7 +18,6 @@ from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 pytestmark = pytest.mark.filterwarnings("ignore::fdrepro.AccuracyWarning")
 
 KEYS = [key for key in PARAMETERS if key != "model"]
-TRIALS = 64
 
 
 def values_of(key, base):
@@ -54,7 +53,7 @@ BASES = {name: base for model in MODELS for name, base in bases(model).items()}
 
 @pytest.fixture(autouse=True)
 def few_layouts(monkeypatch):
-    """These tests compare equal draws and need no errors, so two layouts are enough."""
+    """These tests compare equal draws and need no errors, so a few layouts are enough."""
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 2)
 
 
@@ -66,7 +65,8 @@ def metrics_of(key):
 
 def swept(base, key, values):
     """Return the array of each engine that ran, with a row for each link and a column for each value."""
-    result = fdrepro.sweep(BASES[base], {key: values}, metrics_of(key), trials=TRIALS)
+    trials = 64 if "mean" in PARAMETERS[key].statistics else 1024  # a coverage moves only by whole trials
+    result = fdrepro.sweep(BASES[base], {key: values}, metrics_of(key), trials=trials)
     engines = {"analytic": result.analytic, "mc": result.mc}
     return {engine: np.array(list(arrays.values())) for engine, arrays in engines.items() if arrays}
 

@@ -40,7 +40,7 @@ def test_shadows_are_a_denser_network_in_both_engines(model):
     assert ours.mc == pytest.approx(theirs.mc, rel=1e-5)
 
 
-@pytest.mark.parametrize(("shadowing_db", "beta", "bs_power_dbm"), [(8, 4, 10), (10, 3, -25)])
+@pytest.mark.parametrize(("shadowing_db", "beta", "bs_power_dbm"), [(8, 4, 10), (10, 3, -20)])
 def test_the_density_rule_agrees_with_shadows_that_are_really_drawn(shadowing_db, beta, bs_power_dbm):
     """The half-duplex downlink of one user is the same in all models. Noise makes the density matter."""
     clear = Scenario(duplex="half", users=1, path_loss_exponent=beta, bs_power_dbm=bs_power_dbm)

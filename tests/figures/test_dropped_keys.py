@@ -151,7 +151,7 @@ def test_under_a_power_rule_curves_keep_what_still_tells_them_apart(tmp_path):
 
 
 def test_a_power_rule_and_a_sweep_of_what_it_replaces():
-    with pytest.raises(InputError, match="figure 4 sweeps mt_max_power_dbm, which the rule replaces"):
-        fdrepro.figure(4, power_rule=steady)
+    with pytest.warns(UserWarning, match="mt_max_power_dbm has no effect here: power_rule replaces"):
+        fdrepro.figure(4, model="paper", trials=40, power_rule=steady)
     with pytest.warns(UserWarning, match="power_control has no effect here: power_rule replaces"):
         fdrepro.sweep(Scenario(), {"power_control": "fixed,sia"}, trials=40, power_rule=steady)
