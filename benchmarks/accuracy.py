@@ -3,10 +3,11 @@
 import math
 import sys
 from functools import cache
+from unittest.mock import patch
 
 import coverage_accuracy
 import numpy as np
-from helpers import LINK_METRICS, REFERENCES, WEAKEST_UPLINK, simulated_point
+from helpers import LINK_METRICS, REFERENCES, WEAKEST_UPLINK, WITHOUT_PREMISES, simulated_point
 from random_scenarios import random_scenario
 from slow_quadrature import slow_rates
 
@@ -15,6 +16,7 @@ from fdrepro.evaluation import measuring
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.tables.tabulate import tabulate
 from fdrepro.montecarlo.network import layouts, receivers
+from fdrepro.montecarlo.network.window import window_cells
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import Sampling
 
@@ -85,13 +87,43 @@ def false_alarms() -> None:
         print(f"Figure {name}: {alarms} false alarms in {len(samplings)} seeds", flush=True)
 
 
+def premises() -> None:
+    """Score the plain simulator's errors, and compare it with references, theorems and a wider window."""
+    three = NETWORK.replace(shadowing_db=8, pilot_reuse=3, si_null_depth_db=20)
+    runs = [simulated_point(three, [*LINK_METRICS, "gain"], 4096, seed) for seed in range(200)]
+    for metric in runs[0].mc:
+        values, errors = np.transpose([(run.mc[metric], run.mc_stderr[metric]) for run in runs])
+        spread = np.std((values - values.mean()) / errors)
+        print(f"All three premises dropped, {metric}: {values.mean():.4g}, spread {spread:.2f}", flush=True)
+    for reference in WITHOUT_PREMISES:
+        run = simulated_point(Scenario(**reference["scenario"]), LINK_METRICS, 100_000, 1)
+        gaps = (f"{100 * (run.mc[name] / reference[name][0] - 1):+.1f} %" for name in LINK_METRICS)
+        print(f"Against the reference {reference['scenario']}: {', '.join(gaps)}", flush=True)
+
+
+def shadowed_window() -> None:
+    """Double the window at 10 dB and beta = 3, and compare the half-duplex downlink with its theorem."""
+    scenario, runs = NETWORK.replace(shadowing_db=10, path_loss_exponent=3), 10
+    exact = scenario.replace(duplex="half", users=1)
+    run, truth = simulate(exact, runs * 10_000), analyse(exact.replace(model="paper")).downlink
+    gap, error = 100 * (run.downlink / truth - 1), 100 * run.downlink_stderr / truth
+    print(f"Drawn shadows against the density rule: {gap:+.2f} +/- {error:.2f} %", flush=True)
+    print_window_shift(scenario.replace(pilot_reuse=3), runs)
+
+
 def window() -> None:
     """Double the window and count four times as many cells in full, at beta = 2.5."""
-    scenario, runs = NETWORK.replace(path_loss_exponent=2.5), 50
+    print_window_shift(NETWORK.replace(path_loss_exponent=2.5), 50)
+
+
+def print_window_shift(scenario: Scenario, runs: int) -> None:
+    cells = window_cells(scenario)
     usual = simulate(scenario, runs * 10_000)
-    layouts.WINDOW_CELLS, receivers.NEAR_CELLS = 2 * layouts.WINDOW_CELLS, 4 * receivers.NEAR_CELLS
-    wider = simulate(scenario, runs * 10_000, seed=1)
-    layouts.WINDOW_CELLS, receivers.NEAR_CELLS = layouts.WINDOW_CELLS // 2, receivers.NEAR_CELLS // 4
+    with (
+        patch.object(layouts, "WINDOW_CELLS", 2 * cells),
+        patch.object(receivers, "NEAR_CELLS", 4 * receivers.NEAR_CELLS),
+    ):
+        wider = simulate(scenario, runs * 10_000, seed=1)
     for link in ("downlink", "uplink"):
         errors = [getattr(run, f"{link}_stderr") for run in (usual, wider)]
         shift, unit = getattr(wider, link) - getattr(usual, link), errors[0] * math.sqrt(runs)
@@ -101,6 +133,16 @@ def window() -> None:
 
 
 if __name__ == "__main__":
-    parts = [analytic, coverage, calibration, network, searches, window, false_alarms]
+    parts = [
+        analytic,
+        coverage,
+        calibration,
+        network,
+        searches,
+        window,
+        premises,
+        shadowed_window,
+        false_alarms,
+    ]
     for part in [part for part in parts if part.__name__ in sys.argv[1:]] or parts:
         part()

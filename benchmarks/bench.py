@@ -19,6 +19,8 @@ import fdrepro
 from fdrepro.cli.printing import echo_table
 
 Row = list[str]
+PREMISES = {"shadowing_db": 8, "pilot_reuse": 3, "si_null_depth_db": 20}
+SET_PREMISES = " ".join(f"--set {key}={value}" for key, value in PREMISES.items())
 THRESHOLDS, COVERAGE = {"sinr_threshold_db": "-20:1:40"}, ("downlink_coverage", "uplink_coverage")
 
 
@@ -150,10 +152,23 @@ def simulation_rows() -> list[Row]:
     ]
 
 
+def premises_rows() -> list[Row]:
+    """Time the plain simulator, with all three premises dropped."""
+    baseline = 50 * seconds(lambda: baselines.disc_interference(200))
+    scenario, runs = fdrepro.Scenario(model="network", **PREMISES), []
+    point = median_seconds(lambda seed: runs.append(fdrepro.simulate(scenario, seed=seed)), 7)
+    omega = {"si_attenuation_db": "lin:-120:-60:16"}
+    sweep = median_seconds(lambda seed: fdrepro.sweep(scenario, omega, trials=10_000, seed=seed), 3)
+    return [
+        faster("no premises, to errors of 0.025 and 0.016", point * runs_to_target(runs), baseline, 60),
+        at_most("no premises, 16 values of Omega against one", sweep, point, 2.5),
+    ]
+
+
 def command_rows() -> list[Row]:
     """Floor and commands alternate, so that a change in the machine's load meets both."""
     solve, point = "solve si_attenuation_db --model network", "point --no-mc --set bs_density_per_km2=100"
-    targets = {"fig 2": 2.5, "all": 15, "--help": 0.25, solve: 3}
+    targets = {"fig 2": 2.5, "all": 15, "--help": 0.25, solve: 3, f"{solve} {SET_PREMISES}": 6}
     names = [*targets, point, f"{point} --model paper"]
     commands = [("-c", baselines.BARE_PLOT), *(("-m", "fdrepro", *name.split()) for name in names)]
     rounds = [[process(*command)[0] for command in commands] for _ in range(5)]
@@ -161,7 +176,7 @@ def command_rows() -> list[Row]:
     error = fdrepro.solve(fdrepro.Scenario(model="network"), "si_attenuation_db").crossings_stderr.item()
     return [
         *(
-            at_most(f"fdrepro {command}", own, floor, most, " floors")
+            at_most(f"fdrepro {command.replace(SET_PREMISES, '(no premises)')}", own, floor, most, " floors")
             for (command, most), own in zip(targets.items(), times, strict=True)
         ),
         row("  its error", f"{error:.2f} dB", "", "", "0.3 dB", error <= 0.3),
@@ -174,6 +189,7 @@ def scaling_rows() -> list[Row]:
     cases = {
         "10x the trials, fig 2": ("fig 2 --trials {}", 10_000),
         "10x the trials, network": ("point --model network --trials {}", 10_000),
+        "10x the trials, no premises": (f"point --model network {SET_PREMISES} --trials {{}}", 10_000),
         "10x the points, sweep": ("sweep si_attenuation_db=lin:-140:-40:{}", 500),
     }
     rows = []
@@ -185,12 +201,25 @@ def scaling_rows() -> list[Row]:
             row(name, f"{large:.3g} s", f"{small:.3g} s", f"{large / small:.1f}x", "11x", large <= 11 * small)
         )
         rows.append(row("  its peak memory", f"{peak:.0f} MB", "", "", "500 MB", peak < 500))
+    crowded = (
+        f"point --model network {SET_PREMISES} --set users=64 --set tx_antennas=256 --set rx_antennas=128"
+    )
+    elapsed, peak = process("-m", "fdrepro", *crowded.split(), "--jobs", "1")
+    rows.append(row("no premises, U = 64", f"{elapsed:.3g} s, {peak:.0f} MB", "", "", "500 MB", peak < 500))
     return rows
 
 
 if __name__ == "__main__":
     # Scaling comes first: a child's peak memory counts what its parent held when it forked.
-    parts = [scaling_rows, command_rows, analysis_rows, coverage_rows, simulation_rows, sharpness_rows]
+    parts = [
+        scaling_rows,
+        command_rows,
+        analysis_rows,
+        coverage_rows,
+        simulation_rows,
+        premises_rows,
+        sharpness_rows,
+    ]
     chosen = [part for part in parts if part.__name__.removesuffix("_rows") in sys.argv[1:]] or parts
     rows = [line for part in chosen for line in part()]
     echo_table(["work", "measured", "baseline", "ratio", "target", ""], rows)
