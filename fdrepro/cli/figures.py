@@ -40,6 +40,7 @@ _OVERLAY_OPTIONS = {
     "--panel": ("NAME", "The overlay's panel: a letter, a number or a metric. Default: the first."),
     "--match": ("CURVE", "Print the gap between the overlay and the curve with this label."),
     "--columns": ("X,Y", "The overlay's columns, by name or by number from 1."),
+    "--error": ("COLUMN", "The column of the overlay's error bars, one for each y; or none."),
 }
 
 

@@ -13,6 +13,7 @@ from fdrepro.figures.files.writing import require_writable, write_files
 from fdrepro.figures.plots.words import curves_by_model
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run
+from fdrepro.figures.specs.overlays import overlay_readings
 from fdrepro.figures.tables.gaps import gaps
 from fdrepro.figures.tables.table import Table
 from fdrepro.workers.tasks import Work, together
@@ -32,6 +33,8 @@ def publish_all(
     folders = [options.out or run.default_folder() for run in runs]
     for run, folder in zip(runs, folders, strict=True):
         planned_paths(run, folder, formats, saved)
+        for reading in overlay_readings(run.figure):
+            click.echo(f"Read {reading}")
     if saved:
         for path in saved:
             require_writable(path.parent, [path.name])

@@ -54,16 +54,18 @@ def figure(
         Your own power control, as for `simulate`. Such a run has no analytic values, and stays in this
         process whatever `jobs` and `scheduler` say. Curves that differ only in their power control become
         one, and a figure that sweeps a key of the power control is refused.
-    overlay : path, dict or list of them, optional
-        Your own points, to draw over the figure. A dict has the keys of an overlay in a figure file, as in
-        `{"x": xs, "y": ys, "label": "mine"}` or `{"file": "mine.csv", "columns": [1, 3]}`.
+    overlay : path, table, dict or list of them, optional
+        Your own points, to draw over the figure. A table is a DataFrame or any mapping of columns, and is
+        read as a file is. A dict may instead have the keys of an overlay in a figure file, as in
+        `{"x": xs, "y": ys, "error": bars}`, `{"file": "mine.csv", "columns": [1, 3]}` or
+        `{"data": table, "label": "mine"}`. The result's `overlays` say what was read.
     panel : str, int or list of them, optional
         The panel of the overlays, or of each: its letter, its number from 1, or its metric.
     match : str or list of str, optional
         The label of the curve that the overlays, or each of them, should lie on. The result has the `gaps`.
     columns : list, optional
-        The columns of the overlays' files, or a list of them for each: x and then each y, by name or by
-        number from 1.
+        The columns of the overlays' files or tables, or a list of them for each: x and then each y, by name
+        or by number from 1.
     stem : str, optional
         The name of the files that `save` writes, as `--name` gives it.
     jobs : int, optional
@@ -78,7 +80,8 @@ def figure(
     Returns
     -------
     FigureResult
-        It has `table`, `verdict`, `model`, `caption`, `gaps`, `plot()` and `save(folder, formats)`.
+        It has `table`, `verdict`, `model`, `caption`, `gaps`, `overlays`, `plot()` and
+        `save(folder, formats)`.
 
     Raises
     ------

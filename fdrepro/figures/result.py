@@ -18,6 +18,7 @@ from fdrepro.figures.plots.compose import compose
 from fdrepro.figures.plots.page import draw_page
 from fdrepro.figures.plots.words import models_of
 from fdrepro.figures.runs import Run
+from fdrepro.figures.specs.overlays import OverlayReading, overlay_readings
 from fdrepro.figures.tables.gaps import OverlayGap, overlay_gaps
 from fdrepro.figures.tables.table import Table, columns, csv_bytes, csv_rows
 from fdrepro.parsing.files import read_path
@@ -57,6 +58,11 @@ class FigureResult:
     def gaps(self) -> list[OverlayGap]:
         """Says how far each overlay lies from the curve that it should match, as `mean` and `largest`."""
         return overlay_gaps(self._tables)
+
+    @property
+    def overlays(self) -> list[OverlayReading]:
+        """Says what was read for each data set of the overlays. Printed, each is one line."""
+        return overlay_readings(self._run.figure)
 
     def plot(self) -> Figure:
         """Draw the figure in the journal style. Your own rcParams stay as they are.

@@ -1,212 +1,216 @@
-"""Reads the points of a data file, to be drawn over a figure.
+"""Reads the data sets of a file, or of a table in Python, to be drawn over a figure.
 
-A file holds at most 20 MB and 100,000 points, as text in UTF-8, UTF-16 or Windows-1252. Commas,
-semicolons, tabs, bars or spaces separate its columns. Titles and a header may stand above the data;
-empty rows and lines that start with # or % may stand anywhere. Without a header, the last comment above
-the data names the columns, if it has a name for each. In a dat file of fdrepro the first does.
+The work has four steps. `cells` splits the lines, `sheet` finds the data and their header, `columns` decides
+which columns are x, y and errors, and `curves` splits the rows into curves. Each curve and each y then give
+one data set. What a step cannot decide is refused with its line.
 
-Unless the columns are chosen, the layout decides what they mean:
-
-- Two columns are x and y.
-- More columns need a header. The first is then x, and each other is a data set labelled by its name.
-  A column whose name ends in stderr is passed over.
-- A column that holds only words is passed over too, unless x repeats. The words then name the data sets.
-- A header X, Y, X, Y is WebPlotDigitizer's. Each pair is a data set, named in the row above.
-- A CSV of fdrepro gives a data set for each model, curve and metric. A point is the analytic value, or
-  else the simulated one.
-
-A y that is nan, NA or #N/A gives no point. Nor does an empty one, with a warning if the row gives none.
-Any other row that cannot be read is refused. Decimal commas are read, and thousands separators are not.
-So 1,234 in a cell, or 1.234 between semicolons, is refused unless another number shows the decimal mark.
+The files of fdrepro itself say more than others do. Its CSV gives a data set for each model, curve and
+metric, and its dat file states the metric of each column.
 """
 
 import csv
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fdrepro.errors import InputError, choose, located, quoted
+from fdrepro.errors import InputError, quoted
 from fdrepro.parsing.cells import (
     SEPARATORS,
     TextRow,
     check_decimal_marks,
+    is_missing,
     is_value,
+    refuse_long_lines,
     split_line,
     split_records,
 )
+from fdrepro.parsing.columns import CHOOSE, Request, find_columns
+from fdrepro.parsing.curves import second_pass, split_curves
 from fdrepro.parsing.files import read_text
 from fdrepro.parsing.ranges import MAX_POINTS
-from fdrepro.parsing.sheet import NOT_DATA, Sheet, read_sheet
+from fdrepro.parsing.sheet import NOT_DATA, Block, Sheet, read_sheets
 
 MAX_BYTES = 20_000_000
 
-_OWN_NAMES = ("model", "curve", "metric", "analytic", "mc")
-_CHOOSE = "choose x and y with `columns`, by name or by number"
+_OWN_CSV_NAMES = ("model", "curve", "metric", "analytic", "mc")
+_OWN_DAT_COMMENT = re.compile(r"column ([0-9]+), \w+: .*?(\w+) of the curve ['\"](.*)['\"], model \w+")
 
 
 @dataclass(frozen=True)
 class DataSet:
-    """Holds points in the file's order. Only a CSV of fdrepro gives the fields that follow them."""
+    """Holds points in the order of their rows, and the names of the columns of x, y and the error."""
 
     label: str
     x: tuple[float, ...]
     y: tuple[float, ...]
+    error: tuple[float, ...] = ()  # half the length of each point's bar
+    columns: tuple[str, ...] = field(default=(), compare=False)
+    # Only the files of fdrepro give the fields below, and only its CSV gives the model.
     curve: str = ""
     metric: str = ""
     model: str = ""
     x_key: str = field(default="", compare=False)
 
 
-def read_data_sets(path: Path, columns: Sequence[str] | None = None) -> list[DataSet]:
-    """Return a file's data sets. `columns` gives x and then each y, by name or by number from 1."""
-    if columns is not None and (isinstance(columns, str) or len(columns) < 2):
-        raise InputError(f"{path}: columns: needs a list of x and at least one y, not {quoted(columns)}")
+def read_data_sets(path: Path, request: Request) -> list[DataSet]:
+    """Return the data sets of a file."""
+    name = str(path)
     text = read_text(path, MAX_BYTES).replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
-        raise InputError(f"{path}: the file is not text; save or export it as CSV")
+        raise InputError(f"{name}: the file is not text; save or export it as CSV")
     lines = io.StringIO(text, newline="").readlines()
-    too_many = InputError(f"{path}: more than the limit of {MAX_POINTS:,} points; thin them out")
-    if sum(not line.isspace() for line in lines) > 2 * MAX_POINTS:  # spares reading them all
-        raise too_many
+    if sum(not line.isspace() for line in lines) > 2 * MAX_POINTS:  # this spares reading them all
+        raise _too_many(name)
+    refuse_long_lines(name, lines)
     try:
-        own = _own_sheet(str(path), lines)
-        sets = _own_sets(own, columns) if own else _plain_sets(read_sheet(str(path), lines), columns)
-        found, points = [], 0
-        for data in sets:
+        sheets = _own_csv(name, lines) or read_sheets(name, lines)
+    except csv.Error as error:
+        raise InputError(f"{name}: cannot be split into cells ({error}); look for a stray quote") from None
+    return _data_sets(name, sheets, request)
+
+
+def table_data_sets(table: Sequence[tuple[str, Sequence[str]]], request: Request) -> list[DataSet]:
+    """Return the data sets of a table that is given as the name and the cells of each column."""
+    name = "the overlay's table"
+    lengths = [len(cells) for _, cells in table]
+    if len(set(lengths)) > 1:
+        raise InputError(f"{name}: its columns need the same number of values, not {quoted(lengths)}")
+    if not any(lengths):
+        raise InputError(f"{name}: it holds no data")
+    cells = zip(*(cells for _, cells in table), strict=True)
+    rows = [TextRow(f"{name}, row {number}", row) for number, row in enumerate(cells, 1)]
+    return _data_sets(name, [Sheet([Block(rows)], [[title for title, _ in table]], "")], request)
+
+
+def _too_many(name: str) -> InputError:
+    return InputError(f"{name}: more than the limit of {MAX_POINTS:,} points; thin them out")
+
+
+def _data_sets(name: str, sheets: Sequence[Sheet], request: Request) -> list[DataSet]:
+    if request.columns is not None and len(request.columns) < 2:
+        raise InputError(f"{name}: columns: needs x and at least one y, not {quoted(request.columns)}")
+    found, points = [], 0
+    for sheet in sheets:
+        is_own = set(_OWN_CSV_NAMES) <= set(sheet.names)
+        for data in _own_sets(sheet, request) if is_own else _plain_sets(sheet, request):
             found += [data] if data.x else []
             points += len(data.x)
             if points > MAX_POINTS:
-                raise too_many
-    except csv.Error as error:
-        raise InputError(f"{path}: cannot be split into cells ({error}); look for a stray quote") from None
+                raise _too_many(name)
     if not found:
-        raise InputError(f"{path}: no row has both an x and a y")
+        raise InputError(f"{name}: no row has both an x and a y")
     return found
 
 
-def _plain_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet]:
-    if not columns and sheet.is_in_pairs:
-        pairs = [(x, x + 1) for x in range(0, sheet.width, 2)]
-    else:
-        x, *ys = _chosen(sheet, columns) if columns else _evident(sheet)
-        pairs = [(x, y) for y in ys]
-    check_decimal_marks(sheet.rows, sorted({column for pair in pairs for column in pair}), sheet.separator)
-    remedy = NOT_DATA if columns or sheet.width == 2 else f"{NOT_DATA}, or {_CHOOSE}"
-    for words, rows in _named_groups(sheet, pairs[0][0]).items():
-        for x, y in pairs:
-            xs, values = _points(((row, y) for row in rows), x, remedy)
-            own = _label(sheet, y) if len(pairs) > 1 or not words else ""
-            yield DataSet(", ".join(filter(None, [*words, own])), xs, values)
+def _plain_sets(sheet: Sheet, request: Request) -> Iterator[DataSet]:
+    found = find_columns(sheet, request)
+    used = {column for columns in found for column in columns.used}
+    is_chosen = bool(request.columns)
+    remedy = NOT_DATA if is_chosen or sheet.width == 2 else f"{NOT_DATA}, or {CHOOSE}"
+    splits = [split_curves(sheet, columns, used, is_chosen) for columns in found]
+    pairs = [(columns.x, y) for columns, curves in zip(found, splits, strict=True) for y in curves.ys]
+    errors = {y: error for columns in found for y, error in columns.errors.items()}
+    drawn = {column for x, y in pairs for column in (x, y, errors.get(y, y))}
+    check_decimal_marks(sheet.rows, sorted(drawn), sheet.separator)
+    # A user who chooses a column of our dat file may draw it in any panel.
+    meanings = {} if is_chosen else _own_dat_meanings(sheet)
+    for columns, curves in zip(found, splits, strict=True):
+        for curve, rows in zip(curves.labels, curves.rows, strict=True):
+            for y in curves.ys:
+                data = _points(sheet, [(row, y, errors.get(y)) for row in rows], columns.x, remedy)
+                if not any(sheet.set_names or ()):  # WebPlotDigitizer's user has said what belongs together
+                    _refuse_second_pass(data, [row for row in rows if row.number(y, remedy) is not None])
+                own = _label(sheet, y) if len(pairs) > 1 or not (curve or sheet.title) else ""
+                data = replace(data, label=", ".join(filter(None, [sheet.title, curve, own])))
+                if y in meanings:
+                    data = replace(data, metric=meanings[y][0], curve=meanings[y][1], x_key=data.columns[0])
+                yield data
     bare = [row for row in sheet.rows if any(row[x] for x, _ in pairs) and not any(row[y] for _, y in pairs)]
     if bare:
         more = f" (nor do {len(bare) - 1} more)" * (len(bare) > 1)
         warnings.warn(f"{bare[0].place}: the row has no y, so it gives no point{more}", stacklevel=3)
 
 
-def _named_groups(sheet: Sheet, x: int) -> Mapping[tuple[str, ...], Sequence[TextRow]]:
-    """Split a long table, such as "x, scheme, rate", by its words. Any other table is one group."""
-    naming = [c for c in range(sheet.width) if all(row[c] for row in sheet.rows) and _holds_notes(sheet, c)]
-    groups: dict[tuple[str, ...], list[TextRow]] = {}
-    for row in sheet.rows:
-        groups.setdefault(tuple(row[column] for column in naming), []).append(row)
-    has_repeats = len({row[x] for row in sheet.rows}) < len(sheet.rows)
-    return groups if has_repeats and 1 < len(groups) < len(sheet.rows) else {(): sheet.rows}
-
-
-def _points(cells: Iterable[tuple[TextRow, int]], x_column: int, remedy: str) -> list[tuple[float, ...]]:
-    """Return all x and all y, given each row with the column of its y."""
-    xs, ys = [], []
-    for row, y_column in cells:
+def _points(
+    sheet: Sheet, rows: Iterable[tuple[TextRow, int, int | None]], x_column: int, remedy: str
+) -> DataSet:
+    """Return a data set without a label, given each row with the columns of its y and of its error."""
+    xs, ys, errors = [], [], []
+    y_columns, error_columns = set(), set()
+    for row, y_column, error_column in rows:
         x, y = row.number(x_column, remedy), row.number(y_column, remedy)
-        if y is not None:
-            if x is None:
-                raise row.refusal(f"the y {row[y_column]} has no x in column {x_column + 1}; {remedy}")
-            xs.append(x)
-            ys.append(y)
-    return [tuple(xs), tuple(ys)]
+        if y is None:
+            continue
+        if x is None:
+            advice = "if this is the header, name that column; or else " * (row is sheet.rows[0])
+            raise row.refusal(f"the y {row[y_column]} has no x in column {x_column + 1}; {advice}{remedy}")
+        error = None if error_column is None else row.number(error_column, remedy)
+        if error_column is not None and error is not None:
+            if error < 0:
+                raise row.refusal(f"the error {row[error_column]} is negative; give half the length of a bar")
+            error_columns.add(error_column)
+        xs.append(x)
+        ys.append(y)
+        errors.append(error or 0.0)
+        y_columns.add(y_column)
+    names = [
+        " or ".join(map(sheet.name, sorted(own))) for own in ({x_column}, y_columns, error_columns) if own
+    ]
+    return DataSet("", tuple(xs), tuple(ys), tuple(errors) if error_columns else (), tuple(names))
 
 
-def _evident(sheet: Sheet) -> list[int]:
-    """Return the columns of x and of each y, where the file leaves no doubt about them."""
-    first = sheet.rows[0]
-    used = sorted({column for row in sheet.rows for column, cell in enumerate(row.cells) if cell})
-    if sheet.separator == "," and not sheet.names:
-        lines = "\n".join(",".join(row.cells) for row in sheet.rows) + "\n"
-        if re.fullmatch(r"(-?[0-9]+,[0-9]+\n)+", lines) and re.search(",0[0-9]", lines):
-            raise first.refusal("each line may be one number with a decimal comma; if not, add a header x,y")
-    used[1:] = [column for column in used[1:] if not _holds_notes(sheet, column)]
-    if not sheet.names:
-        if len(used) == 2:
-            return used
-        turn = "; if x and y are rows, save them as columns" * (len(sheet.rows) == 2)
-        raise first.refusal(f"{len(used)} columns without a header are ambiguous; {_CHOOSE}{turn}")
-    used[2:] = [column for column in used[2:] if not sheet.names[column].lower().endswith("stderr")]
-    if len(used) > 2 and 2 * len({row[used[0]] for row in sheet.rows}) <= len(sheet.rows):
-        raise first.refusal(f"the first column repeats its values, as over two swept keys; {_CHOOSE}")
-    names = [sheet.names[column].casefold() for column in used]
-    has_other_x = any(re.fullmatch(r"x[\W_]*[0-9]*|x[\W_].*", name) for name in names[1:])
-    is_unclear = "" in names or len(set(names)) < len(names) or names[0] in ("index", "#", "no", "no.")
-    if "x" in names[1:] or (len(used) > 2 and (has_other_x or is_unclear)):
-        raise first.refusal(f"it is ambiguous which of {quoted(list(sheet.names))} is x; {_CHOOSE}")
-    return used
+def _refuse_second_pass(data: DataSet, rows: Sequence[TextRow]) -> None:
+    index = second_pass(list(zip(data.x, data.y, strict=True)))
+    if index is None:
+        return
+    as_one = "give it as lists `x` and `y`" if data.x[index] in data.x[:index] else "sort them by x"
+    raise rows[index].refusal(
+        f"the rows go over the same x again from {data.x[index]:g}, and nothing tells their curves apart; "
+        "add a column with a word for each curve, or write each curve's rows together with an empty line "
+        f"between the curves. If they are one data set, {as_one}"
+    )
 
 
-def _holds_notes(sheet: Sheet, column: int) -> bool:
-    return not any(is_value(row[column]) or re.match(r"\W*[0-9]", row[column]) for row in sheet.rows)
-
-
-def _chosen(sheet: Sheet, columns: Sequence[str]) -> list[int]:
-    with located(sheet.rows[0].place), located("columns"):
-        return [_column(sheet, column) for column in columns]
-
-
-def _column(sheet: Sheet, column: object) -> int:
-    written = column.strip() if isinstance(column, str) else quoted(column)
-    number = int(written) if re.fullmatch("[0-9]{1,9}", written) else 0
-    if written in sheet.names or (sheet.names and not written.isdigit()):
-        name = written if written in sheet.names else choose(written, sheet.names, "column")
-        index = sheet.names.index(name)
-        if sheet.names.count(name) > 1:
-            raise InputError(f"several columns are named {quoted(name)}; give a number, counted from 1")
-        if 1 <= number <= sheet.width and number != index + 1:
-            raise InputError(f"{name} is both the name of a column and the number of another; rename it")
-        return index
-    if not 1 <= number <= sheet.width:
-        no_names = "" if sheet.names else "no line names the columns, so "
-        raise InputError(f"{no_names}give a number from 1 to {sheet.width}, not {quoted(column)}")
-    return number - 1
-
-
-def _label(sheet: Sheet, column: int) -> str:
-    if sheet.is_in_pairs:
-        has_names = len(sheet.above) > 1 and not any(sheet.above[-2].cells[1::2])
-        return sheet.above[-2][column - column % 2] if has_names else ""
-    name = sheet.names[column] if sheet.names else ""
+def _label(sheet: Sheet, y: int) -> str:
+    if sheet.set_names is not None:
+        return sheet.set_names[y // 2]
+    name = sheet.names[y] if sheet.names else ""
     # Over two columns, a title such as "Figure 5" looks like a header.
     return "" if name.lower() == "y" or (sheet.width == 2 and is_value(name)) else name
 
 
-def _own_sheet(name: str, lines: Sequence[str]) -> Sheet | None:
-    """Return the rows of a CSV of fdrepro, or None for another file."""
+def _own_dat_meanings(sheet: Sheet) -> dict[int, tuple[str, str]]:
+    """Return the metric and the curve of each column, which a dat file of fdrepro states in comments."""
+    comments = (_OWN_DAT_COMMENT.fullmatch(line.text) for line in sheet.blocks[0].heading)
+    return {int(found[1]) - 1: (found[2], found[3]) for found in comments if found}
+
+
+def _own_csv(name: str, lines: Sequence[str]) -> list[Sheet]:
+    """Return the one sheet in a CSV of fdrepro, whose labels may span lines. Another file gives none."""
     for start, line in enumerate(lines):
         for separator in SEPARATORS if "analytic" in line.lower() else ():
-            names = split_line(line.rstrip("\r\n").lower(), separator)
-            if set(_OWN_NAMES) <= set(names):
+            header = TextRow(f"{name}, line {start + 1}", split_line(line.rstrip("\r\n").lower(), separator))
+            if set(_OWN_CSV_NAMES) <= set(header.cells):
                 rows = list(split_records(name, lines, start + 1, separator))
-                return Sheet(rows, names[: TextRow("", names).width], (), separator) if rows else None
-    return None
+                return [Sheet([Block(rows)], [header.cells[: header.width]], separator)] if rows else []
+    return []
 
 
-def _own_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet]:
-    model, curve, metric, analytic, mc = map(sheet.names.index, _OWN_NAMES)
-    swept = [i for i, name in enumerate(sheet.names[:metric]) if name and name not in _OWN_NAMES]
-    if not columns and len(swept) != 1:
-        raise sheet.rows[0].refusal(f"the table sweeps {len(swept)} keys, so x is ambiguous; {_CHOOSE}")
-    x, *ys = _chosen(sheet, columns) if columns else (swept[0], analytic)
-    check_decimal_marks(sheet.rows, sorted({x, *ys, analytic, mc}), sheet.separator)
+def _own_sets(sheet: Sheet, request: Request) -> Iterator[DataSet]:
+    """Yield the data sets in a CSV of fdrepro. A point is the analytic value, or else the simulated one."""
+    model, curve, metric, analytic, mc = map(sheet.names.index, _OWN_CSV_NAMES)
+    swept = [i for i, name in enumerate(sheet.names[:metric]) if name and name not in _OWN_CSV_NAMES]
+    if not request.columns and len(swept) != 1:
+        raise sheet.rows[0].refusal(f"the table sweeps {len(swept)} keys, so x is ambiguous; {CHOOSE}")
+    written = request.columns or [str(swept[0] + 1), "analytic"]
+    (columns, *_) = find_columns(sheet, replace(request, columns=written))
+    x, ys, errors = columns.x, columns.ys, columns.errors
+    if "mc_stderr" in sheet.names and not request.errors:
+        errors[mc] = sheet.names.index("mc_stderr")
+    check_decimal_marks(sheet.rows, sorted({*columns.used, analytic, mc}), sheet.separator)
     groups: dict[tuple[str, ...], list[TextRow]] = {}
     for row in sheet.rows:
         if row.width > sheet.width or not row[metric][:1].isalpha():
@@ -215,9 +219,12 @@ def _own_sets(sheet: Sheet, columns: Sequence[str] | None) -> Iterator[DataSet]:
         name = re.sub(r"^'(?=\s*[=+@-]|[\t\r])", "", row[curve])
         cuts = (f"{sheet.names[column]} = {row[column]}" for column in swept if column != x)
         groups.setdefault((name, row[metric], row[model], *cuts), []).append(row)
-    for key, rows in groups.items():
+    for (name, own_metric, own_model, *cut_labels), rows in groups.items():
         for y in ys:
-            label = ", ".join([key[0], *key[3:], *[sheet.names[y]] * (len(ys) > 1)])
-            cells = ((row, y if columns or row[y] else mc) for row in rows)
-            xs, values = _points(cells, x, "only numbers can be drawn over a figure")
-            yield DataSet(label, xs, values, key[0], key[1], key[2], sheet.names[x])
+            label = ", ".join([name, *cut_labels, *[sheet.names[y]] * (len(ys) > 1)])
+            sources = [y if request.columns or not is_missing(row[y]) else mc for row in rows]
+            cells = [(row, c, errors.get(c, errors.get(y))) for row, c in zip(rows, sources, strict=True)]
+            data = _points(sheet, cells, x, "only numbers can be drawn over a figure")
+            yield replace(
+                data, label=label, curve=name, metric=own_metric, model=own_model, x_key=sheet.names[x]
+            )

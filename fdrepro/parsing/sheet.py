@@ -1,117 +1,339 @@
-"""Finds where the data of a file start, and which line above them names the columns."""
+"""Finds the rows of data in a file, and the lines that name their columns.
+
+A block is a run of data rows. It ends at a break: an empty line, a ruler, a comment or a line of text.
+The comments and the text above a block are its heading. A heading may hold a header, which names the
+columns in one line or several, and a title. Blocks under the same header form a sheet, and most files
+are one sheet. Whether the blocks of a sheet are one curve or several is decided in `curves`.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
 
 from fdrepro.errors import InputError, quoted
-from fdrepro.parsing.cells import SPACES, TextRow, comment_in, find_separator, is_value, split_line
+from fdrepro.parsing.cells import (
+    SPACES,
+    UNIT,
+    TextRow,
+    carried_on,
+    comment_in,
+    is_number,
+    is_ruler,
+    is_value,
+    number_in,
+    split_line,
+    split_table,
+)
 
 NOT_DATA = "correct it, or start the line with # if it is not data"
 
-_UNIT = re.compile(r"[(\[].*[)\]]|-?|%|dBm?|[mk]?[Wm]|[kMG]?Hz|(bits?/s|b/s|bps)/Hz", re.IGNORECASE)
+_MAX_HEADER_LINES = 4
+# One of these words before a number, as in "Figure 5", makes a title and no mistyped row.
+_NUMBERED = re.compile(r"fig|table|(curve|series|set|dataset|run|case|x)$", re.IGNORECASE)
+# Octave and gnuplot name a block in a comment of this form.
+_STATED_TITLE = re.compile(r"(?:name|curve title): *(.+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Line:
+    """Holds a line of a heading. A comment has no `row`."""
+
+    text: str
+    row: TextRow | None = None
+
+
+@dataclass
+class Block:
+    """Holds a run of data rows, with the heading and the number of empty lines above it."""
+
+    rows: list[TextRow] = field(default_factory=list)
+    heading: list[Line] = field(default_factory=list)
+    empty_lines: int = 0
+    title: str = ""
+
+    @property
+    def text_rows(self) -> list[TextRow]:
+        return [line.row for line in self.heading if line.row]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Holds the rows of data, the names of their columns if any, and the other lines above them."""
+    """Holds the blocks under one header. `header` has the cells of each of its lines, or is empty."""
 
-    rows: Sequence[TextRow]
-    names: Sequence[str]
-    above: Sequence[TextRow]
+    blocks: list[Block]
+    header: Sequence[Sequence[str]]
     separator: str
+    title: str = ""  # tells the sheet from the others of its file
 
-    @property
+    @cached_property
+    def rows(self) -> list[TextRow]:
+        return [row for block in self.blocks for row in block.rows]
+
+    @cached_property
     def width(self) -> int:
         return len(self.names) or max(row.width for row in self.rows)
 
-    @property
-    def is_in_pairs(self) -> bool:
-        return _are_pairs(self.names)
+    @cached_property
+    def names(self) -> list[str]:
+        """Name each column by its lowest header cell, with the cells above it where that name is shared."""
+        lines = [line for line in self.header if not all(map(UNIT.fullmatch, line))] or self.header
+        if not lines or _is_digitised(lines[-1]):
+            return list(lines[-1]) if lines else []
+        names = list(lines[-1])
+        for line in reversed(lines[:-1]):
+            above = carried_on(line)
+            counts, pairs = Counter(names), Counter(zip(above, names, strict=True))
+            names = [
+                f"{upper} {name}".strip() if pairs[upper, name] < counts[name] else name or cell
+                for cell, upper, name in zip(line, above, names, strict=True)
+            ]
+        return names
+
+    @cached_property
+    def set_names(self) -> Sequence[str] | None:
+        """Return the names above WebPlotDigitizer's header X, Y, X, Y, or None under another header."""
+        if not _is_digitised(self.names):
+            return None
+        above = self.blocks[0].text_rows[-2:-1]
+        is_named = above and not any(above[0].cells[1::2])
+        return [above[0][column] if is_named else "" for column in range(0, self.width, 2)]
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def numbers(self, column: int) -> list[float]:
+        """Return the numbers in a column, and pass over its other cells."""
+        return [number for number in map(number_in, self.cells(column)) if number is not None]
+
+    def name(self, column: int) -> str:
+        """Return what a message calls a column."""
+        return (self.names[column] if self.names else "") or f"column {column + 1}"
 
 
-def _are_pairs(names: Sequence[str]) -> bool:
-    """Say whether a header is WebPlotDigitizer's X, Y, X, Y."""
-    return bool(re.fullmatch("(XY)+|(xy){2,}", "".join(name if len(name) == 1 else "?" for name in names)))
+def _is_digitised(cells: Sequence[str]) -> bool:
+    """Say whether a line is WebPlotDigitizer's header X, Y, X, Y."""
+    letters = "".join(cell if len(cell) <= 1 else "?" for cell in cells)
+    return bool(re.fullmatch("(XY)+|(xy){2,}", letters)) and all(cells[: len(letters)])
 
 
-def read_sheet(name: str, lines: Sequence[str]) -> Sheet:
-    texts = {number: line.rstrip("\r\n") for number, line in enumerate(lines, 1) if line.strip()}
-    plain = {number: text for number, text in texts.items() if comment_in(text) is None}
-    separator = find_separator(list(plain.values()))
-    split = {n: TextRow(f"{name}, line {n}", split_line(text, separator)) for n, text in plain.items()}
-    rows = {number: row for number, row in split.items() if any(row.cells)}
+def read_sheets(name: str, lines: Sequence[str]) -> list[Sheet]:
+    """Return the sheets in the lines of the file that messages call `name`."""
+    texts = {number: line.rstrip("\r\n") for number, line in enumerate(lines, 1)}
+    plain = {n: text for n, text in texts.items() if comment_in(text) is None and not is_ruler(text)}
+    separator, split = split_table(plain)
+    rows = {number: TextRow(f"{name}, line {number}", cells) for number, cells in split.items() if any(cells)}
     if not rows:
         raise InputError(f"{name}, line 1: the file holds no data")
-    body = _without_set_names(rows)
-    kinds = ([is_value(cell) for cell in row.cells] for row in body.values())
-    lead = min((kind.index(True) for kind in kinds if sum(kind) >= 2), default=None)
+    for number, row in rows.items():
+        if re.fullmatch(r"\s*1\.0e[+-][0-9]+ \*\s*", texts[number]):
+            raise row.refusal(
+                "MATLAB printed the numbers below without this factor; save them with writematrix"
+            )
+    lead = _lead_column(list(rows.values()))
     if lead is None:
         last = max(rows)
         raise rows[last].refusal(
             f"no line holds two numbers, and the last is {quoted(texts[last])}; write an x and a y on each, "
             "without units, with a comma, a semicolon, a tab or spaces between them"
         )
-    start = next(number for number, row in body.items() if is_value(row[lead]))
-    above = [row for number, row in rows.items() if number < start]
-    data = [row for number, row in rows.items() if number >= start]
-    _refuse_damaged_data([row for number, row in body.items() if number < start], data[0], lead)
-
-    # A row of units may stand under the names.
-    last_two = above[-2:] if above and all(map(_UNIT.fullmatch, above[-1].cells)) else above[-1:]
-    headers = [row.cells for row in last_two]
-    if above and separator == SPACES:  # names with spaces in them, set wider apart
-        headers.append(re.split(r"\s{2,}|\t", texts[max(n for n in rows if n < start)].strip()))
-    comments = [comment_in(text) or "" for n, text in texts.items() if n < start and n not in plain]
-    # Our dat files name their columns first, and then explain each.
-    is_explained = any(comment.startswith("column 1,") for comment in comments)
-    for comment in comments[:1] * is_explained + comments[-1:]:
-        headers += [split_line(comment, mark) for mark in (separator, "\t", SPACES)]
-    sheet = Sheet(data, _fitting(headers, data), above, separator)
-    if separator != SPACES and above and not sheet.names and 1 < above[-1].width < data[0].width:
-        raise _uneven(data[0], above[-1].width, "the line above the data has")
-    _refuse_uneven_rows(sheet)
-    return sheet
+    first, *later = _blocks(texts, rows, lead)
+    if not first.rows:
+        raise rows[max(rows)].refusal("the file holds no data below this header")
+    _refuse_mistyped_data(first, lead)
+    for previous, block in pairwise([first, *later]):
+        if block.text_rows and not _opens_a_curve(block, previous, first, lead):
+            # As data, these lines are refused by name if a column that is drawn cannot be read.
+            block.rows[:0], block.heading = block.text_rows, []
+    sheets = _sheets([block for block in (first, *later) if block.rows], separator)
+    for sheet in sheets:
+        _refuse_uneven_rows(sheet)
+    return sheets
 
 
-def _without_set_names(rows: Mapping[int, TextRow]) -> Mapping[int, TextRow]:
-    """Leave out the names above WebPlotDigitizer's header, which may be numbers and are never data."""
-    first, *rest = rows.values()
-    is_named = rest and _are_pairs(rest[0].cells[: rest[0].width]) and not any(first.cells[1::2])
-    return dict(list(rows.items())[1:]) if is_named else rows
+def _lead_column(rows: Sequence[TextRow]) -> int | None:
+    """Return the leftmost column with a number, among the lines that hold two values."""
+    lead = None
+    for row in rows:
+        column = next((column for column, cell in enumerate(row.cells[:lead]) if is_number(cell)), None)
+        if column is not None and sum(map(is_value, row.cells)) >= 2:
+            lead = column
+    return lead
 
 
-def _refuse_damaged_data(above: Sequence[TextRow], first: TextRow, lead: int) -> None:
-    """Refuse a mistyped row at the top, which would otherwise pass for a title or a header."""
-    for row in above:
+def _blocks(texts: dict[int, str], rows: dict[int, TextRow], lead: int) -> list[Block]:
+    """Cut the lines into blocks. A row of data has a value in the lead column, or a gap and a number."""
+    # WebPlotDigitizer's names for its data sets may be numbers.
+    set_names = {
+        a for a, b in pairwise(rows) if _is_digitised(rows[b].cells) and not any(rows[a].cells[1::2])
+    }
+    blocks = [Block()]
+    for number, text in texts.items():
+        row, block = rows.get(number), blocks[-1]
+        if row and number not in set_names:
+            has_gap = not row[lead] and any(map(is_number, row.cells))
+            if is_value(row[lead]) or (has_gap and (block.rows or not _lacks_names(block.text_rows))):
+                block.rows.append(row)
+                continue
+        if block.rows:
+            blocks.append(block := Block())
+        comment = comment_in(text)
+        if row:
+            block.heading.append(Line(text, row))
+        elif comment and not is_ruler(comment):
+            block.heading.append(Line(comment))
+        else:
+            block.empty_lines += 1
+    return blocks
+
+
+def _lacks_names(above: Sequence[TextRow]) -> bool:
+    """Say whether a header so far gives two columns one name, so that a further line must tell them apart."""
+    header = [row for row in above[-3:] if row.width == above[-1].width]
+    names = [name for name in zip(*(row.cells for row in header), strict=False) if any(name)]
+    return len(set(names)) < len(names) and not _is_digitised(above[-1].cells)
+
+
+def _refuse_mistyped_data(block: Block, lead: int) -> None:
+    """Refuse a mistyped row at the top of a file, which would otherwise pass for a title or a header."""
+    above, first = block.text_rows, block.rows[0]
+    for index, row in enumerate(above):
         text = " ".join(row.cells).strip()
+        is_set_name = index + 1 < len(above) and _is_digitised(above[index + 1].cells)
         is_wordless = re.match(r"\W*[0-9]", text) and not re.search(r"[^\W\d]{2}", text)
         others = [row[column] for column in range(lead + 1, first.width) if is_value(first[column])]
         has_values = row.width <= first.width and others and all(map(is_value, others))
-        # These have numbers by right: "Figure 5", a header like "x, 1, 5, 10", and settings above a header.
+        # Numbers belong in a setting above the header, in "Figure 5" and in a header like "x, 1, 5, 10".
         is_text = not re.search(r"[0-9]|^$", row[lead]) and (
             row is not above[-1]
-            or row[lead].lower().startswith(("fig", "table"))
+            or _NUMBERED.match(row[lead])
             or (len(others) > 1 and all(other.width != row.width for other in above[:-1]))
         )
-        if is_wordless or (has_values and not is_text):
+        is_mistyped = is_wordless or (has_values and not is_text)
+        if is_mistyped and not is_set_name and not _lacks_names(above[max(0, index - 3) : index]):
             raise row.refusal(f"{quoted(row[lead])} in column {lead + 1} is not a number; {NOT_DATA}")
 
 
-def _fitting(headers: Sequence[Sequence[str]], data: Sequence[TextRow]) -> Sequence[str]:
-    """Return the first header that has a name for each column, or no names."""
-    longest = max(len(row.cells) for row in data)
-    for cells in headers:
-        width = TextRow("", cells).width
-        # A note such as Octave's "# columns: 2" is no header.
-        if max(2, data[0].width) <= width <= longest and not cells[0].endswith(":"):
+def _opens_a_curve(block: Block, previous: Block, first: Block, lead: int) -> bool:
+    """Say whether the text between two blocks is a heading, and no mistyped row.
+
+    It is one if it repeats the first heading's word, or if it has no value and stands above data that
+    start again. In a file that opens with a heading, an empty line before it will also do.
+    """
+    if not block.rows:
+        return False
+    if {row[lead] for row in block.text_rows} & {row[lead] for row in first.text_rows} - {""}:
+        return True
+    if any(is_value(cell) for row in block.text_rows for cell in row.cells):
+        return False
+    start = number_in(block.rows[0][lead])
+    earlier = [x for row in previous.rows if (x := number_in(row[lead])) is not None]
+    starts_again = start is not None and earlier and min(earlier) <= start <= max(earlier)
+    return bool(starts_again or (block.empty_lines and first.text_rows))
+
+
+def _sheets(blocks: Sequence[Block], separator: str) -> list[Sheet]:
+    """Give the blocks their titles, and start a new sheet where the header or a written title changes."""
+    headed = [block for block in blocks if block.heading or block is blocks[0]]
+    found = [_header(block, separator, has_siblings=len(headed) > 1) for block in headed]
+    x_names = {header[-1][0] for header, _ in found if header}
+    for block, (header, others) in zip(headed, found, strict=True):
+        # Above two columns, "Curve 1" and "Zero forcing" look like headers, but they are titles.
+        is_title = header and (is_value(header[-1][-1]) or len(x_names) > 1) and len(header[-1]) == 2
+        block.title = _title(block.heading if is_title and separator == SPACES else others)
+    if len({block.title for block in headed} - {""}) < 2 or not headed[0].title:
+        for block in headed:
+            block.title = ""
+
+    sheets, headers = [Sheet([blocks[0]], found[0][0], separator, blocks[0].title)], iter(found[1:])
+    for block in blocks[1:]:
+        sheet, header = sheets[-1], next(headers)[0] if block.heading else []
+        # A comment among the data is a header only if it names x as the first header does.
+        if not header or not (block.text_rows or header[-1][:1] == sheet.names[:1]):
+            header = sheet.header
+        has_new_title = block.text_rows and block.title != sheet.title
+        if has_new_title or Sheet([], header, separator).names != sheet.names:
+            sheets.append(Sheet([block], header, separator, block.title))
+        else:
+            sheet.blocks.append(block)
+    return sheets if len(sheets) > 1 else [replace(sheets[0], title="")]
+
+
+def _title(lines: Sequence[Line]) -> str:
+    stated = [found[1] for line in lines if (found := _STATED_TITLE.fullmatch(line.text))]
+    written = [" ".join(line.row.cells) if line.row else line.text for line in lines]
+    return (stated or written or [""])[-1].strip(' "=:')
+
+
+def _header(block: Block, separator: str, has_siblings: bool) -> tuple[Sequence[Sequence[str]], list[Line]]:
+    """Return the cells of each line of a block's header, and the other lines of its heading.
+
+    The header ends at the lowest text, or failing that at the lowest comment, if that names each column.
+    """
+    texts = [line for line in block.heading if line.row]
+    comments = [line for line in block.heading if not line.row]
+    # A dat file of fdrepro names its columns first, and then explains each.
+    if any(line.text.startswith("column 1,") for line in comments):
+        comments = comments[:1]
+    for lines in filter(None, (texts, comments)):
+        named = [(line, _names_in(line, block, separator)) for line in lines[-_MAX_HEADER_LINES - 1 :]]
+        # A block's title, or a line of units with gaps in it, may stand between the header and the data.
+        lowest = lines[-1].row
+        is_aside = lowest and (
+            all(map(UNIT.fullmatch, lowest.cells)) or (lowest.width == 1 and block.rows[0].width > 2)
+        )
+        if (has_siblings and not any(named[-1][1][1:])) or (is_aside and not named[-1][1]):
+            named.pop()
+        header: list[list[str]] = []
+        rest = list(block.heading)
+        for line, names in reversed(named):
+            if not names or (header and not _continues(names, header[0])):
+                break
+            header.insert(0, names)
+            rest.remove(line)
+        if any(any(names[1:]) for names in header):
+            return header, rest
+    return [], block.heading
+
+
+def _continues(upper: Sequence[str], lower: Sequence[str]) -> bool:
+    """Say whether two lines are of one header. The lower then has units, gaps or one name twice."""
+    is_incomplete = not all(lower) or len(set(lower)) < len(lower) or UNIT.fullmatch(lower[0])
+    return len(upper) == len(lower) and bool(is_incomplete)
+
+
+def _names_in(line: Line, block: Block, separator: str) -> list[str]:
+    """Return a line's cells if they can name the block's columns, and otherwise nothing."""
+    longest = max(len(row.cells) for row in block.rows)
+    for cells in _readings(line, separator, block.rows[0]):
+        width = max(2, block.rows[0].width, *(count for count, cell in enumerate(cells, 1) if cell))
+        # A note such as "columns: 2" or "ans =" is no header.
+        if width <= min(longest, len(cells)) and not cells[0].endswith(":") and "=" not in cells:
             return cells[:width]
-    return ()
+    return []
+
+
+def _readings(line: Line, separator: str, first: TextRow) -> Iterator[list[str]]:
+    """Yield the ways to split a line into names, the likeliest first."""
+    if not line.row:
+        yield from (split_line(line.text, mark) for mark in (separator, "\t", SPACES, ","))
+        return
+    yield list(line.row.cells)
+    if separator == SPACES:
+        # Names that have spaces in them are set wider apart.
+        yield re.split(r"\s{2,}|\t", line.text.strip())
+    # R and pandas print no name above their row numbers. They indent or quote the others.
+    if line.text.startswith((" ", '"')) and first[0].isdigit() and separator in (SPACES, "\t"):
+        yield ["", *line.row.cells]
 
 
 def _refuse_uneven_rows(sheet: Sheet) -> None:
     """Refuse a row whose cells may have slipped into other columns."""
-    first = sheet.rows[0]
+    first, above = sheet.rows[0], sheet.blocks[0].text_rows
+    if sheet.separator != SPACES and above and not sheet.names and 1 < above[-1].width < first.width:
+        raise _uneven(first, above[-1].width, "the line above the data has")
     width = len(sheet.names) or first.width
     # Between spaces, an empty cell cannot be seen.
     may_be_short = sheet.names and width > 2 and sheet.separator != SPACES

@@ -7,9 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fdrepro.errors import InputError
+from fdrepro.parsing.columns import Request
 from fdrepro.parsing.data_file import DataSet, read_data_sets
 
 X, Y = (-120.0, -90.5, -100.0), (1.25, 0.003, 2.0)
+OMEGA = "si_attenuation_db", (-120, -40)
 OWN = "model,curve,users,metric,analytic,mc,mc_stderr\n"
 
 
@@ -19,7 +21,7 @@ def read(tmp_path_factory):
 
     def run(text, columns=None, encoding="utf-8"):
         path.write_bytes(text.encode(encoding))
-        return read_data_sets(path, columns)
+        return read_data_sets(path, Request(*OMEGA, columns))
 
     return run
 
@@ -61,7 +63,12 @@ def test_encodings(read, encoding):
 
 
 @given(
-    st.lists(st.tuples(*[st.floats(allow_nan=False, allow_infinity=False)] * 2), min_size=1, max_size=5),
+    st.lists(
+        st.tuples(*[st.floats(allow_nan=False, allow_infinity=False)] * 2),
+        min_size=1,
+        max_size=5,
+        unique_by=lambda point: point[0],
+    ),
     st.sampled_from([(",", "."), (", ", "."), (";", ","), ("\t", ","), ("\t", "."), ("  ", "."), (" ", ",")]),
     st.sampled_from(["", "A title\n", "# a comment above\n"]),
 )
@@ -88,7 +95,7 @@ def test_any_text_is_read_or_refused_by_name(read, text, columns):
         "short;;long\nX;Y;X;Y\n1,0;2;3;4\n;;5;6\n",
         "# x short long\n1 2 nan\n3 nan 4\n5 NaN 6\n",
         '# x "short" "long"\n1 2 nan\n3 nan 4\n5 NaN 6\n',
-        "# x short long long_stderr\n# column 1, x: swept\n# a b c d\n1 2 nan 1\n3 nan 4 1\n5 nan 6 1",
+        "# x short long long_stderr\n# column 1, x: swept\n# a b c d\n1 2 nan 1\n3 nan 4 na\n5 nan 6 na",
         "x,short,long\n1,2\n3,,4\n5,#N/A,6\n",
     ],
 )
@@ -132,10 +139,10 @@ def test_a_row_without_a_y_is_reported(read):
         ("1,5;5\n1.5;6", None, "line 2: '1.5' is ambiguous beside '1,5'"),
         ('1,2\n"1,234.5",6', None, "line 2: '1,234.5' in column 1 is not a number"),
         ("1 2 3\n4 5 6", None, "line 1: 3 columns without a header.*are rows"),
-        (",a,b\n0,1,2", None, "line 2: it is ambiguous which"),
+        ("x,,b\n0,1,2", None, "line 2: it is ambiguous which"),
         ("a,b,rate\n1,1,5\n1,2,6\n2,1,7\n2,2,8", None, "line 2: the first column repeats"),
         ("y,x\n0,1", None, "line 2: it is ambiguous which"),
-        ("x1,y1,x2,y2\n0,1,2,3", None, "line 2: it is ambiguous which"),
+        ("x1,x2,y1,y2\n0,1,2,3", None, "line 2: it is ambiguous which"),
         ("x,y\n1,5,2,5", ["1", "2"], "line 2: the line above the data has 2 columns"),
         ("1,2\n3,4,5", ["1", "2"], "line 2: the first row has 2 columns"),
         ("x a b\n1 2 3\n4 5", None, "line 3: the header has 3 columns"),
@@ -185,8 +192,8 @@ def test_our_own_csv_also_from_a_spreadsheet(read, separator, mark):
     csv.writer(text, delimiter=separator).writerows(rows)
     label = '-3 dB, "a"\n#2'
     assert read(text.getvalue()) == [
-        DataSet(label, (1,), (1.5,), label, "sum", "paper"),
-        DataSet("'b", (1,), (2.5,), "'b", "gain", "network"),
+        DataSet(label, (1,), (1.5,), curve=label, metric="sum", model="paper"),
+        DataSet("'b", (1,), (2.5,), (1,), curve="'b", metric="gain", model="network"),
     ]
     assert read(text.getvalue(), ["users", "mc"])[0].y == (9,)
 
@@ -196,9 +203,9 @@ def test_our_own_map_needs_its_x_chosen():
     rows = read_csv(path)
     x, other = list(rows[0])[2:4]
     with pytest.raises(InputError, match="sweeps 2 keys"):
-        read_data_sets(path)
+        read_data_sets(path, Request(*OMEGA))
     cut = [row for row in rows if row[other] == rows[0][other]]
-    first = read_data_sets(path, [x, "analytic"])[0]
+    first = read_data_sets(path, Request(*OMEGA, [x, "analytic"]))[0]
     assert first.y == tuple(float(row["analytic"]) for row in cut)
     assert first.label.endswith(f"{other} = {rows[0][other]}")
 
@@ -223,4 +230,4 @@ def test_a_long_table_is_split_by_its_words_only_where_x_repeats(read):
 
 def test_neither_a_titles_number_nor_an_error_names_a_data_set(read):
     assert read("Figure 5\n1 2\n3 4\n") == [DataSet("", (1, 3), (2, 4))]
-    assert read("x,rate,stderr\n1,2,0.1\n") == [DataSet("rate", (1,), (2,))]
+    assert read("x,rate,stderr\n1,2,0.1\n") == [DataSet("rate", (1,), (2,), (0.1,))]

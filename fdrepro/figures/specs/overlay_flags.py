@@ -2,43 +2,47 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Set
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, cast
 
 from fdrepro.errors import InputError, quoted
-from fdrepro.figures.specs.overlays import data_sets, read_overlays
+from fdrepro.figures.specs.overlays import OVERLAY_KEYS, data_sets, read_overlays, x_axis_of
 from fdrepro.figures.specs.spec import FigureSpec, panel_letter
 from fdrepro.parsing.tree import Node
 
 
 def with_overlays(
-    figure: FigureSpec, overlay: object, panel: object = None, match: object = None, columns: object = None
+    figure: FigureSpec,
+    overlay: object,
+    panel: object = None,
+    match: object = None,
+    columns: object = None,
+    error: object = None,
 ) -> FigureSpec:
     """Return the figure with more overlays. Each other argument has one value for all, or one for each."""
-    entries = _listed(overlay)
-    panels, matches, chosen = _listed(panel), _listed(match), _listed(columns)
+    entries = list(overlay) if isinstance(overlay, list | tuple) else [] if overlay is None else [overlay]
+    panels, matches, chosen, errors = map(_listed, (panel, match, columns, error))
     if len(entries) == 1 and len(matches) > 1:  # they are for the data sets of one file
         matches = [matches]
     # A flat list, such as [1, 3], is one choice of columns for all overlays.
     if chosen and not any(isinstance(item, list) or "," in str(item) for item in chosen):
         chosen = [chosen]
-    for name, values in (("panel", panels), ("match", matches), ("columns", chosen)):
+    options = {"match": matches, "columns": chosen, "error": errors}
+    for name, values in {"panel": panels, **options}.items():
         if values and not entries:
             raise InputError(f"{name}: needs an overlay")
         if len(values) not in (0, 1, len(entries)):
             raise InputError(f"{name}: give it once, or once for each of the {len(entries)} overlays")
     changed = list(figure.panels)
     for number, entry in enumerate(entries):
-        if not isinstance(entry, dict | str | os.PathLike):
-            raise InputError(f"overlay: needs a path, or a dict with x and y, not {quoted(entry)}")
-        parts = dict(entry) if isinstance(entry, dict) else {"file": entry}
-        parts |= {
-            key: values[number % len(values)]
-            for key, values in (("match", matches), ("columns", chosen))
-            if values
-        }
+        parts = _keys_of(entry, has_columns=bool(chosen))
+        parts |= {key: values[number % len(values)] for key, values in options.items() if values}
+        table = parts.pop("data", None)
         node = Node.of(parts, "")
+        if table is not None:
+            node.pairs = [*(node.pairs or ()), (Node.of("data", ""), _table_node(table, "columns" in parts))]
         indices = (
             [_panel_index(figure, panels[number % len(panels)])] if panels else _own_panels(figure, node)
         )
@@ -50,18 +54,57 @@ def with_overlays(
     return figure
 
 
+def _keys_of(entry: object, has_columns: bool) -> dict[str, object]:
+    """Return an overlay's keys, given a path, a table, or a mapping that has those keys already."""
+    if isinstance(entry, str | os.PathLike):
+        return {"file": entry}
+    if isinstance(entry, Mapping):
+        parts = {key: value if key == "data" else _plain(value) for key, value in entry.items()}
+        are_lists = parts and all(isinstance(value, list) for value in parts.values())
+        are_keys = {str(key).lower() for key in parts} <= set(OVERLAY_KEYS) and not has_columns
+        return {"data": entry} if are_lists and not are_keys else parts
+    return {"data": entry}
+
+
+def _table_node(table: Any, has_columns: bool) -> Node:
+    """Return the columns of a DataFrame, a structured array or a mapping. None of them needs an import."""
+    if hasattr(table, "to_frame"):  # a Series is a table of one column
+        table = table.to_frame()
+    columns: list[tuple[object, object]] = []
+    if hasattr(table, "reset_index"):
+        # The index of pandas may be x. One without a name would shift the numbers that `columns` gives.
+        index = table.index
+        if any(index.names) or not (has_columns or list(index) == list(range(len(index)))):
+            columns = [(name or "", index.get_level_values(level)) for level, name in enumerate(index.names)]
+    if hasattr(table, "items"):
+        columns += table.items()
+    elif names := getattr(getattr(table, "dtype", None), "names", None) or list(
+        getattr(table, "columns", ())
+    ):
+        columns = [(name, table[name]) for name in names]
+    else:
+        raise InputError(
+            f"overlay: needs a path, a table of named columns, or a dict with x and y, not {quoted(table)}"
+        )
+    # Under several levels of header, pandas names a column by a tuple.
+    titles = [" ".join(map(str, _listed(name))).strip() for name, _ in columns]
+    cells = [Node.of(_listed(values), "") for _, values in columns]
+    return Node("", pairs=[(Node.of(title, ""), own) for title, own in zip(titles, cells, strict=True)])
+
+
 def _listed(value: object) -> list[object]:
     plain = _plain(value)
     return [] if plain is None else plain if isinstance(plain, list) else [plain]
 
 
 def _plain(value: object) -> object:
-    """Turn arrays, ranges and tuples into lists, at any depth."""
+    """Turn arrays and other sequences into lists, at any depth."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    return value.tolist() if hasattr(value, "tolist") else value
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    is_sequence = isinstance(value, Collection) and not isinstance(value, str | bytes | Set)
+    return [_plain(item) for item in cast("Collection[object]", value)] if is_sequence else value
 
 
 def _panel_index(figure: FigureSpec, written: object) -> int:
@@ -77,10 +120,10 @@ def _panel_index(figure: FigureSpec, written: object) -> int:
 
 
 def _own_panels(figure: FigureSpec, node: Node) -> list[int]:
-    """Choose where an overlay goes if no panel is named. A CSV of fdrepro says which metrics it has."""
+    """Choose where an overlay goes if no panel is named. A file of fdrepro says which metrics it has."""
     if len(figure.panels) == 1:
         return [0]
-    file, sets = data_sets(node, Path())
+    file, sets = data_sets(node, x_axis_of(node, figure.panels[0], figure.axes), Path())
     metrics = {data.metric for data in sets}
     if metrics != {""}:
         return [i for i, p in enumerate(figure.panels) if p.metric in metrics and not figure.is_map(p)] or [0]

@@ -1,42 +1,86 @@
-"""Reads a panel's overlays: the user's own points, from a data file or written out."""
+"""Reads a panel's overlays: the user's own points, from a data file, a table in Python or lists."""
 
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
-from fdrepro.figures.specs.spec import Axis, Overlay, Panel, Series
+from fdrepro.figures.specs.spec import Axis, FigureSpec, Overlay, Panel, Series, panel_letter
 from fdrepro.figures.specs.style_keys import LARGEST_DRAWN, STYLE_KEYS, read_style
-from fdrepro.parsing.data_file import DataSet, read_data_sets
+from fdrepro.parsing.columns import Request
+from fdrepro.parsing.data_file import DataSet, read_data_sets, table_data_sets
 from fdrepro.parsing.files import read_path
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.parsing.tree import Node
 
 MAX_OVERLAYS = 100
 
-_KEYS = ("file", "columns", "x", "y", "label", "match", *STYLE_KEYS)
+OVERLAY_KEYS = ("file", "data", "columns", "x", "y", "error", "label", "match", *STYLE_KEYS)
+
+
+@dataclass(frozen=True)
+class OverlayReading:
+    """Says what was read for one data set, so that a misread file cannot pass unseen.
+
+    Attributes
+    ----------
+    label : str
+        The data set's name in the legend.
+    panel, metric : str
+        The letter and the metric of the panel that shows it.
+    file : pathlib.Path or None
+        The file that it came from, if any.
+    columns : tuple of str
+        The names of the columns of x, of y and, if there are bars, of the error.
+    x, y, error : tuple of float
+        The points, and half the length of each one's bar. Without bars, `error` is empty.
+    """
+
+    label: str
+    panel: str
+    metric: str
+    file: Path | None
+    columns: tuple[str, ...]
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    error: tuple[float, ...]
+
+    def __str__(self) -> str:
+        source = f" from {self.file}" if self.file else ""
+        roles = ", ".join(
+            f"{role} = {name}" for role, name in zip(("x", "y", "error"), self.columns, strict=False)
+        )
+        points = f"{len(self.x)} point{'s' * (len(self.x) > 1)}, x from {min(self.x):g} to {max(self.x):g}"
+        return f"'{self.label}'{source} for panel ({self.panel}), {self.metric}: columns {roles}; {points}"
+
+
+def overlay_readings(figure: FigureSpec) -> list[OverlayReading]:
+    return [
+        OverlayReading(o.label, panel_letter(index), panel.metric, o.file, o.columns, o.x, o.y, o.error)
+        for index, panel in enumerate(figure.panels)
+        for o in panel.overlays
+    ]
 
 
 def read_overlays(
     node: Node, panel: Panel, axes: tuple[Axis, ...], folder: Path | None
 ) -> tuple[Overlay, ...]:
     """Return the panel's overlays, followed by one for each data set that `node` names."""
-    for axis in panel.shown_axes(axes):
-        if axis.has_choices:
-            node.refuse(f"overlay: {axis.key} takes choices, so numbers have no place on its axis")
+    x_axis = x_axis_of(node, panel, axes)
     overlays = list(panel.overlays)
     for item in node.listed():
-        parts = overlay_parts(item)
-        file, sets = data_sets(item, folder)
+        parts = _parts(item)
+        file, sets = data_sets(item, x_axis, folder)
+        source = file or "the overlay's table"
         metrics = dict.fromkeys(data.metric for data in sets)
         sets = [data for data in sets if data.metric in ("", panel.metric)]
         if not sets:
-            item.refuse(f"{file} has no {panel.metric}, which the panel shows; it has {', '.join(metrics)}")
-        x_axis = panel.shown_axes(axes)[0]
+            item.refuse(f"{source} has no {panel.metric}, which the panel shows; it has {', '.join(metrics)}")
         if sets[0].x_key not in ("", x_axis.key) and "columns" not in parts:
             item.refuse(
-                f"{file} sweeps {sets[0].x_key}, but the panel's x is {x_axis.key}; "
+                f"{source} sweeps {sets[0].x_key}, but the panel's x is {x_axis.key}; "
                 "to draw it anyway, choose x and y with `columns`"
             )
         labels, style = _labels(parts.get("label"), file, sets), read_style(parts)
@@ -46,13 +90,21 @@ def read_overlays(
             _matches(parts["match"], sets, panel.series(axes)) if "match" in parts else [None] * len(sets)
         )
         for data, label, match in zip(sets, labels, matches, strict=True):
-            if (largest := max(map(abs, data.x + data.y))) > LARGEST_DRAWN:
+            if (largest := max(map(abs, data.x + data.y + data.error))) > LARGEST_DRAWN:
                 item.refuse(f"overlay: {label} holds {largest:g}, which is too large to be drawn")
-            overlays.append(Overlay(label, data.x, data.y, match, style, file))
+            overlays.append(Overlay(label, data.x, data.y, match, style, file, data.error, data.columns))
         if len(overlays) > MAX_OVERLAYS:
             item.refuse(f"overlay: more than the limit of {MAX_OVERLAYS} data sets in a panel")
         _warn_if_beside(file, sets, x_axis)
     return tuple(overlays)
+
+
+def x_axis_of(node: Node, panel: Panel, axes: tuple[Axis, ...]) -> Axis:
+    """Return the axis along a panel's x, and refuse a panel where numbers cannot be placed."""
+    for axis in panel.shown_axes(axes):
+        if axis.has_choices:
+            node.refuse(f"overlay: {axis.key} takes choices, so numbers have no place on its axis")
+    return panel.shown_axes(axes)[0]
 
 
 def _warn_if_beside(file: Path | None, sets: Sequence[DataSet], axis: Axis) -> None:
@@ -66,41 +118,72 @@ def _warn_if_beside(file: Path | None, sets: Sequence[DataSet], axis: Axis) -> N
         )
 
 
-def overlay_parts(item: Node) -> dict[str, Node]:
+def _parts(item: Node) -> dict[str, Node]:
     """Return an overlay's entries. A single value is the name of its file."""
     if item.text is not None:
         return {"file": item}
-    return item.mapping("an overlay", lambda name: choose(name, _KEYS, "overlay key"))
+    return item.mapping("an overlay", lambda name: choose(name, OVERLAY_KEYS, "overlay key"))
 
 
-def data_sets(item: Node, folder: Path | None) -> tuple[Path | None, list[DataSet]]:
-    """Return an overlay's file, if it has one, and all its data sets."""
-    parts = overlay_parts(item)
-    given = parts.keys() & {"file", "columns", "x", "y"}
+def data_sets(item: Node, x_axis: Axis, folder: Path | None) -> tuple[Path | None, list[DataSet]]:
+    """Return an overlay's file, if it has one, and all its data sets. A record has no `folder`."""
+    parts = _parts(item)
+    given = parts.keys() & {"file", "data", "columns", "x", "y"}
     if given == {"x", "y"}:
-        xs, ys = parts["x"].listed(), parts["y"].listed()
-        if len(xs) != len(ys):
-            item.refuse(f"overlay: x and y need the same number of values, not {len(xs)} and {len(ys)}")
-        # As in a file, a y that is NaN gives no point. The blank points of a sweep are such.
-        kept = [index for index, y in enumerate(ys) if (y.text or "").lower() not in ("nan", ".nan")]
-        if not kept:
-            item.refuse("overlay: it has no point, since y is empty or all NaN")
-        x = tuple(xs[index].read("each x", read_finite) for index in kept)
-        y = tuple(ys[index].read("each y", read_finite) for index in kept)
-        return None, [DataSet("", x, y)]
-    if given - {"columns"} != {"file"}:
+        return None, [_written_points(item, parts)]
+    if given - {"columns"} not in ({"file"}, {"data"}):
         item.refuse(
             "an overlay needs either a `file`, with `columns` to choose from it, or lists `x` and `y`"
         )
+    x_range = float(x_axis.values[0]), float(x_axis.values[-1])
+    request = Request(x_axis.key, x_range, _column_names(parts, "columns"), _column_names(parts, "error"))
+    if "data" in parts:
+        if parts["data"].pairs is None:
+            item.refuse("data: needs a DataFrame, or a mapping of each column's name to its values")
+        table = [
+            (name.scalar("a column's name"), [cell.scalar("each cell").strip() for cell in cells.listed()])
+            for name, cells in parts["data"].pairs
+        ]
+        with located(item.place):
+            return None, table_data_sets(table, request)
     if folder is None:
         item.refuse("overlay: a record holds its points as x and y, and names no file")
-    columns = [n.scalar("each column") for n in parts["columns"].listed()] if "columns" in parts else None
-    if columns and len(columns) == 1:
-        columns = columns[0].split(",")
     written = parts["file"].scalar("file")
     with located(item.place):
         file = folder / read_path(written, "overlay")
-        return file, read_data_sets(file, columns)
+        return file, read_data_sets(file, request)
+
+
+def _column_names(parts: Mapping[str, Node], key: str) -> list[str] | None:
+    """Return the columns that a key gives, as a list or as one text with commas."""
+    if key not in parts:
+        return None
+    names = [node.scalar("each column") for node in parts[key].listed()]
+    return names[0].split(",") if len(names) == 1 else names
+
+
+def _written_points(item: Node, parts: Mapping[str, Node]) -> DataSet:
+    """Return the lists `x`, `y` and `error` as one data set, whatever their order."""
+    lists = {key: parts[key].listed() for key in ("x", "y", "error") if key in parts}
+    for key, values in lists.items():
+        if len(values) != len(lists["x"]):
+            counts = f"{len(lists['x'])} and {len(values)}"
+            item.refuse(f"overlay: x and {key} need the same number of values, not {counts}")
+    # As in a file, a y that is NaN gives no point and such an error no bar. A sweep's blank points are NaN.
+    kept = [index for index, y in enumerate(lists["y"]) if not _is_nan(y)]
+    if not kept:
+        item.refuse("overlay: it has no point, since y is empty or all NaN")
+    x = tuple(lists["x"][index].read("each x", read_finite) for index in kept)
+    y = tuple(lists["y"][index].read("each y", read_finite) for index in kept)
+    bars = [lists["error"][index] for index in kept] if "error" in lists else []
+    error = tuple(0.0 if _is_nan(bar) else bar.read("each error", read_finite) for bar in bars)
+    if min(error, default=0) < 0:
+        item.refuse(f"overlay: the error {min(error):g} is negative; give half the length of each bar")
+    return DataSet("", x, y, error, tuple(lists))
+
+
+def _is_nan(node: Node) -> bool:
+    return (node.text or "").lower() in ("nan", ".nan")
 
 
 def _labels(node: Node | None, file: Path | None, sets: Sequence[DataSet]) -> list[str]:
@@ -112,12 +195,12 @@ def _labels(node: Node | None, file: Path | None, sets: Sequence[DataSet]) -> li
         node.refuse(f"label: {len(given)} labels do not fit the {len(sets)} data sets")
     # Bytes of a file's name that are no text could not be drawn or recorded.
     name = given[0] if given else file.stem.encode(errors="replace").decode() if file else "data"
-    if len(sets) == 1 and not sets[0].metric:
+    if len(sets) == 1 and not sets[0].model:
         return [sets[0].label or name]
     counts, labels = Counter(data.label for data in sets), []
     for number, data in enumerate(sets, 1):
         own = data.label if counts[data.label] == 1 else f"{data.label} {data.model or number}".strip()
-        labels.append(f"{name}: {own}" if given or data.metric or not data.label else own)
+        labels.append(f"{name}: {own}" if given or data.model or not data.label else own)
     return labels
 
 
@@ -129,8 +212,8 @@ def _matches(node: Node, sets: Sequence[DataSet], lines: Sequence[Series]) -> li
         chosen: list[Series | None] = [_line(item.scalar("match"), lines) for item in node.listed()]
     if len(chosen) == len(sets):
         return chosen
-    names = [_compact(data.label) for data in sets]
     by_name: Mapping[str, Series] = {_compact(line.name): line for line in chosen if line}
+    names = [_compact(data.label if _compact(data.label) in by_name else data.curve) for data in sets]
     if by_name and by_name.keys() <= set(names):
         return [by_name.get(name) for name in names]
     if len(chosen) != 1:

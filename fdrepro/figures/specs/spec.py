@@ -70,6 +70,7 @@ class Overlay:
     style: Style = field(default_factory=Style)
     file: Path | None = field(default=None, compare=False)
     error: tuple[float, ...] = ()  # half the length of each point's error bar, if the points have any
+    columns: tuple[str, ...] = field(default=(), compare=False)  # where x, y and the error were read
 
 
 @dataclass(frozen=True)

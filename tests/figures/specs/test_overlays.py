@@ -56,7 +56,12 @@ def test_paths_start_at_the_figure_file_and_a_record_needs_no_other_file(cli):
         ("a", [-90, -70], [2, 4], "dotted"),
     ]
     shutil.rmtree("paper")
-    assert cli("rerun one/figa.json --format dat --out two").stdout == first.replace("one/", "two/")
+    again = cli("rerun one/figa.json --format dat --out two").stdout
+    assert again.splitlines()[2:] == first.replace("one/", "two/").splitlines()[2:]
+    points = "2 points, x from -90 to -70\n"
+    source = Path("paper/d.csv")
+    assert first.startswith(f"Read 'b' from {source} for panel (a), sum: columns x = omega, y = b; {points}")
+    assert again.startswith(f"Read 'b' for panel (a), sum: columns x = x, y = y; {points}")
     assert "Overlay b against base (sum, model paper): mean gap" in first
     assert Path("one/figa.json").read_bytes() == Path("two/figa.json").read_bytes()
 
@@ -126,3 +131,72 @@ def test_python_chooses_columns_and_passes_over_a_blank_point(tmp_path):
     for options in ({"overlay": tmp_path / "a.txt", "columns": [2, 3]}, {"overlay": blank}):
         line = fdrepro.figure(5, panel="a", **options, **QUICK).plot().axes[0].lines[-1]
         assert line.get_xydata().tolist() == [[-90, 1], [-70, 2]]
+
+
+def test_error_bars_reach_the_record_and_the_saved_sweep(cli):
+    Path("a.txt").write_text("1 3 0.25\n2 4 0.5\n")
+    quick = "--model paper --no-mc --format dat --out o"
+    first = cli(
+        f"sweep users=1,2 --metric sum --name a --overlay a.txt --error 3 --save a.yaml {quick}"
+    ).stdout
+    assert "columns x = column 1, y = column 2, error = column 3; 2 points, x from 1 to 2" in first
+    cli(f"fig a --config a.yaml {quick}")
+    cli("rerun o/figa.json --format dat --out again")
+    assert overlays("again/figa.json") == [[{"label": "a", "x": [1, 2], "y": [3, 4], "error": [0.25, 0.5]}]]
+
+
+def test_our_own_dat_goes_to_the_panels_of_its_metrics(cli):
+    cli(f"{FIG5} --out old")
+    printed = cli(f"{FIG5} --out new --overlay old/fig5.dat --match sia").stdout
+    assert [[overlay["label"] for overlay in panel] for panel in overlays("new/fig5.json")] == [
+        [f"{link}_{curve}" for curve in ("fixed", "fractional", "sia")] for link in ("downlink", "uplink")
+    ]
+    gaps = [line.split("largest gap ")[1].split()[0] for line in printed.splitlines() if "Overlay" in line]
+    assert len(gaps) == 2 and max(map(float, gaps)) < 1e-8
+
+
+class Frame:
+    """Gives its columns as a DataFrame does, without being a mapping."""
+
+    def __init__(self, columns):
+        self.columns, self._values = list(columns), columns
+
+    def __getitem__(self, name):
+        return np.array(self._values[name])
+
+
+def structured(columns):
+    return np.rec.fromarrays(list(columns.values()), names=list(columns))
+
+
+@pytest.mark.parametrize(
+    "kind", [dict, Frame, structured, lambda columns: {"data": columns, "dash": "solid"}]
+)
+def test_python_reads_a_table_of_columns_as_a_file_and_says_so_without_printing(kind, capsys):
+    table = {
+        "s": ["zf", "zf", "mr", "mr"],
+        "omega": [-90, -70] * 2,
+        "rate": [1, 2, 3, np.nan],
+        "std": [0.5] * 4,
+    }
+    zf, mr = fdrepro.figure(5, overlay=kind(table), panel="b", **QUICK).overlays
+    assert (mr.label, mr.x, mr.y, mr.error) == ("mr", (-90,), (3,), (0.5,))
+    assert str(zf) == (
+        "'zf' for panel (b), uplink: columns x = omega, y = rate, error = std; 2 points, x from -90 to -70"
+    )
+    assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("overlay", "cause"),
+    [
+        ({"omega": [-90, -70], "rate": [1]}, r"same number of values, not \[2, 1\]"),
+        ({"omega": [-90, -70], "rate": [1, "lost"]}, "row 2: 'lost'"),
+        ({"x": [-90], "y": [1], "lable": "a"}, "did you mean label"),
+        ({"x": [-90, -70], "y": [1, 2], "error": [1]}, "x and error need the same number"),
+        ({"x": [-90], "y": [1], "error": [-1]}, "the error -1 is negative"),
+    ],
+)
+def test_python_refuses_a_faulty_table(overlay, cause):
+    with pytest.raises(fdrepro.InputError, match=cause):
+        fdrepro.figure(5, overlay=overlay, panel="a", **QUICK)

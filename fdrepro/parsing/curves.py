@@ -1,0 +1,209 @@
+"""Splits the rows of a sheet into curves, so that rows that go over the same x again are never joined.
+
+A divider is anything that may tell curves apart: a column whose values repeat, or the breaks between
+blocks. The rows are first split by all the dividers. Each divider is then dropped, the finest first, unless
+it parts rows that cover the same x. Rows that still go over the same x again are refused. The unsorted
+points of a digitiser have no divider and hardly a repeated x, so they stay together.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import accumulate, pairwise
+from typing import TypeAlias
+
+from fdrepro.parsing.cells import TextRow, carried_on, number_in
+from fdrepro.parsing.columns import ROW_INDEX, Columns, holds_words
+from fdrepro.parsing.sheet import Sheet
+
+Points: TypeAlias = Sequence[tuple[float, float]]
+Groups: TypeAlias = Sequence[Sequence[int]]  # the indices of each curve's rows
+
+_MAX_DIVIDERS = 8
+_REMARKS = re.compile(r"(note|comment|remark|status)s?", re.IGNORECASE)
+
+
+class _Kind(IntEnum):
+    """Ranks the dividers. Where two split the rows alike, the earlier kind names the curves."""
+
+    WORDS = 0
+    WHOLE_NUMBERS = 1
+    BREAKS = 2
+    FRACTIONS = 3
+
+
+@dataclass(frozen=True)
+class _Divider:
+    """Holds a value and a label for each row. Breaks have no column."""
+
+    kind: _Kind
+    values: Sequence[object]
+    labels: Sequence[str]
+    column: int | None = None
+    names_curves: bool = False  # true of words, unless their column is one of remarks
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Holds each curve's label and rows, and the columns of y that were not needed to tell them apart."""
+
+    labels: list[str]
+    rows: list[list[TextRow]]
+    ys: list[int]
+
+
+def split_curves(sheet: Sheet, columns: Columns, taken: set[int], is_chosen: bool) -> Curves:
+    """Split the rows by what tells their curves apart. `taken` holds the columns of every x, y and error."""
+    free = [column for column in range(sheet.width) if column not in taken]
+    # A column that was only presumed to be a y may turn out to be a divider.
+    free += columns.ys if not is_chosen and len(columns.ys) > 1 else []
+    dividers = _needed_dividers(sheet, columns, free)
+    groups = _grouped(range(len(sheet.rows)), dividers)
+    ys = [y for y in columns.ys if all(divider.column != y for divider in dividers)]
+    are_lone_points = len(groups) == len(sheet.rows) and len(set(sheet.cells(columns.x))) > 1
+    if not ys or are_lone_points:
+        groups, ys = [list(range(len(sheet.rows)))], columns.ys
+    if not is_chosen:
+        ys = [y for y in ys if not _is_setting(sheet, y, columns.x, groups)] or ys[-1:]
+    labels = _labels(sheet, groups, dividers, free) if len(groups) > 1 else [""]
+    return Curves(labels, [[sheet.rows[index] for index in group] for group in groups], ys)
+
+
+def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> list[_Divider]:
+    xs = [number_in(cell) for cell in sheet.cells(columns.x)]
+    rows = [index for index, x in enumerate(xs) if x is not None]
+    dividers = [*_breaks(sheet), *filter(None, (_column_divider(sheet, column, xs) for column in free))]
+    dividers.sort(key=lambda divider: (len(set(divider.values)), divider.kind, divider.column or 0))
+    dividers = dividers[:_MAX_DIVIDERS]
+    for divider in dividers[::-1]:
+        others = [other for other in dividers if other is not divider]
+        # The curves are judged by one y, if possible one that is no divider.
+        spare = [y for y in columns.ys if y != divider.column]
+        y = next((y for y in spare if all(other.column != y for other in others)), spare[-1])
+        points = [(x or 0, number_in(row[y]) or 0) for x, row in zip(xs, sheet.rows, strict=True)]
+        if not any(_parts_curves(divider, group, points) for group in _grouped(rows, others)):
+            dividers = others
+    return dividers
+
+
+def _is_setting(sheet: Sheet, column: int, x: int, groups: Groups) -> bool:
+    """Say whether a column that is fixed along each curve is a setting, such as the trials, and no result."""
+    is_likely = column < x or (len(groups) > 1 and _are_whole(sheet.numbers(column)))
+    return is_likely and _is_fixed(sheet.cells(column), groups)
+
+
+def _labels(sheet: Sheet, groups: Groups, dividers: Sequence[_Divider], free: Sequence[int]) -> list[str]:
+    """Label each group by its dividers. Where words name the curves, all their fixed words are used."""
+    parts = {-1 if divider.column is None else divider.column: divider.labels for divider in dividers}
+    if any(divider.kind is _Kind.WORDS for divider in dividers):
+        for column in free:
+            cells = sheet.cells(column)
+            if all(cells) and _is_fixed(cells, groups) and holds_words(cells):
+                parts[column] = cells
+    return [", ".join(filter(None, (parts[key][group[0]] for key in sorted(parts)))) for group in groups]
+
+
+def _breaks(sheet: Sheet) -> list[_Divider]:
+    """Return the wide breaks, which are a heading or two empty lines as in gnuplot, and then all breaks."""
+    wide = accumulate(bool(block.heading or block.empty_lines > 1) for block in sheet.blocks)
+    # Where the file has several sheets, the sheet's title is already part of the label.
+    titles = [block.title if block.title != sheet.title else "" for block in sheet.blocks]
+    owners = [number for number, block in enumerate(sheet.blocks) for _ in block.rows]
+    found = [
+        _Divider(_Kind.BREAKS, [numbers[owner] for owner in owners], [titles[owner] for owner in owners])
+        for numbers in (list(wide), list(range(len(titles))))
+    ]
+    return [divider for divider in found if 1 < len(set(divider.values)) < len(owners)]
+
+
+def _column_divider(sheet: Sheet, column: int, xs: Sequence[float | None]) -> _Divider | None:
+    """Return a column as a divider, or None if its values do not repeat as the names of curves would."""
+    cells = carried_on(sheet.cells(column))
+    numbers = {cell: number_in(cell) for cell in set(cells)}
+    if len(numbers) == 1:
+        return None
+    if all(number is None for number in numbers.values()):
+        # A word of its own on each row names no curve, unless all rows have the same x.
+        is_plausible = len(numbers) < len(cells) or len(set(xs)) == 1
+        names_curves = not _REMARKS.fullmatch(sheet.name(column))
+        return _Divider(_Kind.WORDS, cells, cells, column, names_curves) if is_plausible else None
+    texts = {cell: cell if number is None else f"{number:.12g}" for cell, number in numbers.items()}
+    values = [texts[cell] for cell in cells]
+    # A result may repeat by chance. A setting has each of its values at two x or more.
+    is_setting = min(Counter(value for value, _ in set(zip(values, xs, strict=True))).values()) > 1
+    if not is_setting or (sheet.names and ROW_INDEX.fullmatch(sheet.names[column])):
+        return None
+    kind = _Kind.WHOLE_NUMBERS if _are_whole(filter(None, numbers.values())) else _Kind.FRACTIONS
+    return _Divider(kind, values, [f"{sheet.name(column)} = {value}" for value in values], column)
+
+
+def _are_whole(numbers: Iterable[float]) -> bool:
+    return all(map(float.is_integer, numbers))
+
+
+def _is_fixed(cells: Sequence[str], groups: Groups) -> bool:
+    return all(cells[index] == cells[group[0]] for group in groups for index in group)
+
+
+def _grouped(rows: Iterable[int], dividers: Sequence[_Divider]) -> list[list[int]]:
+    groups: dict[tuple[object, ...], list[int]] = {}
+    for row in rows:
+        groups.setdefault(tuple(divider.values[row] for divider in dividers), []).append(row)
+    return list(groups.values())
+
+
+def _parts_curves(divider: _Divider, rows: Sequence[int], points: Points) -> bool:
+    """Say whether a divider parts some rows into curves that cover the same x."""
+    parts = [[points[row] for row in group] for group in _grouped(rows, [divider])]
+    whole = [points[row] for row in rows]
+    shared = {x for x, count in Counter(x for part in parts for x in dict(part)).items() if count > 1}
+    # Two pieces of one curve may share the point where they meet.
+    if len({point for point in whole if point[0] in shared}) > 1 or (shared and divider.names_curves):
+        return True
+    spans = sorted((min(part)[0], max(part)[0]) for part in parts if len(part) > 1)
+    if not any(start < end for (_, end), (start, _) in pairwise(spans)):
+        return False
+    # The parts overlap on different grids. So would a digitiser's points, cut by a stray empty line.
+    are_sweeps = all(_is_sorted([x for x, _ in part]) for part in parts) and not _is_sorted(
+        [x for x, _ in whole]
+    )
+    return divider.names_curves or are_sweeps or _zigzags(parts)
+
+
+def _is_sorted(values: Sequence[float]) -> bool:
+    return list(values) in (sorted(values), sorted(values, reverse=True))
+
+
+def _zigzags(parts: Sequence[Points]) -> bool:
+    """Say whether y travels further along the parts joined in order of x than along each of them in turn."""
+
+    def travel(points: Points) -> float:
+        return sum(abs(after - before) for (_, before), (_, after) in pairwise(sorted(points)))
+
+    return travel([point for part in parts for point in part]) > sum(map(travel, parts))
+
+
+def second_pass(points: Points) -> int | None:
+    """Return the index at which points start to go over the same x again, or None if they are one curve."""
+    distinct = list(dict.fromkeys(points))
+    xs, ys = [x for x, _ in distinct], [y for _, y in distinct]
+    first_seen = {x: index for index, x in reversed(list(enumerate(xs)))}
+    again = [index for index, x in enumerate(xs) if first_seen[x] < index]
+    # An empirical CDF rises in steps of several points. Interleaved curves have equally many at every x.
+    is_even = len(set(Counter(xs).values())) == 1 and len(set(ys)) == len(ys)
+    if _is_sorted(xs) and _is_sorted(ys) and not is_even:
+        return None
+    # A digitiser hits an x twice now and then, but neither often nor for two neighbours in a row.
+    retraces = any(b == a + 1 and abs(first_seen[xs[b]] - first_seen[xs[a]]) == 1 for a, b in pairwise(again))
+    if again and (retraces or 3 * len(again) > len(xs)):
+        return points.index(distinct[again[0]])
+    # Sweeps over different grids repeat no x. Each runs one way, and then x jumps back.
+    rises = 2 * sum(a < b for a, b in pairwise(xs)) >= len(xs) - 1
+    starts = [index for index, (a, b) in enumerate(pairwise(xs), 1) if a != b and (a < b) != rises]
+    sweeps = [distinct[start:end] for start, end in pairwise([0, *starts, len(xs)])]
+    overlap = all(min(a)[0] < max(b)[0] and min(b)[0] < max(a)[0] for a, b in pairwise(sweeps))
+    if starts and min(map(len, sweeps)) >= 3 and overlap and _zigzags(sweeps):
+        return points.index(distinct[starts[0]])
+    return None

@@ -1,0 +1,267 @@
+"""Holds the same two curves as many programs write them. In the texts, " / " stands for a new line."""
+
+import re
+
+import pytest
+
+from fdrepro.errors import InputError
+from fdrepro.parsing.columns import Request
+from fdrepro.parsing.data_file import read_data_sets
+
+OMEGA, USERS = ("si_attenuation_db", (-120, -40)), ("users", (1, 10))
+ZF, MR = [(-120, 3.9), (-90, 3.1)], [(-120, 2.8), (-90, 2.2)]
+BY_USERS = "users = 1", "users = 5"
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("data") / "points.csv"
+
+    def run(text, columns=None, errors=None, axis=OMEGA):
+        path.write_text(text.replace(" / ", "\n"), "utf-8")
+        return read_data_sets(
+            path, Request(*axis, columns and columns.split(","), errors and errors.split(","))
+        )
+
+    return run
+
+
+def curves(sets):
+    return [(data.label, list(zip(data.x, data.y, strict=True))) for data in sets]
+
+
+LONG = {
+    "omega,users,rate / -120,1,3.9 / -90,1,3.1 / -120,5,2.8 / -90,5,2.2": BY_USERS,
+    "omega,users,rate / -120,1,3.9 / -120,5,2.8 / -90,1,3.1 / -90,5,2.2": BY_USERS,
+    "users,omega,rate / 1,-120,3.9 / 1,-90,3.1 / 5,-120,2.8 / 5,-90,2.2": BY_USERS,
+    "users,omega,rate / 1,-120,3.9 / 5,-120,2.8 / 1,-90,3.1 / 5,-90,2.2": BY_USERS,
+    "omega,rate,users,trials / -120,3.9,1,99 / -90,3.1,1,99 / -120,2.8,5,99 / -90,2.2,5,99": BY_USERS,
+    "# omega users rate / -120 1.0e+00 3.9 / -120 5.0e+00 2.8 /  / -90 1 3.1 / -90 5 2.2": BY_USERS,
+    "# users omega rate / 1 -120 3.9 / 1 -90 3.1 /  / 5 -120 2.8 / 5 -90 2.2": BY_USERS,
+    ",users,omega,rate / 0,1,-120,3.9 / 1,1,-90,3.1 / 0,5,-120,2.8 / 1,5,-90,2.2": BY_USERS,
+    "omega,k,rate / -120,0.5,3.9 / -90,0.5,3.1 / -120,inf,2.8 / -90,inf,2.2": ("k = 0.5", "k = inf"),
+    "omega,m,rate / -120,4QAM,3.9 / -90,4QAM,3.1 / -120,16QAM,2.8 / -90,16QAM,2.2": ("4QAM", "16QAM"),
+    "m,omega,rate / 4QAM,-120,3.9 / 16QAM,-120,2.8 / 4QAM,-90,3.1 / 16QAM,-90,2.2": ("4QAM", "16QAM"),
+    "control,omega,rate / none,-120,3.9 / none,-90,3.1 / sia,-120,2.8 / sia,-90,2.2": ("none", "sia"),
+}
+NAMED = [
+    "scheme,omega,rate / zf,-120,3.9 / zf,-90,3.1 / mr,-120,2.8 / mr,-90,2.2",
+    "scheme;omega;rate / zf;-120;3,9 / ;-90;3,1 / mr;-120;2,8 / ;-90;2,2",
+    "zf -120 3.9 / zf -90 3.1 / mr -120 2.8 / mr -90 2.2",
+    "time,scheme,omega,rate / 10:01,zf,-120,3.9 / 10:02,zf,-90,3.1 / 10:03,mr,-120,2.8 / 10:04,mr,-90,2.2",
+    # R
+    '"","s","omega","rate" / "1","zf",-120,3.9 / "2","zf",-90,3.1 / "3","mr",-120,2.8 / "4","mr",-90,2.2',
+    '"omega" "zf" "mr" / "1" -120 3.9 2.8 / "2" -90 3.1 2.2 / "3" -60 NA NA',
+    # pandas
+    ",omega,zf,mr / 7,-120,3.9,2.8 / 3,-90,3.1,2.2",
+    "Unnamed: 0,omega,zf,mr / 0,-120,3.9,2.8 / 1,-90,3.1,2.2",
+    ",zf,mr / -120,3.9,2.8 / -90,3.1,2.2",
+    "   omega   zf   mr / 0   -120  3.9  2.8 / 1    -90  3.1  2.2",
+    ",rate,rate / scheme,zf,mr / omega,, / -120,3.9,2.8 / -90,3.1,2.2",
+    "omega,zf,omega.1,mr / -120,3.9,-120,2.8 / -90,3.1,-90,2.2",
+    # gnuplot and Octave
+    "# zf / -120 3.9 / -90 3.1 /  /  / # mr / -120 2.8 / -90 2.2",
+    '"zf" / -120 3.9 / -90 3.1 /  /  / "mr" / -120 2.8 / -90 2.2',
+    "# omega zf / -120 3.9 / -90 3.1 /  / # omega mr / -120 2.8 / -90 2.2",
+    "# omega rate / # zf / -120 3.9 / -90 3.1 / # mr / -120 2.8 / -90 2.2",
+    '# Curve 0 of 2, 2 points / # Curve title: "zf" / # x y type / -120 3.9 i / -90 3.1 i /  /  / '
+    '# Curve title: "mr" / # x y type / -120 2.8 i / -90 2.2 i',
+    "# Created by Octave / # name: zf / # type: matrix / # rows: 2 / # columns: 2 /  -120 3.9 /  -90 3.1 / "
+    " /  / # name: mr / # type: matrix / # rows: 2 / # columns: 2 /  -120 2.8 /  -90 2.2",
+    # MATLAB
+    "zf = /  /  -120.0000    3.9000 /  -90.0000    3.1000 /  / mr = /  /  -120 2.8 /  -90 2.2",
+    "T = /  /  2x3 table /  /  omega  zf   mr /  _____  ___  ___ /  /  -120   3.9  2.8 /  -90    3.1  2.2",
+    # Headers
+    "omega;rate;rate / dB;bit/s/Hz;bit/s/Hz / ;zf;mr / -120;3,9;2,8 / -90;3,1;2,2",
+    "omega,zf,mr / dB,Mbps,Mbps / -120,3.9,2.8 / -90,3.1,2.2",
+    "x,zf / -120,3.9 / -90,3.1 / x,mr / -120,2.8 / -90,2.2",
+    "zf / omega,rate / -120,3.9 / -90,3.1 /  / mr / omega,rate / -120,2.8 / -90,2.2",
+    "zf, / -120,3.9 / -90,3.1 / mr, / -120,2.8 / -90,2.2",
+    "omega,zf,mr / -120,3.9,2.8 / omega,zf,mr / -90,3.1,2.2",
+    "omega_zf,zf,omega_mr,mr / -120,3.9,-120,2.8 / -90,3.1,-90,2.2",
+    "x1,zf,x2,mr / -120,3.9,-120,2.8 / -90,3.1,-90,2.2",
+    "SI (dB),zf,,SI (dB),mr / -120,3.9,,-120,2.8 / -90,3.1,,-90,2.2",
+    "omega,zf,mr / -120,3.9,-- / -90,3.1,\u2014 / -120,-,2.8 / -90,null,2.2",
+    # Drawn tables
+    "omega zf mr / ----- --- --- / -120 3.9 2.8 / -90 3.1 2.2",
+    "# omega zf mr / # ----- -- -- / -120 3.9 2.8 / -90 3.1 2.2",
+    "| omega | zf | mr | / |:--|--:|:-:| / | -120 | 3.9 | 2.8 | / | -90 | 3.1 | 2.2 |",
+    "+--+--+ / | omega || zf | mr | / +==+==+ / | -120 || 3.9 | 2.8 | / +--+ / | -90 || 3.1 | 2.2 | / +--+",
+    "\u2502 x \u2502 zf \u2502 mr \u2502 / \u251c\u2500\u2524 / \u2502 -120 \u2502 3.9 \u2502 2.8 \u2502 / "
+    "\u2502 -90 \u2502 3.1 \u2502 2.2 \u2502",
+    r"\toprule / omega & zf & mr \\ \hline / -120 & 3.9 & 2.8 \\ / -90 & 3.1 & 2.2 \\ / \end{tabular}",
+    "omega  zf   mr /  -120  3.9 /   -90  3.1 /  -120       2.8 /   -90       2.2",
+]
+OTHERS = {
+    "-120 3.9 / -90 3.1 /  / -120 2.8 / -90 2.2": ("", ""),
+    "-120 3.9 /  / -90 3.1 /  /  / -120 2.8 /  / -90 2.2": ("", ""),
+    "Curve 1 / -120 3.9 / -90 3.1 / Curve 2 / -120 2.8 / -90 2.2": ("Curve 1", "Curve 2"),
+    "Zero forcing / -120 3.9 / -90 3.1 /  / Max ratio / -120 2.8 / -90 2.2": ("Zero forcing", "Max ratio"),
+    "# users = 1 / -120 3.9 / -90 3.1 /  / # users = 5 / -120 2.8 / -90 2.2": BY_USERS,
+    "omega;rate;rate / dB;bit/s/Hz;bit/s/Hz / ;1;5 / -120;3,9;2,8 / -90;3,1;2,2": ("1", "5"),
+    ",zf,,mr, / omega,mean,std,mean,std / -120,3.9,1,2.8,1 / -90,3.1,1,2.2,1": ("zf mean", "mr mean"),
+    "zf_x,zf_y,mr_x,mr_y / -120,3.9,-120,2.8 / -90,3.1,-90,2.2": ("zf_y", "mr_y"),
+    "si_a,one,si_b,two / -120,3.9,-120,2.8 / -90,3.1,-90,2.2": ("one", "two"),
+    "s     omega  rate / a b   -120   3.9 / a b    -90   3.1 / c     -120   2.8 / c      -90   2.2": (
+        "a b",
+        "c",
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "labels"), [*(LONG | dict.fromkeys(NAMED, ("zf", "mr")) | OTHERS).items()])
+def test_two_curves_in_each_layout(read, text, labels):
+    assert curves(read(text)) == list(zip(labels, (ZF, MR), strict=True))
+
+
+@pytest.mark.parametrize("text", LONG)
+def test_choosing_the_columns_does_not_join_the_curves(read, text):
+    assert curves(read(text, "omega,rate")) == list(zip(LONG[text], (ZF, MR), strict=True))
+
+
+def test_two_columns_may_tell_the_curves_apart(read):
+    keys = [(s, u, x) for x in (-60, -90, -120) for s in ("zf", "mr") for u in (1, 5)]
+    rows = [f"{u},{s},{x},{u % 2},{number / 4}" for number, (s, u, x) in enumerate(keys)]
+    assert curves(read(" / ".join(["users,scheme,omega,odd,rate", *rows]))) == [
+        (f"users = {u}, {s}", [(-60, n / 4), (-90, 1 + n / 4), (-120, 2 + n / 4)])
+        for n, (s, u, _) in enumerate(keys[:4])
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-120 3.9 / -90 3.1 /  / -110 3.5 / -80 2.2",
+        "omega,users,rate / -120,1,3.9 / -90,1,3.1 / -110,5,3.5 / -80,5,2.2",
+        "users,omega,rate / 1,-120,3.9 / 1,-90,3.1 / 5,-110,3.5 / 5,-80,2.2",
+        "omega,scheme,rate / -120,a,3.9 / -110,b,3.5 / -90,a,3.1 / -80,b,2.2",
+    ],
+)
+def test_curves_on_different_grids_are_split(read, text):
+    assert [points for _, points in curves(read(text))] == [ZF, [(-110, 3.5), (-80, 2.2)]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-115,3.7 / -75,2.5 / -55,2.3 / -95,3.4 / -85,3 / -65,2.4",
+        "-95,3.4 / -115,3.7 / -75,2.5 /  / -55,2.3 / -105,3.6 / -85,3",
+        "-95,3.4 / -115,3.7 / -75,2.5 / -95,3.41 / -55,2.3",
+        "-120,3.9 / -90,3.1 /  / -90,3.1 / -60,1",
+        "-120,3.9 /  / -90,3.1 /  / -60,1",
+        "-120,0 / -120,0.2 / -90,0.2 / -90,0.7 / -60,0.7 / -60,1",
+        "x,rate,note / -120,3.9,ok / -100,3.5,again / -90,3.1,ok / -60,1,again",
+    ],
+)
+def test_a_digitised_or_interrupted_curve_stays_whole(read, text):
+    (data,) = read(text)
+    assert data.x == tuple(map(float, re.findall("-[0-9]+", text)))
+
+
+@pytest.mark.parametrize(
+    ("rows", "line"),
+    [
+        (["-120,3.9", "-90,3.1", "-120,2.8", "-90,2.2"], 3),
+        (["-120,3.9", "-90,3.1", "-90,2.2", "-120,2.8"], 3),
+        (["-120,3.9", "-100,3.5", "-80,3.1", "-110,2.8", "-90,2.5", "-70,2.2"], 4),
+        ([*(f"{x},3" for x in range(-120, -40, 10)), "-120,2.8", "-110,2.2"], 9),
+    ],
+)
+def test_curves_that_nothing_tells_apart_are_refused_with_advice_that_works(read, rows, line):
+    with pytest.raises(InputError, match=f"line {line}: the rows go over the same x again.*word.*empty line"):
+        read(" / ".join(rows))
+    with_gap = [*rows[: line - 1], "", *rows[line - 1 :]]
+    with_words = [f"{row},{'ab'[number >= line]}" for number, row in enumerate(rows, 1)]
+    for mended in (with_gap, with_words):
+        assert [len(data.x) for data in read(" / ".join(mended))] == [line - 1, len(rows) - line + 1]
+
+
+def test_the_axis_decides_which_swept_column_is_x(read):
+    text = "omega,U,rate / -120,1,3.9 / -90,1,3.1 / -120,5,2.8 / -90,5,2.2"
+    assert curves(read(text, axis=USERS))[0] == ("omega = -120", [(1, 3.9), (5, 2.8)])
+    assert curves(read("rate,users / 3.9,1 / 2.8,5", axis=USERS)) == [("rate", [(1, 3.9), (5, 2.8)])]
+    assert [data.x for data in read(",zf,mr / 1,30,20 / 2,40,30", axis=USERS)] == [(1, 2), (1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("text", "axis", "cause", "columns", "first"),
+    [
+        ("K,U,rate / 1,1,7 / 4,1,8 / 1,5,9 / 4,5,6", USERS, "x may be K or U", "U,rate", [(1, 7), (5, 9)]),
+        (",U,rate / 1,2,7 / 2,4,8", USERS, "x or the number of the row", "U,rate", [(2, 7), (4, 8)]),
+        ("a,zf,b,mr / -120,3.9,-119,2 / -90,3.1,-91,1", OMEGA, "once for each x", "a,zf", ZF),
+        ("si_zf,si_mr,zf,mr / -120,-119,3.9,2 / -90,-91,3.1,1", OMEGA, "once for each x", "1,3", ZF),
+        ("-120 1 3.9 / -90 1 3.1 / -120 5 2.8 / -90 5 2.2", OMEGA, "without a header", "1,3", ZF),
+        ("p,omega,rate / 5dB,-120,3.9 / 6dB,-90,3.1", OMEGA, "'5dB' in column 1", "2,3", ZF),
+    ],
+)
+def test_a_doubtful_x_is_refused_and_can_be_chosen(read, text, axis, cause, columns, first):
+    with pytest.raises(InputError, match=f"{cause}.*`columns`|`columns`.*{cause}"):
+        read(text, axis=axis)
+    assert curves(read(text, columns, axis=axis))[0][1] == first
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("omega | a || b | rate / -120 | 1 || 2 | 3.9 / -90 | 3 || 4 | 3.1", "1,4"),
+        ("| -120 | | 3.9 | / | -90 | 1 | 3.1 |", "1,3"),
+        ("run,omega,rate / ,-120,3.9 / 2,-90,3.1", "omega,rate"),
+        (",-120,3.9 / 2,-90,3.1", "2,3"),
+        ("-120,3.9, / -90,3.1,7", "1,2"),
+        ("-120\t\t3.9 / -90\t7\t3.1", "1,3"),
+        ("omega,rate, / -120,3.9,read twice / -90,3.1,", "omega,rate"),
+        ("omega  time  rate / -120         3.9 /  -90   12    3.1", "omega,rate"),
+        ("omega;rate;rate / dB;bit/s/Hz;bit/s/Hz / ;zf;mr / -120;3,9; / -90;3,1;2", "omega,zf"),
+    ],
+)
+def test_columns_are_counted_as_they_are_seen_and_the_others_may_have_gaps(read, text, columns):
+    assert [points for _, points in curves(read(text, columns))] == [ZF]
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "bars"),
+    [
+        ("a,mean,std", {}, {"a": None, "mean": 0.3}),
+        ("zf,mr,zf_err", {}, {"zf": 0.3, "mr": None}),
+        ("SE_zf,SE_mr,stdSE_zf", {}, {"SE_zf": 0.3, "SE_mr": None}),
+        ("a,rate,95% CI", {}, {"a": None, "rate": 0.3}),
+        ("a,rate,Std. Error (bit/s/Hz)", {}, {"a": None, "rate": 0.3}),
+        ("a,rate,se", {}, {"a": None, "rate": 0.3}),
+        ("a,rate,omega_err", {}, {"a": None, "rate": None}),
+        ("a,EE,SE", {}, {"a": None, "EE": None, "SE": None}),
+        ("dl_se,ul_se,bit_error", {}, {"dl_se": None, "ul_se": None, "bit_error": None}),
+        ("mean,ci_low,ci_high", {}, {"mean": None, "ci_low": None, "ci_high": None}),
+        ("a,mean,std", {"columns": "omega,mean"}, {"mean": 0.3}),
+        ("a,mean,std", {"columns": "omega,mean,std"}, {"mean": 0.3}),
+        ("a,mean,std", {"columns": "omega,std"}, {"std": None}),
+        ("a,mean,std", {"errors": "none"}, {"a": None, "mean": None}),
+        ("a,b,spread", {"columns": "1,2", "errors": "spread"}, {"a": 0.3}),
+        ("mean,std,ci", {"errors": "ci"}, {"mean": 0.3}),
+    ],
+)
+def test_a_column_that_is_named_as_an_error_gives_bars(read, names, options, bars):
+    sets = read(f"omega,{names} / -120,4,2,0.3 / -90,3,1,nan", **options)
+    assert {data.label: data.error for data in sets} == {
+        y: (bar, 0) if bar else () for y, bar in bars.items()
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "errors", "message"),
+    [
+        ("x,mean,std,ci / 1,2,3,4", None, "may be std or ci; choose one for each y with `error`"),
+        ("x,a,b,e / 1,2,3,4", "e", r"one column for each y \(a, b\)"),
+        ("x,a,e / 1,2,-3", "e", "line 2: the error -3 is negative"),
+        ("x,a / 1,2", "std", "error: unknown column"),
+        ("x,y / 1,2 / crashed,crashed / 3,4", None, "line 3: 'crashed'"),
+        ("x,1,2 / y,3,4", None, "if x and y are rows"),
+        ("1.0e+02 * / -1.2 0.039 / -0.9 0.031", None, "line 1: MATLAB printed.*writematrix"),
+        ("-120,3.9 / -120,2.8 / -90,3.1 / -90,2.2", None, "line 2: the rows go over the same x again"),
+        pytest.param("1," * 4_000_000, None, "line 1: more than the limit of 1,000 columns", id="huge"),
+        pytest.param("1 " * 1001, None, "line 1: more than the limit of 1,000 columns", id="wide"),
+        ("PK\3\4\0xl/workbook.xml", None, "a workbook, not text; save its sheet as CSV"),
+    ],
+)
+def test_refusals_name_their_cause(read, text, errors, message):
+    with pytest.raises(InputError, match=message):
+        read(text, errors=errors)
