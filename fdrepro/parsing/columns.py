@@ -82,7 +82,7 @@ def _column_index(sheet: Sheet, written: str) -> int:
     written = written.strip()
     number = int(written) if re.fullmatch("[0-9]{1,9}", written) else 0
     # In a header of several lines, a cell of any line will do as a name.
-    for names in (sheet.names, *sheet.header):
+    for names in (sheet.names, *(() if number else sheet.header)):
         if names.count(written) > 1:
             raise InputError(f"several columns are named {quoted(written)}; give a number, counted from 1")
         if written in names:
@@ -101,12 +101,16 @@ def _column_index(sheet: Sheet, written: str) -> int:
 
 def holds_words(cells: Sequence[str]) -> bool:
     """Say whether a column holds words, such as zf or 16QAM, and no number, not even one with a unit."""
+    return not all(map(is_missing, cells)) and not any(map(_is_quantity, cells))
 
-    def is_quantity(cell: str) -> bool:
-        found = re.match(r"\W{0,2}[0-9][0-9.,' ]*(.*)", cell)
-        return bool(found and (UNIT.fullmatch(found[1]) or re.match(r"\u00b1|\+/?-|\W*$", found[1])))
 
-    return not any(is_number(cell) or is_quantity(cell) for cell in cells) and not all(map(is_missing, cells))
+def _is_quantity(cell: str) -> bool:
+    """Say whether a cell is a number, or starts as one does: with a sign, decimals, or digits and a unit."""
+    rest = cell.lstrip("0123456789")
+    has_unit = rest != cell and (UNIT.fullmatch(rest.strip()) or re.match(r" *(\u00b1|\+/?-)", rest))
+    return is_number(cell) or bool(
+        has_unit or re.match(r"[^\w\s'\"{\[]+[0-9]|[0-9]+[.,][0-9]+(?![0-9.])", cell)
+    )
 
 
 def _evident(sheet: Sheet, request: Request, errors: Sequence[int]) -> list[int]:

@@ -22,6 +22,7 @@ Points: TypeAlias = Sequence[tuple[float, float]]
 Groups: TypeAlias = Sequence[Sequence[int]]  # the indices of each curve's rows
 
 _MAX_DIVIDERS = 8
+_SETTINGS = re.compile(r"users|\w*antennas|trials|seed", re.IGNORECASE)
 _REMARKS = re.compile(r"(note|comment|remark|status)s?", re.IGNORECASE)
 
 
@@ -32,6 +33,7 @@ class _Kind(IntEnum):
     WHOLE_NUMBERS = 1
     BREAKS = 2
     FRACTIONS = 3
+    REMARKS = 4  # words in a column of notes, which may change along one curve
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,6 @@ class _Divider:
     values: Sequence[object]
     labels: Sequence[str]
     column: int | None = None
-    names_curves: bool = False  # true of words, unless their column is one of remarks
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def split_curves(sheet: Sheet, columns: Columns, taken: set[int], is_chosen: boo
 
 
 def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> list[_Divider]:
-    xs = [number_in(cell) for cell in sheet.cells(columns.x)]
+    xs = sheet.values(columns.x)
     rows = [index for index, x in enumerate(xs) if x is not None]
     dividers = [*_breaks(sheet), *filter(None, (_column_divider(sheet, column, xs) for column in free))]
     dividers.sort(key=lambda divider: (len(set(divider.values)), divider.kind, divider.column or 0))
@@ -82,7 +83,7 @@ def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> lis
         # The curves are judged by one y, if possible one that is no divider.
         spare = [y for y in columns.ys if y != divider.column]
         y = next((y for y in spare if all(other.column != y for other in others)), spare[-1])
-        points = [(x or 0, number_in(row[y]) or 0) for x, row in zip(xs, sheet.rows, strict=True)]
+        points = [(x or 0, value or 0) for x, value in zip(xs, sheet.values(y), strict=True)]
         if not any(_parts_curves(divider, group, points) for group in _grouped(rows, others)):
             dividers = others
     return dividers
@@ -90,7 +91,8 @@ def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> lis
 
 def _is_setting(sheet: Sheet, column: int, x: int, groups: Groups) -> bool:
     """Say whether a column that is fixed along each curve is a setting, such as the trials, and no result."""
-    is_likely = column < x or (len(groups) > 1 and _are_whole(sheet.numbers(column)))
+    is_likely = column < x or bool(_SETTINGS.fullmatch(sheet.name(column)))
+    is_likely = is_likely or (len(groups) > 1 and _are_whole(sheet.numbers(column)))
     return is_likely and _is_fixed(sheet.cells(column), groups)
 
 
@@ -127,8 +129,8 @@ def _column_divider(sheet: Sheet, column: int, xs: Sequence[float | None]) -> _D
     if all(number is None for number in numbers.values()):
         # A word of its own on each row names no curve, unless all rows have the same x.
         is_plausible = len(numbers) < len(cells) or len(set(xs)) == 1
-        names_curves = not _REMARKS.fullmatch(sheet.name(column))
-        return _Divider(_Kind.WORDS, cells, cells, column, names_curves) if is_plausible else None
+        kind = _Kind.REMARKS if _REMARKS.fullmatch(sheet.name(column)) else _Kind.WORDS
+        return _Divider(kind, cells, cells, column) if is_plausible else None
     texts = {cell: cell if number is None else f"{number:.12g}" for cell, number in numbers.items()}
     values = [texts[cell] for cell in cells]
     # A result may repeat by chance. A setting has each of its values at two x or more.
@@ -160,8 +162,10 @@ def _parts_curves(divider: _Divider, rows: Sequence[int], points: Points) -> boo
     whole = [points[row] for row in rows]
     shared = {x for x, count in Counter(x for part in parts for x in dict(part)).items() if count > 1}
     # Two pieces of one curve may share the point where they meet.
-    if len({point for point in whole if point[0] in shared}) > 1 or (shared and divider.names_curves):
+    if len({point for point in whole if point[0] in shared}) > 1 or (shared and divider.kind is _Kind.WORDS):
         return True
+    if divider.kind is _Kind.REMARKS:
+        return False
     spans = sorted((min(part)[0], max(part)[0]) for part in parts if len(part) > 1)
     if not any(start < end for (_, end), (start, _) in pairwise(spans)):
         return False
@@ -169,7 +173,7 @@ def _parts_curves(divider: _Divider, rows: Sequence[int], points: Points) -> boo
     are_sweeps = all(_is_sorted([x for x, _ in part]) for part in parts) and not _is_sorted(
         [x for x, _ in whole]
     )
-    return divider.names_curves or are_sweeps or _zigzags(parts)
+    return divider.kind is _Kind.WORDS or are_sweeps or _zigzags(parts)
 
 
 def _is_sorted(values: Sequence[float]) -> bool:

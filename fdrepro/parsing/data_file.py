@@ -122,7 +122,7 @@ def _plain_sets(sheet: Sheet, request: Request) -> Iterator[DataSet]:
             for y in curves.ys:
                 data = _points(sheet, [(row, y, errors.get(y)) for row in rows], columns.x, remedy)
                 if not any(sheet.set_names or ()):  # WebPlotDigitizer's user has said what belongs together
-                    _refuse_second_pass(data, [row for row in rows if row.number(y, remedy) is not None])
+                    _refuse_second_pass(data, rows, y)
                 own = _label(sheet, y) if len(pairs) > 1 or not (curve or sheet.title) else ""
                 data = replace(data, label=", ".join(filter(None, [sheet.title, curve, own])))
                 if y in meanings:
@@ -162,12 +162,13 @@ def _points(
     return DataSet("", tuple(xs), tuple(ys), tuple(errors) if error_columns else (), tuple(names))
 
 
-def _refuse_second_pass(data: DataSet, rows: Sequence[TextRow]) -> None:
+def _refuse_second_pass(data: DataSet, rows: Sequence[TextRow], y: int) -> None:
     index = second_pass(list(zip(data.x, data.y, strict=True)))
     if index is None:
         return
     as_one = "give it as lists `x` and `y`" if data.x[index] in data.x[:index] else "sort them by x"
-    raise rows[index].refusal(
+    row = [row for row in rows if not is_missing(row[y])][index]
+    raise row.refusal(
         f"the rows go over the same x again from {data.x[index]:g}, and nothing tells their curves apart; "
         "add a column with a word for each curve, or write each curve's rows together with an empty line "
         f"between the curves. If they are one data set, {as_one}"

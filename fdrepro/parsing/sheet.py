@@ -67,6 +67,7 @@ class Sheet:
     header: Sequence[Sequence[str]]
     separator: str
     title: str = ""  # tells the sheet from the others of its file
+    _values: dict[int, list[float | None]] = field(default_factory=dict, init=False, compare=False)
 
     @cached_property
     def rows(self) -> list[TextRow]:
@@ -104,9 +105,15 @@ class Sheet:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
+    def values(self, column: int) -> list[float | None]:
+        """Return the number in each cell of a column, or None for a cell without one."""
+        if column not in self._values:
+            self._values[column] = list(map(number_in, self.cells(column)))
+        return self._values[column]
+
     def numbers(self, column: int) -> list[float]:
         """Return the numbers in a column, and pass over its other cells."""
-        return [number for number in map(number_in, self.cells(column)) if number is not None]
+        return [number for number in self.values(column) if number is not None]
 
     def name(self, column: int) -> str:
         """Return what a message calls a column."""
@@ -237,7 +244,8 @@ def _opens_a_curve(block: Block, previous: Block, first: Block, lead: int) -> bo
 def _sheets(blocks: Sequence[Block], separator: str) -> list[Sheet]:
     """Give the blocks their titles, and start a new sheet where the header or a written title changes."""
     headed = [block for block in blocks if block.heading or block is blocks[0]]
-    found = [_header(block, separator, has_siblings=len(headed) > 1) for block in headed]
+    longest = max(len(row.cells) for block in blocks for row in block.rows)
+    found = [_header(block, separator, longest, has_siblings=len(headed) > 1) for block in headed]
     x_names = {header[-1][0] for header, _ in found if header}
     for block, (header, others) in zip(headed, found, strict=True):
         # Above two columns, "Curve 1" and "Zero forcing" look like headers, but they are titles.
@@ -267,7 +275,9 @@ def _title(lines: Sequence[Line]) -> str:
     return (stated or written or [""])[-1].strip(' "=:')
 
 
-def _header(block: Block, separator: str, has_siblings: bool) -> tuple[Sequence[Sequence[str]], list[Line]]:
+def _header(
+    block: Block, separator: str, longest: int, has_siblings: bool
+) -> tuple[Sequence[Sequence[str]], list[Line]]:
     """Return the cells of each line of a block's header, and the other lines of its heading.
 
     The header ends at the lowest text, or failing that at the lowest comment, if that names each column.
@@ -278,7 +288,10 @@ def _header(block: Block, separator: str, has_siblings: bool) -> tuple[Sequence[
     if any(line.text.startswith("column 1,") for line in comments):
         comments = comments[:1]
     for lines in filter(None, (texts, comments)):
-        named = [(line, _names_in(line, block, separator)) for line in lines[-_MAX_HEADER_LINES - 1 :]]
+        named = [
+            (line, _names_in(line, separator, block.rows[0], longest))
+            for line in lines[-_MAX_HEADER_LINES - 1 :]
+        ]
         # A block's title, or a line of units with gaps in it, may stand between the header and the data.
         lowest = lines[-1].row
         is_aside = lowest and (
@@ -304,11 +317,10 @@ def _continues(upper: Sequence[str], lower: Sequence[str]) -> bool:
     return len(upper) == len(lower) and bool(is_incomplete)
 
 
-def _names_in(line: Line, block: Block, separator: str) -> list[str]:
-    """Return a line's cells if they can name the block's columns, and otherwise nothing."""
-    longest = max(len(row.cells) for row in block.rows)
-    for cells in _readings(line, separator, block.rows[0]):
-        width = max(2, block.rows[0].width, *(count for count, cell in enumerate(cells, 1) if cell))
+def _names_in(line: Line, separator: str, first: TextRow, longest: int) -> list[str]:
+    """Return a line's cells if they cover the `first` row of data and do not outrun the `longest`."""
+    for cells in _readings(line, separator, first):
+        width = max(2, first.width, *(count for count, cell in enumerate(cells, 1) if cell))
         # A note such as "columns: 2" or "ans =" is no header.
         if width <= min(longest, len(cells)) and not cells[0].endswith(":") and "=" not in cells:
             return cells[:width]
@@ -318,7 +330,7 @@ def _names_in(line: Line, block: Block, separator: str) -> list[str]:
 def _readings(line: Line, separator: str, first: TextRow) -> Iterator[list[str]]:
     """Yield the ways to split a line into names, the likeliest first."""
     if not line.row:
-        yield from (split_line(line.text, mark) for mark in (separator, "\t", SPACES, ","))
+        yield from (split_line(line.text, mark) for mark in (separator, "\t", SPACES))
         return
     yield list(line.row.cells)
     if separator == SPACES:

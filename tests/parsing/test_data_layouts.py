@@ -73,6 +73,7 @@ NAMED = [
     "T = /  /  2x3 table /  /  omega  zf   mr /  _____  ___  ___ /  /  -120   3.9  2.8 /  -90    3.1  2.2",
     # Headers
     "omega;rate;rate / dB;bit/s/Hz;bit/s/Hz / ;zf;mr / -120;3,9;2,8 / -90;3,1;2,2",
+    "omega,users,zf,mr / -120,4,3.9,2.8 / -90,4,3.1,2.2",
     "omega,zf,mr / dB,Mbps,Mbps / -120,3.9,2.8 / -90,3.1,2.2",
     "x,zf / -120,3.9 / -90,3.1 / x,mr / -120,2.8 / -90,2.2",
     "zf / omega,rate / -120,3.9 / -90,3.1 /  / mr / omega,rate / -120,2.8 / -90,2.2",
@@ -254,6 +255,7 @@ def test_a_column_that_is_named_as_an_error_gives_bars(read, names, options, bar
         ("x,a,e / 1,2,-3", "e", "line 2: the error -3 is negative"),
         ("x,a / 1,2", "std", "error: unknown column"),
         ("x,y / 1,2 / crashed,crashed / 3,4", None, "line 3: 'crashed'"),
+        ("omega,zf,mr / -120dBc,3.9,2.8 / -90dBc,3.1,2.2", None, "line 2: '-120dBc' in column 1"),
         ("x,1,2 / y,3,4", None, "if x and y are rows"),
         ("1.0e+02 * / -1.2 0.039 / -0.9 0.031", None, "line 1: MATLAB printed.*writematrix"),
         ("-120,3.9 / -120,2.8 / -90,3.1 / -90,2.2", None, "line 2: the rows go over the same x again"),

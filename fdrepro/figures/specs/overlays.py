@@ -75,9 +75,11 @@ def read_overlays(
         file, sets = data_sets(item, x_axis, folder)
         source = file or "the overlay's table"
         metrics = dict.fromkeys(data.metric for data in sets)
+        advice = "" if sets[0].model else "; to draw a column anyway, choose x and y with `columns`"
         sets = [data for data in sets if data.metric in ("", panel.metric)]
         if not sets:
-            item.refuse(f"{source} has no {panel.metric}, which the panel shows; it has {', '.join(metrics)}")
+            others = ", ".join(metrics)
+            item.refuse(f"{source} has no {panel.metric}, which the panel shows; it has {others}{advice}")
         if sets[0].x_key not in ("", x_axis.key) and "columns" not in parts:
             item.refuse(
                 f"{source} sweeps {sets[0].x_key}, but the panel's x is {x_axis.key}; "
