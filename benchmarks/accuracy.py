@@ -42,9 +42,9 @@ def coverage() -> None:
     coverage_accuracy.report()
 
 
-def print_scores(name: str, scenario: Scenario, metrics: list[str]) -> None:
-    """Print (estimate - truth) / error over 500 seeds. Without a theorem, the truth is the mean of all."""
-    runs = [simulated_point(scenario, metrics, 10_000, seed) for seed in range(500)]
+def print_scores(name: str, scenario: Scenario, metrics: list[str], seeds: int = 1000) -> None:
+    """Print (estimate - truth) / error over the seeds. Without a theorem, the truth is the mean of all."""
+    runs = [simulated_point(scenario, metrics, 10_000, seed) for seed in range(seeds)]
     truths = {} if scenario.model == "network" else point(scenario, metrics, trials=None).analytic
     for metric in metrics:
         values, errors = np.transpose([(run.mc[metric], run.mc_stderr[metric]) for run in runs])
@@ -55,9 +55,9 @@ def print_scores(name: str, scenario: Scenario, metrics: list[str]) -> None:
 def calibration() -> None:
     print_scores("the defaults", Scenario(), list(METRICS))
     sia = Scenario(model="consistent", power_control="sia", si_attenuation_db=-70, rician_k=2)
-    print_scores("consistent, sia", sia, LINK_METRICS)
-    print_scores("SISO, beta 2.5", WEAKEST_UPLINK, LINK_METRICS[:2])
-    print_scores("beta 2.1", Scenario(path_loss_exponent=2.1), LINK_METRICS[:2])
+    print_scores("consistent, sia", sia, list(METRICS))
+    print_scores("SISO, beta 2.5", WEAKEST_UPLINK, LINK_METRICS[:2], seeds=500)
+    print_scores("beta 2.1", Scenario(path_loss_exponent=2.1), LINK_METRICS[:2], seeds=500)
 
 
 def network() -> None:

@@ -6,6 +6,8 @@ import warnings
 import numpy as np
 from scipy import integrate
 
+import fdrepro
+
 BARE_PLOT = """
 import io
 import click, numpy, scipy.special, yaml
@@ -22,6 +24,9 @@ canvas.savefig(io.BytesIO(), format="pdf")
 DENSITY, USERS, TX, RX = 4e-6 / math.pi, 4, 150, 50
 BS_POWER, CAP, P0, NOISE, ATTENUATION = 1.0, 10**-0.7, 1e-11, 2e-12, 1e-10
 DISC_RADIUS = 1e5
+
+# The network is timed to these errors of the downlink and the uplink, in bit/s/Hz.
+NETWORK_TARGET_ERRORS = (0.025, 0.016)
 
 
 def nested_quadrature_uplink() -> float:
@@ -59,32 +64,7 @@ def disc_interference(trials: int) -> None:
             np.sum(rng.gamma(shape, size=count) * (DISC_RADIUS**2 * rng.random(count)) ** -2)
 
 
-SISO = {
-    "tx_antennas": 1,
-    "rx_antennas": 1,
-    "users": 1,
-    "precoder": "zf",
-    "bs_power_dbm": 43,
-    "si_attenuation_db": -80,
-    "rician_k": 1,
-}
-# The errors of release 1.0.0 at 10^4 trials, in bit/s/Hz, scaled from a run of 2 x 10^5. They are those of
-# the downlink and the uplink under paper, and then under consistent.
-RELEASED_ERRORS = [
-    ({}, (0.024, 0.021, 0.021, 0.012)),
-    ({"duplex": "half"}, (0.013, 0.019, 0.013, 0.0086)),
-    ({"users": 1, "tx_antennas": 350, "rician_k": 1}, (0.035, 0.024, 0.032, 0.016)),
-    ({"users": 16}, (0.014, 0.012, 0.01, 0.0068)),
-    ({"path_loss_exponent": 3}, (0.019, 0.0074, 0.017, 0.00025)),
-    ({"path_loss_exponent": 5}, (0.011, 0.011, 0.01, 0.0063)),
-    ({"bs_density_per_km2": 40}, (0.027, 0.012, 0.024, 0.00043)),
-    ({"power_control": "sia", "si_attenuation_db": -70}, (0.02, 0.018, 0.012, 0.011)),
-    ({"power_control": "fixed", "precoder": "zf"}, (0.021, 0.014, 0.021, 0.015)),
-]
-# The same where the uplink's mean comes from rare events.
-RELEASED_RARE_ERRORS = [
-    (SISO | {"path_loss_exponent": 2.5}, (0.0081, 4.8e-06, 0.0075, 1.1e-08)),
-    (SISO, (0.014, 0.00067, 0.015, 6.4e-06)),
-    ({"path_loss_exponent": 2.1}, (0.0084, 2e-05, 0.0068, 4.2e-08)),
-]
-RELEASED_NETWORK_ERRORS = (0.025, 0.016)  # at the defaults
+def independent_errors(scenario: fdrepro.Scenario, trials: int) -> np.ndarray:
+    """The errors of the mean downlink and uplink rates from that many plain independent draws."""
+    drawn = fdrepro.samples(scenario, 200_000)
+    return np.std(np.log2(1 + np.array([drawn.downlink.sinr, drawn.uplink.sinr])), axis=1) / math.sqrt(trials)

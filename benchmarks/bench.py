@@ -107,24 +107,49 @@ def coverage_rows() -> list[Row]:
 
 
 def sharpness_rows() -> list[Row]:
-    def gains(cases: list[tuple[dict[str, object], tuple[float, ...]]]) -> np.ndarray:
-        """Return the released errors over the true ones of 40 seeds, as scenarios x links."""
-        errors = []
-        for scenario in (
-            fdrepro.Scenario(model=m, **keys) for keys, _ in cases for m in ("paper", "consistent")
-        ):
-            truth, runs = fdrepro.analyse(scenario), [fdrepro.simulate(scenario, seed=s) for s in range(40)]
-            misses = [(run.downlink - truth.downlink, run.uplink - truth.uplink) for run in runs]
-            errors.append(np.sqrt(np.mean(np.square(misses), axis=0)))
-        return np.reshape([released for _, released in cases], (-1, 2)) / errors
+    usual_cases = [
+        {},
+        {"duplex": "half"},
+        {"users": 1, "tx_antennas": 350, "rician_k": 1},
+        {"users": 16},
+        {"path_loss_exponent": 3},
+        {"path_loss_exponent": 5},
+        {"bs_density_per_km2": 40},
+        {"power_control": "sia", "si_attenuation_db": -70},
+        {"power_control": "fixed", "precoder": "zf"},
+    ]
+    # In these cases, the uplink's mean comes from rare events.
+    siso = {"tx_antennas": 1, "rx_antennas": 1, "users": 1, "precoder": "zf"}
+    siso |= {"bs_power_dbm": 43, "si_attenuation_db": -80, "rician_k": 1}
+    rare_cases = [siso | {"path_loss_exponent": 2.5}, siso, {"path_loss_exponent": 2.1}]
 
-    usual, rare = gains(baselines.RELEASED_ERRORS), gains(baselines.RELEASED_RARE_ERRORS)[:, 1]
+    def gains(cases: list[dict[str, object]]) -> np.ndarray:
+        """Return the errors of independent draws over the true ones of 40 seeds, as scenarios x links."""
+        ratios, trials = [], 10_000
+        for scenario in (fdrepro.Scenario(model=m, **k) for k in cases for m in ("paper", "consistent")):
+            truth = fdrepro.analyse(scenario)
+            runs = [fdrepro.simulate(scenario, trials, seed) for seed in range(40)]
+            misses = [(run.downlink - truth.downlink, run.uplink - truth.uplink) for run in runs]
+            errors = np.sqrt(np.mean(np.square(misses), axis=0))
+            ratios.append(baselines.independent_errors(scenario, trials) / errors)
+        return np.array(ratios)
+
+    usual, rare = gains(usual_cases), gains(rare_cases)[:, 1]
     figures = [
         ("median", np.median(usual), 4),
         ("least", usual.min(), 2),
         ("rare-event uplinks", rare.min(), 1),
     ]
-    return [row(f"sharper by, {name}", "", "1.0.0", f"{x:.1f}x", f"{t}x", x >= t) for name, x, t in figures]
+    return [
+        row(f"sharper by, {name}", "", "independent draws", f"{ratio:.1f}x", f"{target}x", ratio >= target)
+        for name, ratio, target in figures
+    ]
+
+
+def runs_to_target(runs: list[fdrepro.Simulation]) -> float:
+    """Return how many runs like these it takes to bring the errors of both links to their targets."""
+    variances = np.mean([(run.downlink_stderr**2, run.uplink_stderr**2) for run in runs], axis=0)
+    return max(variances / np.square(baselines.NETWORK_TARGET_ERRORS))
 
 
 def simulation_rows() -> list[Row]:
@@ -134,9 +159,7 @@ def simulation_rows() -> list[Row]:
         return median_seconds(lambda seed: fdrepro.simulate(fdrepro.Scenario(**keys), seed=seed), repeats)
 
     network = fdrepro.Scenario(model="network")
-    runs = [fdrepro.simulate(network, seed=seed) for seed in range(10)]
-    variances = np.mean([(run.downlink_stderr**2, run.uplink_stderr**2) for run in runs], axis=0)
-    trials_needed = max(variances / np.square(baselines.RELEASED_NETWORK_ERRORS))  # in units of 10^4
+    runs_needed = runs_to_target([fdrepro.simulate(network, seed=seed) for seed in range(10)])
     usual, large = timed(5, model="network"), {"model": "network", "tx_antennas": 256, "rx_antennas": 128}
     thresholds = median_seconds(
         lambda seed: fdrepro.sweep(network, THRESHOLDS, COVERAGE, trials=10_000, seed=seed), 5
@@ -146,7 +169,7 @@ def simulation_rows() -> list[Row]:
         faster(
             "simulate, consistent, sia", timed(11, model="consistent", power_control="sia"), baseline, 1000
         ),
-        faster("network, to the errors of 1.0.0", usual * trials_needed, baseline, 400),
+        faster("network, to the target errors", usual * runs_needed, baseline, 400),
         at_most("network, U = 64 against U = 4", timed(3, **large, users=64), timed(3, **large), 8),
         at_most("network, 61 thresholds against one run", thresholds, usual, 1.5),
     ]
@@ -160,7 +183,7 @@ def premises_rows() -> list[Row]:
     omega = {"si_attenuation_db": "lin:-120:-60:16"}
     sweep = median_seconds(lambda seed: fdrepro.sweep(scenario, omega, trials=10_000, seed=seed), 3)
     return [
-        faster("no premises, to errors of 0.025 and 0.016", point * runs_to_target(runs), baseline, 60),
+        faster("no premises, to the target errors", point * runs_to_target(runs), baseline, 60),
         at_most("no premises, 16 values of Omega against one", sweep, point, 2.5),
     ]
 

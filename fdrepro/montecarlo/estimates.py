@@ -18,7 +18,7 @@ class Estimate:
     value: float
     stderr: float
     replicates: int  # The more replicates the error was found from, the better it is known.
-    step: float = 0.0  # One trial changes a probability by this much. Other values leave it at zero.
+    step: float = 0.0  # One trial changes a coverage or an edge rate by this much. A mean leaves it at zero.
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,31 +31,47 @@ class Replicated:
 
     value: float
     deviations: Array  # There is one for each replicate, and they add up to zero.
-    step: float = 0.0
+    step: float = 0.0  # This is as in `Estimate`.
+    is_probability: bool = False
 
     @classmethod
-    def mean(cls, sums: Array, weights: Array, step: float = 0.0) -> "Replicated":
+    def mean(cls, sums: Array, weights: Array) -> "Replicated":
         """Return the weighted mean, from each replicate's weighted sum and its sum of weights."""
         total = weights.sum()
         value = float(sums.sum() / total)
-        return cls(value, (sums - value * weights) / total, step)
+        return cls(value, (sums - value * weights) / total)
+
+    @classmethod
+    def probability(cls, sums: Array, weights: Array, trials: int) -> "Replicated":
+        """Return the chance of an event, from each replicate's weight of it and its sum of weights."""
+        return replace(cls.mean(sums, weights), step=1 / trials, is_probability=True)
 
     def __add__(self, other: "Replicated") -> "Replicated":
-        return Replicated(self.value + other.value, self.deviations + other.deviations)
+        return Replicated(
+            self.value + other.value, self.deviations + other.deviations, max(self.step, other.step)
+        )
 
     def __mul__(self, factor: float) -> "Replicated":
-        return self if factor == 1 else Replicated(factor * self.value, factor * self.deviations)
+        if factor == 1:
+            return self
+        return Replicated(factor * self.value, factor * self.deviations, abs(factor) * self.step)
 
     def __truediv__(self, other: "Replicated") -> "Replicated":
         ratio = self.value / other.value
-        return Replicated(ratio, (self.deviations - ratio * other.deviations) / other.value)
+        deviations = (self.deviations - ratio * other.deviations) / other.value
+        return Replicated(ratio, deviations, self.step / abs(other.value))
 
     def estimate(self) -> Estimate:
         """Return the value with its standard error, which the sum of the squared deviations gives."""
         count = len(self.deviations)
         stderr = math.sqrt(float(weighted_sum(self.deviations, self.deviations)) * count / (count - 1))
-        # Near a probability of 0 or 1, all replicates may agree by chance, so one trial's worth is added.
-        if self.step and min(self.value, 1 - self.value) <= 3 * stderr:
+        # If the error comes from under ten trials, all replicates may agree by chance, so one trial's worth
+        # is added. That happens near a probability of 0 or 1, and in a ratio of two nearly equal percentiles.
+        if self.is_probability:
+            has_few_trials = min(self.value, 1 - self.value) <= 3 * stderr
+        else:
+            has_few_trials = stderr < 3 * self.step
+        if has_few_trials:
             stderr = math.hypot(stderr, self.step)
         return Estimate(self.value, stderr, count, self.step)
 

@@ -123,7 +123,7 @@ class Tally:
             return Replicated.mean(sums[:, 2 + DISTURBANCES.index(str(measure.level))], weights)
         if measure.statistic == "coverage":
             column = self.first_level + bisect_left(self.thresholds_db, float(measure.level))
-            return Replicated.mean(sums[:, column], weights, step=1 / trials)
+            return Replicated.probability(sums[:, column], weights, trials)
         if measure.statistic != "edge":
             raise ValueError(f"the simulation has no statistic named {measure.statistic!r}")
         start = self.first_level + len(self.thresholds_db)
@@ -139,19 +139,45 @@ def _log_sinr(received: Received) -> Array:
         return np.asarray(np.maximum(np.log(received.signal / received.disturbance), _SILENT_LOG_SINR))
 
 
-def _edge_rate(levels: Array, above: Array, weights: Array, share: float, trials: int) -> Replicated:
-    """Return the rate that `share` of the weight lies below.
+def _rate(log_sinr: float) -> float:
+    return float(np.logaddexp(0, log_sinr)) / math.log(2)
 
-    Its error is that of the share below the percentile, over the density there.
+
+def _edge_rate(levels: Array, above: Array, weights: Array, share: float, trials: int) -> Replicated:
+    """Return the rate that `share` of the weight lies below, from each replicate's weight above the levels.
+
+    The replicates give the error of the share of weight below the percentile. Two slopes turn it into an
+    error of the log SINR, and that into an error of the rate.
     """
     least = min(0.1 / trials, share / 10, (1 - share) / 10)
-    odds = special.logit(np.clip(1 - above.sum(axis=0) / weights.sum(), least, 1 - least))
-    aim = special.logit(share)
-    level = float(np.interp(aim, odds, levels))
-    # The density is taken over enough trials to be known well, but where the law is still nearly straight.
-    reach = min(max(2 / (trials * share * (1 - share)) ** (1 / 3), 0.05), 1.0)
-    ends = np.clip([aim - reach, aim + reach], odds[0], odds[-1])
-    slope = np.ptp(np.interp(ends, odds, levels)) / (np.ptp(ends) or 1) / (share * (1 - share))
+    log_odds = special.logit(np.clip(1 - above.sum(axis=0) / weights.sum(), least, 1 - least))
+    target = special.logit(share)
+    level = float(np.interp(target, log_odds, levels))
     covered = Replicated.mean(np.array([np.interp(level, levels, row) for row in above]), weights)
-    rate_slope = special.expit(level) / math.log(2)
-    return Replicated(float(np.logaddexp(0, level)) / math.log(2), covered.deviations * slope * rate_slope)
+
+    # The slope is measured over a window that holds many trials, but in which the curve is nearly straight.
+    half_width = min(max(2 / (trials * share * (1 - share)) ** (1 / 3), 0.05), 1.0)
+    window = np.clip([target - half_width, target + half_width], log_odds[0], log_odds[-1])
+    lowest, highest = np.interp(window, log_odds, levels)
+    level_per_share = (highest - lowest) / (np.ptp(window) or 1) / (share * (1 - share))
+    rate_per_level = _rate_slope(level, covered.estimate().stderr * level_per_share, highest)
+    rate_per_share = float(level_per_share * rate_per_level)
+
+    # An error found from n replicates is itself noisy, so misses measured in it follow Student's law. This
+    # factor is that law's standard deviation.
+    student = math.sqrt((len(weights) - 1) / max(len(weights) - 3, 1))
+    return Replicated(_rate(level), covered.deviations * rate_per_share * student, rate_per_share / trials)
+
+
+def _rate_slope(level: float, error: float, highest: float) -> float:
+    """Return the root mean square change of the rate, over a normal `error` of the log SINR, per unit error.
+
+    A low rate is exponential in the log SINR, so its tangent would give a run that came out low too small an
+    error. The mean is a three-point Gauss-Hermite rule, whose middle point adds nothing. Its upper point
+    stops at `highest`, because silent links just below the percentile make `error` huge.
+    """
+    if not error:
+        return float(special.expit(level)) / math.log(2)
+    reach = math.sqrt(3) * error
+    rise, fall = _rate(min(level + reach, highest)) - _rate(level), _rate(level) - _rate(level - reach)
+    return math.hypot(rise, fall) / math.sqrt(6) / error

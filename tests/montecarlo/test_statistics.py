@@ -9,14 +9,17 @@ from helpers import (
     LINK_METRICS,
     SIGMAS,
     SISO,
+    assert_mean,
     assert_standard_normal,
     scores,
     simulated_point,
 )
+from scipy import special
 
 from fdrepro import AccuracyWarning, InputError, RunError, Scenario, point, samples, sweep
 from fdrepro.evaluation.measuring import simulation
 from fdrepro.montecarlo.network.tuned import TunedSimulator
+from fdrepro.montecarlo.tallies import _edge_rate
 from fdrepro.system.metrics import DISTURBANCES, Measure
 from fdrepro.system.sampling import Sampling
 
@@ -39,6 +42,29 @@ def test_the_errors_are_honest():
     results = [simulated_point(scenario, metrics, 4096, seed) for seed in range(100)]
     for values in scores(results, truth).values():
         assert_standard_normal(values)
+
+
+@pytest.mark.parametrize(
+    ("share", "replicates", "size"), [(0.01, 64, 40), (0.5, 8, 500)], ids=["low rate", "few replicates"]
+)
+def test_an_edge_rate_misses_by_one_standard_error(share, replicates, size):
+    # The SINR is the squared odds of a uniform draw. Its lower tail is that of a link with beta = 4.
+    log_odds = special.logit(share) + np.linspace(-3, 3, 121)
+    chances = np.diff(special.expit(log_odds), prepend=0, append=1)
+    truth, rng = math.log2(1 + (share / (1 - share)) ** 2), np.random.default_rng(0)
+    squares = []
+    for _ in range(1500):
+        above = size - np.cumsum(rng.multinomial(size, chances, replicates), axis=1)[:, :-1]
+        edge = _edge_rate(2 * log_odds, above, np.full(replicates, size), share, replicates * size).estimate()
+        squares.append(((edge.value - truth) / edge.stderr) ** 2)
+    assert_mean(squares, 1)
+
+
+def test_the_gain_of_two_nearly_equal_edge_rates_raises_no_alarm():
+    # BS-to-BS interference pushes about one trial below the percentile, and in many runs none.
+    scenario = Scenario(bs_to_bs_loss_db=60)
+    for seed in range(5):
+        assert point(scenario, "uplink_edge_gain", trials=2000, seed=seed).verdict.status == "agree"
 
 
 def test_an_unknown_statistic_is_refused():
