@@ -36,14 +36,14 @@ def values_of(key, base):
 
 def bases(model):
     """Return two scenarios in which nearly every key acts. The second has all that the paper lacks."""
-    base = Scenario(model=model, users=2, si_attenuation_db=-80)
+    base = Scenario(model=model, users=2, si_attenuation_db=-80, bs_power_dbm=10)
     beyond = {
         key: values_of(key, base)[0]
         for key, row in PARAMETERS.items()
         if model in row.models and not (row.in_paper or row.choices)
     }
     return {
-        f"{model}, zf": base.replace(precoder="zf", bs_power_dbm=10),
+        f"{model}, zf": base.replace(precoder="zf"),
         f"{model}, beyond the paper": base.replace(power_control="sia", **beyond),
     }
 

@@ -52,5 +52,5 @@ def test_layout_takes_the_same_file(deployed, monkeypatch):
     drawn = []
     monkeypatch.setattr("fdrepro.cli.figures.draw_network", lambda canvas, network, *_: drawn.append(network))
     assert "no effect" not in deployed("layout --format svg").stderr
-    assert drawn[0].terminals.shape[1] == 2
+    assert len(drawn[0].terminals) == 2 * len(drawn[0].stations)
     assert Path("outputs/custom/layout.svg").exists()

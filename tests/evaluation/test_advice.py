@@ -112,6 +112,7 @@ def test_a_key_that_is_called_idle_changes_nothing(seed):
 @pytest.mark.parametrize("link", ["downlink", "uplink"])
 def test_every_other_number_changes_something(control, mode, link):
     scenario = Scenario(power_control=control, si_attenuation_db=-80, compensation=0.95, **mode)
+    scenario = scenario.replace(si_null_depth_db=20)
     for key in PARAMETERS.keys() - idle_keys(scenario, link).keys():
         if not PARAMETERS[key].choices:
             changed = scenario.replace(

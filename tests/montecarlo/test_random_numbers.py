@@ -64,7 +64,7 @@ def test_a_field_against_its_points_one_by_one(start, stop):
 @pytest.mark.parametrize("trials", [2, 3, 63, 65, 1000, 10_007, 1_234_567])
 def test_any_number_of_trials_is_split_whole(trials):
     plan = Plan(trials, 0, 128, 1024)
-    assert sum(plan.chunk(index).trials for block in plan.blocks(5) for index in block) == trials
+    assert sum(plan.chunk(index).trials for block in plan.blocks for index in block) == trials
     replicates = plan.replicate_of(np.arange(trials))
     assert np.unique(replicates).tolist() == list(range(plan.replicates))
     assert min(trials, 32) <= plan.replicates <= 128

@@ -13,7 +13,7 @@ def random_scenario(seed):
     rng = np.random.default_rng(seed)
     keys = {}
     for key, parameter in PARAMETERS.items():
-        if parameter.choices:
+        if parameter.choices or "paper" not in parameter.models:
             continue
         least, most = parameter.verified
         share = float(np.clip(rng.uniform(-0.25, 1.25), 0, 1))

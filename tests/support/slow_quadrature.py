@@ -2,7 +2,8 @@
 
 The power is rule (7) on a cloud of distances and SI gains, not Lemma 1. The inter-cell exponent is its
 defining integral, not an incomplete beta. The terminal's SI is averaged over the cloud, not by (5).
-The loss at 1 m is part of every path loss, not a change of density.
+The loss at 1 m is part of every path loss, not a change of density. The shadows are one, with their
+moment by quadrature.
 """
 
 import math
@@ -61,6 +62,8 @@ def slow_rates(s):
 
     full, paper, users, k = s.duplex == "full", s.model == "paper", s.users, s.rician_k
     delta, area = 2 / s.path_loss_exponent, math.pi * s.bs_density_per_km2 * 1e-6
+    normals, chances = special.roots_hermitenorm(40)
+    area *= np.average(10 ** (delta * s.shadowing_db * normals / 10), weights=chances)
     noise = watts(s.noise_density_dbm_hz + s.noise_figure_db) * s.bandwidth_mhz * 1e6
     omega = full * 10 ** (s.si_attenuation_db / 10)
     limit = noise * 10 ** (s.si_limit_db / 10) / omega if s.power_control == "sia" and omega else math.inf
@@ -107,7 +110,7 @@ def slow_rates(s):
         between = bs_to_bs * (stream / users if paper else stream)
         mgf = np.exp(-z * noise - full * plane(users) * (z * between) ** delta)
         if s.precoder == "zf-sin":
-            return mgf
+            return mgf * (1 + z * stream * omega * 10 ** (-s.si_null_depth_db / 10)) ** -users
         if s.tx_antennas == s.rx_antennas == 1:
             own = z * stream * omega / (1 + k)
             return mgf * np.exp(-k * own / (1 + own)) / (1 + own)

@@ -86,7 +86,7 @@ def test_a_sweep_in_python_takes_every_form(written, values):
 @pytest.mark.parametrize(
     ("written", "cause"),
     [
-        ("2,5, 3,5", "ambiguous"),
+        ("2,5:0,5:4", "ambiguous"),
         ("1,10,000", "thousands"),
         ([1, "5 dB"], "a unit after each"),
         (np.ones((2, 2)), "not a number"),

@@ -49,7 +49,7 @@ COARSE = {
 
 
 def built_in(name, **keys):
-    model = {} if name == "isolation" else {"model": "paper"}
+    model = {} if "model" in builtin_figures()[name].keys else {"model": "paper"}
     return fdrepro.figure(name, trials=40, **COARSE.get(name, {}) | model | keys)
 
 
@@ -68,7 +68,7 @@ def test_a_built_in_plot_names_its_model_and_hides_nothing(name):
     canvas = freeze(built_in(name).plot())
     canvas.draw_without_rendering()
     assert canvas.get_figwidth() in (3.5, 7.16)
-    models = {"isolation": "Model: network", "mimo-gain": "Models: consistent for"}
+    models = {"isolation": "Model: network", "premises": "Model: network", "mimo-gain": "Models: consistent"}
     assert canvas.get_supxlabel().startswith(models.get(name, "Model: paper"))
     for axes in canvas.axes:
         assert axes.get_ylabel()
