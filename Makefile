@@ -31,8 +31,8 @@ test: $(VENV)/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4
-	$(BIN)/fdrepro check
+	$(BIN)/python -m compileall -q fdrepro
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/bench.py

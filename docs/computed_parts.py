@@ -5,11 +5,17 @@ Each stands between the comments <!-- name --> and <!-- end --> on some page.
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+from scipy.interpolate import CubicSpline
+
 import fdrepro
+from fdrepro.evaluation.measuring import simulation
 from fdrepro.figures.specs.figure_file import builtin_figures
-from fdrepro.paper.assessment import assess
+from fdrepro.paper.assessment import Finding, assess, needs_of
+from fdrepro.paper.assessment import estimate as delta_method
 from fdrepro.paper.errata import errata
 from fdrepro.system.sampling import Sampling
 
@@ -35,11 +41,12 @@ def gallery():
     return "\n".join(f"## `fdrepro {command}`\n\n{picture(stem)}" for command, stem in commands.items())
 
 
-def estimate(result, metric, digits, as_percent=False):
-    value, stderr = result.mc[metric], result.mc_stderr[metric]
-    if as_percent:
-        return f"{100 * value - 100:+.{digits}f} \u00b1 {100 * stderr:.{digits}f} %"
-    return f"{value:.{digits}f} \u00b1 {stderr:.{digits}f}"
+def percent_text(gain, stderr):
+    return f"{100 * gain - 100:+.1f} \u00b1 {100 * stderr:.1f} %"
+
+
+def estimate(result, metric, digits):
+    return f"{result.mc[metric]:.{digits}f} \u00b1 {result.mc_stderr[metric]:.{digits}f}"
 
 
 def averaging_table():
@@ -47,7 +54,7 @@ def averaging_table():
     for way in ("area", "users"):
         scenario = NETWORK.replace(tx_antennas=350, rician_k=1, users=1, average_over=way)
         result = fdrepro.point(scenario.replace(si_attenuation_db="-inf"), gains, trials=TRIALS)
-        rows.append([f"`{way}`", *(estimate(result, gain, 1, as_percent=True) for gain in gains)])
+        rows.append([f"`{way}`", *(percent_text(result.mc[gain], result.mc_stderr[gain]) for gain in gains)])
     return markdown(["`average_over`", "Gain of both links", "Downlink gain", "Uplink gain"], rows)
 
 
@@ -91,21 +98,57 @@ def network_table(assessments):
     return markdown(["The paper says", "Quantity", "`network`", "Verdict"], rows)
 
 
+def without_premises(assessment):
+    """Judge a claim by its own rule, under `network` with all three premises dropped."""
+    claim, keys = assessment.claim, builtin_figures()["premises"].curves[-1].keys
+    asked = [measure for quantity in claim.quantities for measure in needs_of(quantity, "network")]
+    changed = {measure: replace(measure, scenario=measure.scenario.replace(**keys)) for measure in asked}
+    simulated = simulation(changed.values(), Sampling()).run()
+    drawn = {measure: simulated[changed[measure]] for measure in asked}
+    finding = Finding.of(claim, [delta_method(quantity, "network", drawn) for quantity in claim.quantities])
+    return replace(assessment, findings=assessment.findings | {"network": finding})
+
+
+def premises_table():
+    """Return the gains of the figure `premises` at the default Omega, and where its gain crosses 1."""
+    table = fdrepro.figure("premises", trials=TRIALS).table
+    places = zip(table["curve"], table["metric"], table["si_attenuation_db"], strict=True)
+    cells = dict(zip(places, zip(table["mc"], table["mc_stderr"], strict=True), strict=True))
+    figure, rows = builtin_figures()["premises"], []
+    omegas = figure.axes[0].values
+    for curve in figure.curves:
+        gains = [cells[curve.label, metric, NETWORK.si_attenuation_db] for metric in ("gain", "uplink_gain")]
+        line, errors = (
+            CubicSpline(omegas, column)
+            for column in np.transpose([cells[curve.label, "gain", omega] for omega in omegas])
+        )
+        (crossing,) = line.solve(1, extrapolate=False)
+        break_even = f"{crossing:.1f} \u00b1 {errors(crossing) / abs(line(crossing, 1)):.1f} dB"
+        keys = ", ".join(f"`{key}: {value:g}`" for key, value in curve.keys.items())
+        rows.append([keys or "none", *(percent_text(*gain) for gain in gains), break_even])
+    return markdown(["Premises dropped", "Gain of both links", "Uplink gain", "Break-even \u03a9"], rows)
+
+
 def errata_table():
     rows = [[e.item, e.at, *e.texts, e.correction] for e in errata()]
     return markdown(["Item", "Evaluated at", "Printed", "True", "Correction"], rows)
 
 
-def parts():
-    assessments = assess(Sampling()).run()
+def parts(assessments):
     return {
         "gallery": gallery(),
         "claims": claims_table(assessments),
         "network": network_table(assessments),
+        "premises": premises_table(),
         "averaging": averaging_table(),
         "edge": edge_table(),
         "errata": errata_table(),
     }
+
+
+def conclusions_table(assessments):
+    """This part takes half a minute, so the tests compute only one of its rows."""
+    return network_table([without_premises(a) for a in assessments if a.claim.concerns_figures])
 
 
 def block(name):
@@ -113,6 +156,7 @@ def block(name):
 
 
 if __name__ == "__main__":
-    for name, part in parts().items():
+    assessed = assess(Sampling()).run()
+    for name, part in (parts(assessed) | {"conclusions": conclusions_table(assessed)}).items():
         for page in PAGES:
             page.write_text(block(name).sub(lambda _, part=part: part, page.read_text("utf-8"), 1), "utf-8")

@@ -1,12 +1,17 @@
 """Runs the recipes as they are written. `make report` runs this to redraw their pictures."""
 
+import contextlib
+import io
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 import tempfile
+import warnings
 from pathlib import Path
+
+from click.testing import CliRunner
+
+from fdrepro.cli.main import main
 
 DOCS = Path(__file__).parent
 RECIPES = dict(
@@ -16,26 +21,31 @@ RECIPES = dict(
 TYPESET = "manuscript.png"
 
 
+def output_of(command):
+    program, *words = shlex.split(command, comments=True)
+    done = CliRunner().invoke({"fdrepro": main}[program], words, catch_exceptions=False)
+    if done.exit_code or done.stderr:
+        raise RuntimeError(f"{command} said: {done.stderr}")
+    return done.stdout
+
+
 def run(recipe, folder):
     """Run a recipe's blocks in order. Return what they printed, and the pictures that the page shows."""
-    printed = ""
-    for language, name, text in re.findall(r"```(\w+) ?(\S*)\n(.*?)```", recipe, re.S):
-        commands = [["-c", text]] if language == "python" else []
-        if name:
-            (folder / name).write_text(text, "utf-8")
-        elif language == "sh":
-            commands = [
-                ["-m", *shlex.split(line, comments=True)] for line in text.replace("\\\n", "").splitlines()
-            ]
-        for command in commands:
-            done = subprocess.run(
-                [sys.executable, *command], cwd=folder, capture_output=True, encoding="utf-8"
-            )
-            if done.returncode or done.stderr:
-                raise RuntimeError(f"{command} said: {done.stderr}")
-            printed += done.stdout
+    with (
+        contextlib.chdir(folder),
+        contextlib.redirect_stdout(io.StringIO()) as printed,
+        warnings.catch_warnings(action="error"),
+    ):
+        for language, name, text in re.findall(r"```(\w+) ?(\S*)\n(.*?)```", recipe, re.S):
+            if name:
+                Path(name).write_text(text, "utf-8")
+            elif language == "python":
+                exec(text, {})
+            elif language == "sh":
+                for line in text.replace("\\\n", "").splitlines():
+                    print(output_of(line), end="")
     names = [name for name in re.findall(r"\]\(pictures/(.*?)\)", recipe) if name != TYPESET]
-    return printed, [next(folder.rglob(name)) for name in names]
+    return printed.getvalue(), [next(folder.rglob(name)) for name in names]
 
 
 if __name__ == "__main__":

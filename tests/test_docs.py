@@ -1,3 +1,4 @@
+import json
 import math
 import re
 import shlex
@@ -6,12 +7,14 @@ from pathlib import Path
 import computed_parts
 import pytest
 import run_recipes
-from helpers import ROOT, SIGMAS
+from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS
 
 import fdrepro
 from fdrepro import beamformers, closed_forms
 from fdrepro.cli.main import COMMANDS, main
+from fdrepro.paper.assessment import assess
 from fdrepro.system.metrics import METRICS
+from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import PARAMETERS
 
 PAGES = {
@@ -40,15 +43,16 @@ def documented_commands():
     commands = [
         shlex.split(line, comments=True) for line in lines + help_examples() if line.startswith("fdrepro ")
     ]
-    # `make test` runs the whole check itself.
-    return list(dict.fromkeys(tuple(words[1:]) for words in commands if words[1:] != ["check"]))
+    # test_release.py runs the commands that a release documents too, though with that release's files.
+    surfaces = [json.loads((release / "surface.json").read_text()) for release in RELEASES]
+    released = [tuple(words) for then in surfaces for words in then["commands"] if "--config" not in words]
+    return sorted({tuple(words[1:]) for words in commands} - {*released, *WHOLE_BUILDS})
 
 
 @pytest.mark.parametrize("words", documented_commands(), ids=" ".join)
 def test_every_command_runs(cli, words):
     Path("my-figures.yaml").write_text(blocks("yaml", PAGES["formats.md"])[0], "utf-8")
-    if words[0] == "rerun":
-        cli("fig 2 --trials 400 --out outputs")
+    Path("deployment.yaml").write_text(blocks("yaml deployment.yaml", PAGES["recipes.md"])[0], "utf-8")
     options = CLICK_COMMANDS[words[0]].params
     takes_trials = words[0] == "optimise" or any(option.name == "trials" for option in options)
     assert cli("", *words, *["--trials=400"] * takes_trials).stdout
@@ -74,14 +78,24 @@ def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path):
     assert "DISAGREE" not in printed
 
 
-def test_the_manual_has_the_programs_numbers():
-    for name, part in computed_parts.parts().items():
-        written = computed_parts.block(name).search("".join(PAGES.values()))[0]
-        assert re.sub(ESTIMATE, "", written) == re.sub(ESTIMATE, "", part), "run `make report`"
-        # Another numpy may draw other random numbers. The last term is the table's rounding.
-        for old, new in zip(re.findall(ESTIMATE, written), re.findall(ESTIMATE, part), strict=True):
-            allowed = SIGMAS * math.hypot(float(old[1]), float(new[1])) + 0.1 ** len(new[0].partition(".")[2])
-            assert abs(float(old[0]) - float(new[0])) <= allowed
+def assert_same_within_errors(written, part):
+    assert re.sub(ESTIMATE, "", written) == re.sub(ESTIMATE, "", part), "run `make report`"
+    # Another numpy may draw other random numbers. The last term is the table's rounding.
+    for old, new in zip(re.findall(ESTIMATE, written), re.findall(ESTIMATE, part), strict=True):
+        allowed = SIGMAS * math.hypot(float(old[1]), float(new[1])) + 0.1 ** len(new[0].partition(".")[2])
+        assert abs(float(old[0]) - float(new[0])) <= allowed
+
+
+def test_the_manual_has_the_programs_numbers(monkeypatch):
+    monkeypatch.setattr(computed_parts, "TRIALS", 2048)
+    assessments, pages = assess(Sampling()).run(), "".join(PAGES.values())
+    for name, part in computed_parts.parts(assessments).items():
+        assert_same_within_errors(computed_parts.block(name).search(pages)[0], part)
+
+    best_gains = [assessment for assessment in assessments if assessment.claim.name == "best-gains"]
+    row = computed_parts.conclusions_table(best_gains).splitlines()[-1]
+    rows = computed_parts.block("conclusions").search(pages)[0].splitlines()
+    assert_same_within_errors(next(written for written in rows if written.startswith(row[:40])), row)
 
     computed = re.sub(r" \u00b1 [\d.]+", "", PAGES["report.md"])
     headline = PAGES["README.md"].split("## Which model to use")[1].split("## ")[0].replace("\u2212", "-")
@@ -91,6 +105,7 @@ def test_the_manual_has_the_programs_numbers():
 
 
 def test_the_manual_names_every_key_command_and_function():
+    assert f"\nversion: {fdrepro.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert all(f"`{key}`" in PAGES["model.md"] for key in PARAMETERS)
     assert all(f"`{name}`" in PAGES["model.md"] for name in METRICS)
     assert all(f"`{name}" in PAGES["python.md"] for name in fdrepro.__all__ if name != "__version__")

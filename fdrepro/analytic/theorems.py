@@ -53,7 +53,7 @@ def analyse(scenario: Scenario) -> Analysis:
     """Compute the mean rates of a scenario from Theorems 1 and 2, which are equations (18) and (23).
 
     The integrals are accurate to 1e-6 relative or 1e-9 bit/s/Hz, whichever is larger. The model may be far
-    less accurate. Away from the paper's settings the default `paper` model is often far from a real network,
+    less accurate. Away from the paper's settings the default `paper` model is often far from `network`,
     and this function gives no warning of that. To design a network, use `simulate` with `model="network"`.
 
     Parameters

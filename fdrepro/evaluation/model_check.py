@@ -1,4 +1,4 @@
-"""Warns where the default model is far from the real network, which it often is away from the paper."""
+"""Warns where the default model is far from `network`, which it often is away from the paper."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -56,7 +56,7 @@ def warn_if_far_from_network(
     place = _place(scenario, distinct, [*named, LEVEL_KEYS.get(metric.statistic, "")])
     unit = "" if metric.statistic == "coverage" else f" {metric.unit}"
     warnings.warn(
-        f"the default model, paper, is far from a real network{place}: its {name} is "
+        f"the default model, paper, is far from the simulated network{place}: its {name} is "
         f"{_text(answers[index][name])}{unit}, but the {other} model{stand_in} gives "
         f"{_text(answers[index + 1][name])}. {_cause(scenario, metric.links[0], power_rule is not None)} "
         "Use --model network (in Python, model='network'), or choose --model paper to keep this one.",

@@ -35,7 +35,7 @@ def figure(
 ) -> FigureResult:
     """Compute a figure, as `fdrepro fig` does, and write nothing.
 
-    If you change a figure and choose no `model`, a few of its points are checked against the real network,
+    If you change a figure and choose no `model`, a few of its points are checked against `network`,
     and a warning says where the default model is far from it.
 
     Parameters

@@ -50,7 +50,7 @@ def solve(
 ) -> Solution:
     """Find where a metric crosses a value as one key varies.
 
-    It gives no warning where the scenario's model is far from a real network. The default, `paper`, often
+    It gives no warning where the scenario's model is far from `network`. The default, `paper`, often
     is: design with `Scenario(model="network")`.
 
     Parameters

@@ -149,7 +149,7 @@ def optimise_antennas(
 ) -> Optimum:
     """Split a number of antennas into transmit and receive, so that an objective is largest.
 
-    It gives no warning where the scenario's model is far from a real network. The default, `paper`, often
+    It gives no warning where the scenario's model is far from `network`. The default, `paper`, often
     is: design with `Scenario(model="network")`.
 
     Parameters
@@ -201,7 +201,7 @@ def optimise_powers(
 ) -> Optimum:
     """Choose the base station's power p_d and the terminals' cap p_u, so that an objective is largest.
 
-    Like `optimise_antennas`, it gives no warning where the scenario's model is far from a real network.
+    Like `optimise_antennas`, it gives no warning where the scenario's model is far from `network`.
 
     Parameters
     ----------

@@ -56,7 +56,7 @@ def simulate(
 ) -> Simulation:
     """Estimate the mean rate of both links by Monte Carlo.
 
-    It simulates the scenario's model, and gives no warning where that model is far from a real network.
+    It simulates the scenario's model, and gives no warning where that model is far from `network`.
     The default, `paper`, often is: design with `Scenario(model="network")`.
 
     Parameters
@@ -109,7 +109,7 @@ def point(
 ) -> Point:
     """Evaluate any metrics at one scenario, by analysis and by simulation, as `fdrepro point` does.
 
-    A scenario always names its model, so there is no warning where that model is far from a real network.
+    A scenario always names its model, so there is no warning where that model is far from `network`.
 
     Parameters
     ----------

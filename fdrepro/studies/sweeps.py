@@ -58,7 +58,7 @@ def sweep(
 ) -> Sweep:
     """Evaluate metrics at every combination of the values of some keys.
 
-    It gives no warning where the scenario's model is far from a real network. The default, `paper`, often
+    It gives no warning where the scenario's model is far from `network`. The default, `paper`, often
     is: design with `Scenario(model="network")`.
 
     Parameters

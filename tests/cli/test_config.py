@@ -38,7 +38,7 @@ def test_flags_go_on_top_of_the_file(deployed):
 
 def test_a_model_in_the_file_counts_as_chosen(cli):
     Path("d.yaml").write_text("defaults: {bs_density_per_km2: 100}")
-    assert "far from a real network" in cli("point --no-mc --config d.yaml").stderr
+    assert "far from the simulated network" in cli("point --no-mc --config d.yaml").stderr
     Path("d.yaml").write_text("defaults: {bs_density_per_km2: 100, model: paper}")
     assert cli("point --no-mc --config d.yaml").stderr == ""
 

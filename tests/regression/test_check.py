@@ -2,7 +2,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import RELEASED, ROOT
+from helpers import RELEASED
 
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.tables.table import csv_rows
@@ -78,9 +78,3 @@ def test_a_file_that_nothing_computes_is_a_difference(tmp_path):
     for name in ("fig1", "fig9"):
         shutil.copy(baseline.FOLDER / "fig1.csv", tmp_path / f"{name}.csv")
     assert [name for name, _ in baseline.compare(tmp_path, {"fig1": ROWS}, whole=True)] == ["fig9"]
-
-
-@pytest.mark.parametrize("figure", builtin_figures().values(), ids=lambda figure: figure.name)
-def test_the_committed_outputs_are_current(figure):
-    committed = baseline.read_rows(ROOT / "outputs" / f"{figure.stem}.csv")
-    assert not baseline.compare(baseline.FOLDER, {figure.stem: committed}, whole=False)

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pytest
 import surface
-from helpers import RELEASED, ROOT, SIGMAS, read_csv
+from helpers import RELEASED, RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, read_csv
 
 import fdrepro
+from fdrepro.figures.specs.figure_file import builtin_figures, figures_in
 from fdrepro.system.metrics import METRICS
 
-RELEASES = sorted(RELEASED.parent.iterdir())
 THEN = {release: json.loads((release / "surface.json").read_text()) for release in RELEASES}
 RECORDS = [record for release in RELEASES for record in sorted(release.glob("records/*.json"))]
 # A command that several releases document runs once.
@@ -57,7 +57,7 @@ def test_commands_keep_their_flags_and_defaults(release):
         assert not any(now[command][flag][2] for flag in now[command].keys() - flags.keys())
 
 
-@pytest.mark.parametrize("words", COMMANDS, ids=" ".join)
+@pytest.mark.parametrize("words", [words for words in COMMANDS if words not in WHOLE_BUILDS], ids=" ".join)
 def test_the_documented_commands_run(cli, words):
     release = COMMANDS[words]
     shutil.copy(release / "small-figures.yaml", "my-figures.yaml")
@@ -82,9 +82,13 @@ def test_the_built_in_csvs_keep_their_rows_and_labels(release):
 
 
 def test_the_released_figure_files_give_the_same_rows(cli, release):
-    cli("all --trials 400 --format dat --out now --config", release / "figures.yaml")
-    written = {path.stem: surface.row_names(read_csv(path)) for path in Path("now").glob("*.csv")}
-    assert written == {stem: rows for stem, rows in THEN[release]["rows"].items() if "compare" not in stem}
+    figures = figures_in(release / "figures.yaml").values()
+    rows = {stem: digest for stem, digest in THEN[release]["rows"].items() if "compare" not in stem}
+    assert {figure.stem for figure in figures} == rows.keys()
+    # A figure that equals the built-in one has its rows checked by the test above.
+    for figure in (figure for figure in figures if figure != builtin_figures()[figure.name]):
+        cli(f"fig {figure.name} --trials 400 --format dat --out now --config", release / "figures.yaml")
+        assert surface.row_names(read_csv(f"now/{figure.stem}.csv")) == rows[figure.stem]
 
 
 @pytest.mark.parametrize(
@@ -123,6 +127,6 @@ def test_a_record_of_each_kind_gives_its_table_again(cli, record):
             assert abs(float(new["mc"]) - float(old["mc"])) <= SIGMAS * error
 
 
-def test_a_released_baseline_holds(cli, release):
-    names = [path.stem for path in (release / "baseline").glob("*.csv")]
-    assert "The baseline holds" in cli("check --baseline", release / "baseline", *names).stdout
+def test_the_command_reads_a_released_baseline(cli, release):
+    """regression/test_baseline.py compares all its tables."""
+    assert "The baseline holds" in cli("check fig1 --baseline", release / "baseline").stdout

@@ -15,6 +15,9 @@ from fdrepro.workers.runner import Runner
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests/data"
 RELEASED = ROOT / "tests/release/data/1.0.0"
+RELEASES = sorted(RELEASED.parent.iterdir())
+# regression/test_baseline.py does the work of these documented commands, so no other test repeats it.
+WHOLE_BUILDS = [("all",), ("all", "--model", "consistent"), ("check",)]
 FDREPRO = [sys.executable, "-m", "fdrepro"]
 REFERENCES = json.loads((DATA / "reference_values.json").read_text())
 BEYOND_THE_PAPER = json.loads((DATA / "reference_beyond.json").read_text())

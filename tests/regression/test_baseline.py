@@ -1,0 +1,59 @@
+"""Computes each guarded table once, and compares it with every stored copy of it.
+
+The copies are the package's baseline, the baselines of the releases, and the committed outputs.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+from helpers import RELEASES, ROOT
+
+from fdrepro.figures.specs.figure_file import builtin_figures
+from fdrepro.regression import baseline
+from fdrepro.regression.guarded_tables import guarded
+from fdrepro.workers.runner import Runner
+
+FIGURES = {figure.stem for figure in builtin_figures().values()}
+CONSISTENT = {name for name in guarded() if name.endswith("-consistent")}
+
+
+def assert_the_baselines_hold(tables):
+    assert not baseline.compare(baseline.FOLDER, tables, whole=False), "see `fdrepro check`"
+    for folder in (release / "baseline" for release in RELEASES):
+        stored = {name: rows for name, rows in tables.items() if (folder / f"{name}.csv").exists()}
+        assert not baseline.compare(folder, stored, whole=False)
+
+
+def written_tables():
+    return {path.stem: baseline.read_rows(path) for path in Path("outputs").rglob("*.csv")}
+
+
+def test_the_committed_outputs_are_current_and_the_baselines_hold(cli):
+    cli("all --jobs 1")
+    tables = written_tables()
+    assert tables.keys() == FIGURES
+    assert_the_baselines_hold(tables)
+    assert not baseline.compare(ROOT / "outputs", tables, whole=False), "run `make all`"
+    for stem in FIGURES:
+        now, committed = (
+            json.loads((folder / f"outputs/{stem}.json").read_text("utf-8")) for folder in (Path(), ROOT)
+        )
+        assert now | {"versions": None} == committed | {"versions": None}, "run `make all`"
+
+
+def test_the_baselines_hold_for_the_consistent_model(cli):
+    cli("all --model consistent --format dat --jobs 1")
+    tables = written_tables()
+    assert tables.keys() >= CONSISTENT
+    assert_the_baselines_hold({name: tables[name] for name in CONSISTENT})
+
+
+@pytest.mark.parametrize("name", sorted(guarded().keys() - FIGURES - CONSISTENT))
+def test_the_baselines_hold_for_the_other_tables(name):
+    assert_the_baselines_hold({name: Runner().run(guarded()[name]())})
+
+
+def test_no_stored_table_is_left_out():
+    assert {path.stem for path in baseline.FOLDER.glob("*.csv")} == guarded().keys()
+    assert {path.stem for release in RELEASES for path in release.glob("baseline/*.csv")} <= guarded().keys()
