@@ -203,9 +203,12 @@ def test_compare_has_three_models_and_prints_their_gaps(cli):
 def test_a_cp1252_console_and_a_pipe_get_plain_output(tmp_path):
     (tmp_path / "f.yaml").write_text("figures: {\u56f3: {title: \u03a9, sweep: {users: [1, 2]}}}", "utf-8")
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    for command in ("list", "all"):
+    for command in ("list", "all --format=dat"):
         run = subprocess.run(
-            [*FDREPRO, command, "--config=f.yaml"], cwd=tmp_path, env=environment, capture_output=True
+            [*FDREPRO, *command.split(), "--config=f.yaml"],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
         )
         assert (run.returncode, run.stderr) == (0, b"")
         assert rb"\u56f3" in run.stdout

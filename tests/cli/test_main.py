@@ -20,8 +20,8 @@ from fdrepro.workers.tasks import Task
     ],
 )
 def test_a_space_may_stand_for_the_equals_sign(cli, words):
-    cli("sweep si_attenuation_db=-120:20:-80 --set users=3 --no-mc --name plain")
-    cli(f"sweep --name users {words} --no-mc")
+    cli("sweep si_attenuation_db=-120:20:-80 --set users=3 --no-mc --format dat --name plain")
+    cli(f"sweep --name users {words} --no-mc --format dat")
     assert read_csv("outputs/users.csv") == read_csv("outputs/plain.csv")
 
 

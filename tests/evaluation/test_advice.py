@@ -3,6 +3,7 @@
 import json
 import re
 import warnings
+from functools import cache
 
 import pytest
 from random_scenarios import random_scenario
@@ -16,9 +17,9 @@ DENSE = "--set bs_density_per_km2=100"
 COMMANDS = [
     f"point {DENSE}",
     f"point {DENSE} --no-mc --json",
-    f"fig 5 {DENSE} --no-mc",
-    "sweep bs_density_per_km2=1,10,100 --no-mc",
-    "sweep users=1,2 bs_density_per_km2=1,100 --no-mc",
+    f"fig 5 {DENSE} --no-mc --format dat",
+    "sweep bs_density_per_km2=1,10,100 --no-mc --format dat",
+    "sweep users=1,2 bs_density_per_km2=1,100 --no-mc --format dat",
     f"solve rx_antennas --metric uplink --value 0.3 {DENSE} --json",
     f"optimise antennas --total 40 {DENSE}",
 ]
@@ -73,16 +74,19 @@ def test_only_figure_warns_in_python():
 @pytest.mark.parametrize(
     ("command", "words"),
     [
-        ("sweep si_limit_db=0:10:40 --no-mc", "si_limit_db has no effect here: only power_control=sia"),
-        ("sweep users=1,2 --curves edge_percent=1,10 --no-mc", "edge_percent has no effect"),
-        ("sweep si_attenuation_db=-90,-80 --metric uplink --no-mc", "zf-sin nulls"),
-        ("sweep duplex=full,half --metric gain --no-mc", "a gain always compares"),
-        ("fig 4 --set power_control=fixed --set p0_dbm=-70 --no-mc", "p0_dbm has no effect"),
+        (
+            "sweep si_limit_db=0:10:40 --no-mc --format dat",
+            "si_limit_db has no effect here: only power_control=sia",
+        ),
+        ("sweep users=1,2 --curves edge_percent=1,10 --no-mc --format dat", "edge_percent has no effect"),
+        ("sweep si_attenuation_db=-90,-80 --metric uplink --no-mc --format dat", "zf-sin nulls"),
+        ("sweep duplex=full,half --metric gain --no-mc --format dat", "a gain always compares"),
+        ("fig 4 --set power_control=fixed --set p0_dbm=-70 --no-mc --format dat", "p0_dbm has no effect"),
         ("point --set sinr_threshold_db=3 --no-mc", "only the coverage metrics"),
         ("solve mt_to_mt_loss_db --metric uplink --value 1", "only the downlink"),
         ("optimise powers --set duplex=half --set rician_k=1", "half duplex has no SI"),
-        ("sweep users=1,2 --curves duplex=full,half --metric sum --no-mc", "two_slot"),
-        ("sweep duplex=full,half --metric uplink_edge --no-mc", "metric uplink_edge_gain"),
+        ("sweep users=1,2 --curves duplex=full,half --metric sum --no-mc --format dat", "two_slot"),
+        ("sweep duplex=full,half --metric uplink_edge --no-mc --format dat", "metric uplink_edge_gain"),
     ],
 )
 def test_what_would_mislead_is_said(cli, command, words):
@@ -97,13 +101,14 @@ def test_a_key_that_one_curve_reads_gets_no_warning(cli):
 @pytest.mark.parametrize("seed", range(40))
 def test_a_key_that_is_called_idle_changes_nothing(seed):
     scenario, other = random_scenario(seed), random_scenario(seed + 1000)
+    analyse = cache(fdrepro.analyse)
     for link in ("downlink", "uplink"):
         for key in idle_keys(scenario, link):
             try:
                 changed = scenario.replace(**{key: getattr(other, key)})
             except InputError:
                 continue
-            before, after = (getattr(fdrepro.analyse(s), link) for s in (scenario, changed))
+            before, after = (getattr(analyse(s), link) for s in (scenario, changed))
             assert after == pytest.approx(before, rel=2e-6, abs=2e-9), key
 
 

@@ -35,12 +35,12 @@ def test_a_wrong_array_gain_is_caught_and_the_files_are_still_written(
     cli, monkeypatch, tmp_path, module, name, fault
 ):
     monkeypatch.setattr(module, name, fault)
-    assert "DISAGREE" in cli("fig 1 --jobs 1", code=1).stdout
+    assert "DISAGREE" in cli("fig 1 --format dat", code=1).stdout
     assert (tmp_path / "outputs/fig1.csv").exists()
 
 
 @pytest.mark.parametrize("factors", [(1.01, 1), (0.99, 1), (1, 1.01), (1, 0.99)])
-@pytest.mark.parametrize("command", ["point", "point --model consistent", "fig 5"])
+@pytest.mark.parametrize("command", ["point", "point --model consistent", "fig 5 --format dat"])
 def test_a_fault_of_one_percent_in_a_full_duplex_link_is_caught(cli, monkeypatch, command, factors):
     def faulty(scenario):
         return np.multiply(
@@ -48,7 +48,7 @@ def test_a_fault_of_one_percent_in_a_full_duplex_link_is_caught(cli, monkeypatch
         ).tolist()
 
     monkeypatch.setattr(measuring, "link_rates", faulty)
-    assert "DISAGREE" in cli(f"{command} --jobs 1", code=1).stdout
+    assert "DISAGREE" in cli(command, code=1).stdout
 
 
 def test_a_wrong_coverage_is_caught_where_the_trials_see_none():

@@ -30,7 +30,7 @@ def written_tables():
 
 
 def test_the_committed_outputs_are_current_and_the_baselines_hold(cli):
-    cli("all --jobs 1")
+    cli("all")
     tables = written_tables()
     assert tables.keys() == FIGURES
     assert_the_baselines_hold(tables)
@@ -43,7 +43,7 @@ def test_the_committed_outputs_are_current_and_the_baselines_hold(cli):
 
 
 def test_the_baselines_hold_for_the_consistent_model(cli):
-    cli("all --model consistent --format dat --jobs 1")
+    cli("all --model consistent --format dat")
     tables = written_tables()
     assert tables.keys() >= CONSISTENT
     assert_the_baselines_hold({name: tables[name] for name in CONSISTENT})

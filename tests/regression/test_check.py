@@ -11,6 +11,7 @@ from fdrepro.regression import baseline
 from fdrepro.regression.differences import differences
 from fdrepro.regression.guarded_tables import guarded
 from fdrepro.system.sampling import Sampling
+from fdrepro.workers.tasks import Work
 
 ROWS = [line.split(",") for line in (baseline.FOLDER / "fig1.csv").read_text().splitlines()]
 
@@ -35,7 +36,8 @@ def changed(column, change):
         ([], "header"),
     ],
 )
-def test_check_fails_with_a_table_and_leaves_the_baseline_alone(cli, rows, words):
+def test_check_fails_with_a_table_and_leaves_the_baseline_alone(cli, monkeypatch, rows, words):
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: {"fig1": lambda: Work([], lambda _: ROWS)})
     text = "".join(",".join(row) + "\n" for row in rows)
     Path("fig1.csv").write_text(text)
     assert words in cli("check fig1 --baseline .", code=1).stdout

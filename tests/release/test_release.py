@@ -114,7 +114,7 @@ def overlay_points(record):
 
 @pytest.mark.parametrize("record", RECORDS, ids=lambda path: f"{path.parents[1].name}-{path.stem}")
 def test_a_record_of_each_kind_gives_its_table_again(cli, record):
-    cli("rerun", record, "--out", "again")
+    cli("rerun", record, "--out", "again", "--format", "dat")
     then, now = read_csv(record.with_suffix(".csv")), read_csv(f"again/{record.stem}.csv")
     assert surface.row_names(now) == surface.row_names(then)
     assert overlay_points(f"again/{record.name}") == overlay_points(record)

@@ -6,7 +6,7 @@ It shares no code with the product. The window is a small torus in metres, with 
 import math
 
 import numpy as np
-from plain_network import gaussian, rician
+from plain_network import gaussian, pseudo_inverse, rician
 from scipy import integrate
 
 
@@ -24,7 +24,7 @@ def mmse_estimates(rng, channels, gains, pilot_watts, pilots, noise):
 
 
 def unit_zf_beams(rows):
-    beams = np.linalg.pinv(rows)
+    beams = pseudo_inverse(rows)
     return beams / np.linalg.norm(beams, axis=1, keepdims=True)
 
 
@@ -72,7 +72,7 @@ def layout_terms(rng, s, window_cells):
     known_loop = math.sqrt(1 - leak) * rician(rng, s.rician_k, cells, rx, tx)
     loop = known_loop + math.sqrt(leak) * gaussian(rng, cells, rx, tx)
     if is_full and s.precoder == "zf-sin":
-        known_down = known_down - known_down @ np.linalg.pinv(known_loop) @ known_loop
+        known_down = known_down - known_down @ pseudo_inverse(known_loop) @ known_loop
     beams, filters = unit_zf_beams(known_down), unit_zf_beams(known_up)
 
     # Both are stations x beams x terminals.

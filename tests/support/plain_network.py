@@ -16,6 +16,14 @@ def rician(rng, k, *shape):
     return (math.sqrt(k) + gaussian(rng, *shape)) / math.sqrt(1 + k)
 
 
+def pseudo_inverse(matrices):
+    """This is np.linalg.pinv for matrices of full rank, and several times as fast."""
+    adjoints = matrices.conj().swapaxes(-1, -2)
+    if matrices.shape[-2] > matrices.shape[-1]:
+        return np.linalg.solve(adjoints @ matrices, adjoints)
+    return adjoints @ np.linalg.inv(matrices @ adjoints)
+
+
 def draw_layout(rng, density, users):
     """Stations and their terminals. The first station serves the first terminal, at the origin."""
     half = math.sqrt(CELLS / density) / 2
@@ -52,8 +60,8 @@ def rates(rng, s, stations, terminals):
         power = np.minimum(power, noise * 10 ** (s.si_limit_db / 10) / si_gain)
 
     served, loop = gaussian(rng, cells, users, tx), math.sqrt(omega) * rician(rng, s.rician_k, cells, rx, tx)
-    nulled = served - served @ np.linalg.pinv(loop) @ loop if full and s.precoder == "zf-sin" else served
-    beams = np.linalg.pinv(nulled)
+    nulled = served - served @ pseudo_inverse(loop) @ loop if full and s.precoder == "zf-sin" else served
+    beams = pseudo_inverse(nulled)
     beams /= np.linalg.norm(beams, axis=1, keepdims=True)
 
     to_terminal = gaussian(rng, cells, 1, tx)
@@ -65,7 +73,7 @@ def rates(rng, s, stations, terminals):
     )
 
     to_station = gaussian(rng, cells, rx, users)
-    receiver = np.linalg.pinv(to_station[0])[0]
+    receiver = pseudo_inverse(to_station[0])[0]
     receiver /= np.linalg.norm(receiver)
     heard = power * abs(receiver @ to_station) ** 2 * loss(terminals, stations[0])
     crossed = (abs(receiver @ (gaussian(rng, cells, rx, tx) @ beams)[1:]) ** 2).sum(axis=1) @ loss(

@@ -6,7 +6,7 @@ Terminals are placed by rejection, and the gains of base stations come from matr
 import math
 
 import numpy as np
-from plain_network import gaussian, rician
+from plain_network import gaussian, pseudo_inverse, rician
 from scipy.spatial import KDTree
 
 RADIUS = 11  # of the window, in units of 1 / sqrt(lambda)
@@ -18,10 +18,10 @@ def matrix_gains(rng, s, count):
     served = gaussian(rng, count, s.users, s.tx_antennas)
     loop = rician(rng, s.rician_k, count, s.rx_antennas, s.tx_antennas)
     if s.precoder == "zf-sin":
-        served = served - served @ np.linalg.pinv(loop) @ loop
-    beams = np.linalg.pinv(served)
+        served = served - served @ pseudo_inverse(loop) @ loop
+    beams = pseudo_inverse(served)
     beams /= np.linalg.norm(beams, axis=1, keepdims=True)
-    receiver = np.linalg.pinv(gaussian(rng, count, s.rx_antennas, s.users))[:, :1]
+    receiver = pseudo_inverse(gaussian(rng, count, s.rx_antennas, s.users))[:, :1]
     receiver /= np.linalg.norm(receiver, axis=2, keepdims=True)
     rows = gaussian(rng, count, 1, s.tx_antennas), receiver @ loop
     return [(abs(row @ beams) ** 2).sum(axis=(1, 2)) for row in rows]

@@ -18,8 +18,8 @@ from helpers import FDREPRO
 from fdrepro.workers import cluster, journal, local, provenance, runner, tasks
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs process groups and signals")
-LONG = "sweep path_loss_exponent=3,4 --trials 30000 --metric gain --set model=paper --name long"
-SHORT = "sweep rician_k=0:1:3 --trials 2000 --set model=paper --name short"
+LONG = "sweep path_loss_exponent=3,4 --trials 30000 --metric gain --set model=paper --name long --format dat"
+SHORT = "sweep rician_k=0:1:3 --trials 2000 --set model=paper --name short --format dat"
 # This is the command line, but it waits for a line of input after its first finished task.
 PAUSING = """
 from fdrepro.cli.main import run
