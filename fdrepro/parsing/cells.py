@@ -20,20 +20,22 @@ SPACES = " "
 # Where two separators split a file equally well the earlier wins, so "1,5 2,5" is two numbers.
 SEPARATORS = ("\t", ";", "|", "&", SPACES, ",")
 UNIT = re.compile(
-    r"[(\[].*[)\]]|-?|%|dB[mW]?|[mk]?[Wm]|[kMG]?Hz|1?/km\^?2|[kMG]?(bits?/s|nats?/s|b/s|bps)(/Hz)?",
+    r"[(\[].*[)\]]|-?|%|dB[mW]?|[mk]?[Wm]|[kMG]?Hz|1?/km\^?2|[kMG]?((bits?|nats?|b)/.+|bps(/.+)?|bpcu)",
     re.IGNORECASE,
 )
 
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:[ed][+-]?[0-9]+)?|inf(?:inity)?)")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_NO_NUMBER = {"nan", "-nan", "na", "n/a", "#n/a", "<na>", "--", "---"}
+_NO_NUMBER = {"nan", "-nan", "na", "n/a", "-nan(ind)", "#n/a", "#nv", "<na>", "<missing>", "--", "---"}
 # These too mark a missing number among the data, but in a header they may be a name or a unit.
 _MISSING = {*_NO_NUMBER, "", "-", "?", "none", "null", "missing"}
 # A spreadsheet's error value, such as #N/A or #DIV/0!, starts a row of data and no comment.
 _COMMENT = re.compile(r'\s*"?(?:%|#(?!N/A|NV\b|[A-Z/0]+[!?]))[#%]*')
-_RULER = re.compile(r"[-=_+:*~|,;\s\u2500-\u257f]*|\s*\\(hline|\w+rule|begin\{|end\{)[^&]*")
+# A lone e ends a block in gnuplot, and a lone & does in Grace.
+_RULER = re.compile(r"[-=_+:*~|&,;\s\u2500-\u257f]*|e|\s*\\(hline|\w+rule|begin\{|end\{)[^&]*")
 _BOX_BARS = dict.fromkeys(map(ord, "\u2502\u2503\u2506\u2551"), "|")
 _LINES_SAMPLED = 300
+_SPREADSHEET_COLUMNS = 16_384  # a spreadsheet may save all of them, though they are empty
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,11 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or _plain(cell) in _NO_NUMBER
 
 
+def is_sorted(values: Sequence[float]) -> bool:
+    """Say whether some numbers only rise or only fall."""
+    return list(values) in (sorted(values), sorted(values, reverse=True))
+
+
 def carried_on(cells: Iterable[str]) -> list[str]:
     """Fill each empty cell from the one before, since a merged cell is saved as its text and empty cells."""
     filled = [""]
@@ -141,12 +148,10 @@ def refuse_long_lines(name: str, lines: Sequence[str]) -> None:
     """Refuse a line that is far too wide, before any time is spent on finding its separator."""
     most = 3 * MAX_COLUMNS  # a decimal comma or a name of two words makes more pieces than cells
     for number, line in enumerate(lines, 1):
-        if (
-            len(line) > most
-            and comment_in(line) is None
-            and len(re.split(r"[\s,;|&]+", line, maxsplit=most)) > most
-        ):
-            raise _too_wide(f"{name}, line {number}")
+        if len(line) > most and comment_in(line) is None:
+            pieces = len(re.split(r"[\s,;|&]+", line, maxsplit=most))
+            if pieces > most or max(map(line.count, ",;|&\t")) > _SPREADSHEET_COLUMNS:
+                raise _too_wide(f"{name}, line {number}")
 
 
 def split_table(lines: Mapping[int, str]) -> tuple[str, dict[int, list[str]]]:
@@ -169,7 +174,8 @@ def _without_markup(line: str) -> str:
 
 def _find_separator(lines: Sequence[str]) -> str:
     """Return the separator that finds two numbers in the most lines, and the least else beside them."""
-    sample = lines[:: 1 + len(lines) // _LINES_SAMPLED]
+    lines = list(filter(re.compile("[0-9]").search, lines))
+    sample = [line[: 10 * MAX_COLUMNS] for line in lines[:: 1 + len(lines) // _LINES_SAMPLED]]
 
     def merit(separator: str) -> tuple[int, int]:
         rows = ([is_value(cell) for cell in split_line(line, separator) if cell] for line in sample)

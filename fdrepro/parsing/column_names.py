@@ -5,19 +5,30 @@ from collections.abc import Sequence
 
 from fdrepro.parsing.sheet import Sheet
 
-_ERRORS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "ci", "yerr", "dy", "deviation", "\u00b1"}
+_ERRORS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "ci", "deviation", "\u00b1"}
 # These words may also name a result, as in "bit error".
-_POSSIBLE_ERRORS = {"err", "error", "errors", "sigma", "uncertainty"}
+_POSSIBLE_ERRORS = {"err", "error", "errors", "sigma", "\u03c3", "unc", "uncertainty"}
 _MEANS = {"mean", "avg", "average"}
-_FILLERS = {*_MEANS, "standard", "dev", "of", "bar", "bars", "half", "width", "y"}
-# The end of an interval is not the length of a bar.
-_BOUNDS = {"low", "lower", "lo", "min", "high", "upper", "hi", "max"}
+_FILLERS = {*_MEANS, "standard", "dev", "of", "bar", "bars", "half", "width", "y", "mc", "margin", "interval"}
+_BOUNDS = {"low", "lower", "lo", "min", "minus", "neg", "high", "upper", "hi", "max", "plus", "pos"}
+# These columns may stand between a mean and its error.
+_STATISTICS = {*_BOUNDS, "median", "var", "variance", "n", "count", "trials"}
+# Each pattern is another spelling of the words that follow it.
+_SPELLINGS = {
+    r"\+/?-": "\u00b1",
+    r"\b(?:d([xy])|([xy])(?:err(?:or)?|std|delta))\b": r"\1\2 std",
+    r"\bs\.([de])\.?(m?)": r"s\1\2",
+    r"errorbars?": "std",
+    r"conf(idence|int)?(?![a-z])": "ci",
+}
 
 
 def _words(name: str) -> set[str]:
     """Return the words and numbers in a column's name, in lower case and without a unit in brackets."""
-    name = re.sub(r"(?<=.)[(\[]([^()\[\]]*/[^()\[\]]*|dBm?)[)\]]", " ", name.replace("+/-", "\u00b1"))
+    name = re.sub(r"(?<=.)[(\[]([^()\[\]]*/[^()\[\]]*|dBm?)[)\]]", " ", name)
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?=stderr)", " ", name).lower()
+    for spelling, plain in _SPELLINGS.items():
+        name = re.sub(spelling, plain, name)
     words = set(re.findall(r"[^\W\d_]+|[0-9]+|\u00b1", name))
     return words - {"90", "95", "99"} if "ci" in words else words
 
@@ -32,40 +43,49 @@ def error_owners(sheet: Sheet, x: int) -> dict[int, int]:
     """Map each column that is named as an error to its owner, the column whose error it is.
 
     The owner has the rest of the error's name, as zf has for zf_std. Failing that, it is the column before.
+    A name with words left over, such as "CSI error", may be a curve's. Its values must then be small.
     """
     words = {c: _words(name) for c, name in enumerate(sheet.names)}
     marked = [c for c in words if c != x and words[c] & {*_ERRORS, *_POSSIBLE_ERRORS, "se"}]
     if not marked:
         return {}
+    words[x].add("x")
     results = [c for c in words if not words[c] & (_ERRORS | _POSSIBLE_ERRORS) and sheet.numbers(c)]
     owners = {}
     for column in marked:
         name, own = sheet.names[column], words[column]
-        is_relative = "%" in name and "ci" not in own
-        if own & _BOUNDS or is_relative or min(sheet.numbers(column), default=0) < 0:
+        # The end of an interval, a percentage and a setting such as sigma=4 are not the length of a bar.
+        is_other = "=" in name or (own & _BOUNDS if "ci" in own else "%" in name)
+        if is_other or min(sheet.numbers(column), default=0) < 0:
             continue
         rest = own - _FILLERS - (own & (_ERRORS | _POSSIBLE_ERRORS) or {"se"})
         others = [c for c in results if c != column]
         alike = [c for c in others if words[c] - _FILLERS == rest]
         alike = alike or [c for c in others if rest <= words[c] and column not in results]
-        before = [c for c in others if c < column and c not in owners][-1:]
+        ys = [c for c in others if c != x and c not in owners and not _STATISTICS >= words[c] > set()]
+        near = [c for c in ys if c < column and c > x][-1:] or [c for c in ys if c > x][
+            : is_surely_error(name)
+        ]
         if rest and len(alike) == 1:
             owner = alike[0]
-        elif before not in ([], [x]) and (is_surely_error(name) or all(map(str.isdigit, rest))):
-            owner = before[0]
+        elif near and (is_surely_error(name) or all(map(str.isdigit, rest - _BOUNDS))):
+            owner = near[0]
         else:
             continue
-        if column not in results or _is_standard_error(sheet, column, owner):
+        is_small = 3 * sum(sheet.numbers(column)) < sum(map(abs, sheet.numbers(owner)))
+        if column in results:
+            is_error = is_small and _is_standard_error(name, words[owner])
+        else:
+            is_numbered = is_surely_error(name) and all(map(str.isdigit, rest))
+            is_error = is_small or is_numbered or rest in (set(), words[owner] - _FILLERS)
+        if is_error:
             owners[column] = owner
     return owners
 
 
-def _is_standard_error(sheet: Sheet, column: int, owner: int) -> bool:
+def _is_standard_error(name: str, beside: set[str]) -> bool:
     """Say whether a column named se is a standard error, as in R, and no spectral efficiency."""
-    beside = _words(sheet.names[owner])
-    is_small = 2 * sum(sheet.numbers(column)) < sum(map(abs, sheet.numbers(owner)))
-    is_likely = beside & _MEANS or ("se" in sheet.names[column] and not beside & {"se", "ee", "sinr", "snr"})
-    return is_small and bool(is_likely)
+    return bool(beside & _MEANS) or ("se" in name and not beside & {"se", "ee", "sinr", "snr"})
 
 
 def further_xs(names: Sequence[str]) -> set[int]:

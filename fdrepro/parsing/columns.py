@@ -71,7 +71,9 @@ def find_columns(sheet: Sheet, request: Request) -> list[Columns]:
         if given and len(given) != len(ys):
             names = ", ".join(map(sheet.name, ys))
             raise InputError(f"error: needs one column for each y ({names}), not {len(given)}; {CHOOSE}")
-        errors = dict(zip(ys, given, strict=False)) if request.errors else _one_each(sheet, owners, ys)
+        errors = (
+            dict(zip(ys, given, strict=False)) if request.errors else _one_each(sheet, owners, ys, chosen)
+        )
     for columns in found:
         columns.errors = {y: errors[y] for y in columns.ys if y in errors}
     return found
@@ -130,7 +132,7 @@ def _evident(sheet: Sheet, request: Request, errors: Sequence[int]) -> list[int]
             raise InputError(f"{len(filled)} columns without a header are ambiguous; {CHOOSE}{turn}")
         return numeric
     by_key = [column for column in numeric if sheet.names[column].casefold() == request.x_key.casefold()]
-    if len(numeric) > 2 and _numbers_the_rows(sheet, numeric, request):
+    while len(numeric) > 2 and _numbers_the_rows(sheet, numeric, request):
         numeric = numeric[1:]
     x = by_key[0] if by_key else _x_of_long_table(sheet, numeric, request)
     return [x, *(column for column in numeric if column != x)]
@@ -139,11 +141,15 @@ def _evident(sheet: Sheet, request: Request, errors: Sequence[int]) -> list[int]
 def _numbers_the_rows(sheet: Sheet, numeric: Sequence[int], request: Request) -> bool:
     """Say whether the first column of numbers only counts the rows, as the index of pandas or R does."""
     name, cells = sheet.names[numeric[0]], sheet.cells(numeric[0])
-    if not _COUNTER.fullmatch(name) or not all(map(str.isdecimal, cells)):
+    if not all(map(str.isdecimal, cells)):
         return False
+    another_fits = any(_fit(sheet, column, request.x_range) for column in numeric[1:-1])
+    if not _COUNTER.fullmatch(name):
+        counts = cells in ([str(count + start) for count in range(len(cells))] for start in (0, 1))
+        return counts and another_fits and not _fit(sheet, numeric[0], request.x_range)
     if request.x_key in sheet.names or not _fit(sheet, numeric[0], request.x_range):
         return True
-    if not any(_fit(sheet, column, request.x_range) for column in numeric[1:-1]):
+    if not another_fits:
         return False
     if name or cells == [str(count) for count in range(len(cells))]:
         return True
@@ -191,14 +197,20 @@ def _fit(sheet: Sheet, column: int, span: tuple[float, float]) -> float:
     return shared / (max(*numbers, span[1]) - min(*numbers, span[0])) if shared > 0 else 0
 
 
-def _one_each(sheet: Sheet, owners: dict[int, int], ys: Sequence[int]) -> dict[int, int]:
-    """Map each y to its error column, and refuse a y that has two."""
-    errors: dict[int, int] = {}
-    for column, y in owners.items():
-        if y in ys and errors.setdefault(y, column) != column:
-            names = f"{sheet.name(errors[y])} or {sheet.name(column)}"
+def _one_each(
+    sheet: Sheet, owners: dict[int, int], ys: Sequence[int], chosen: Sequence[int]
+) -> dict[int, int]:
+    """Map each y to its error column. A y with two is refused, unless the user chose it and neither error."""
+    errors = {}
+    for y in ys:
+        own = [column for column, owner in owners.items() if owner == y]
+        own = [column for column in own if column in chosen] or own
+        if len(own) == 1:
+            errors[y] = own[0]
+        elif own and (not chosen or own[0] in chosen):
+            names = " or ".join(map(sheet.name, own[:3]))
             raise InputError(
-                f"the error of {sheet.name(y)} may be {names}; choose one for each y with `error`"
+                f"the error of {sheet.name(y)} may be {names}; choose one for each y with `error`, or none"
             )
     return errors
 
@@ -216,18 +228,22 @@ def _by_x(sheet: Sheet, x: int, others: Sequence[int]) -> list[Columns]:
 
 
 def _refuse_doubtful(sheet: Sheet, found: Sequence[Columns]) -> None:
-    """Refuse a y that has no name of its own, or whose name or values suggest that it is another x."""
+    """Refuse a y that has no name of its own, that is a variance, or that looks like another x."""
     ys = [y for columns in found for y in columns.ys]
     names = [sheet.names[y].casefold() for y in ys] if sheet.names else []
+    if {"var", "variance"} & set(names[1:]):
+        raise InputError(f"a variance is neither a curve nor the length of a bar; {CHOOSE}")
     is_doubtful = "x" in names
     if len(ys) > 1:
         is_doubtful |= any(re.fullmatch(r"x[\W_]*[0-9]*|x[\W_].*|", name) for name in names)
     for columns in found:
         is_doubtful |= len({sheet.name(y).casefold() for y in columns.ys}) < len(columns.ys)
     if len(found) + len(ys) >= 4 and sheet.set_names is None and (xs := sheet.numbers(found[0].x)):
-        # Another x runs over the range of the first, while the true ys lie outside it.
+        # Another x runs over the range of the first, while the true ys lie outside it. A y is seldom
+        # negative, so over a negative range any overlap is suspect.
         fits = [_fit(sheet, y, (min(xs), max(xs))) for y in ys]
-        is_doubtful |= max(fits) > 0.5 and fits[-1] == 0 and 2 * fits.count(0) >= len(fits)
+        is_doubtful |= max(fits) > 0.5 * (max(xs) > 0) and fits[-1] == 0 and 2 * fits.count(0) >= len(fits)
+        is_doubtful |= len(xs) > 1 and any(sheet.numbers(y) == xs for y in ys[1:-1])
     if is_doubtful:
         advice = f"{CHOOSE}, and give the file once for each x"
         raise InputError(f"it is ambiguous which of {quoted(sheet.names)} is x; {advice}")

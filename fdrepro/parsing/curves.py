@@ -14,7 +14,7 @@ from enum import IntEnum
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
-from fdrepro.parsing.cells import TextRow, carried_on, number_in
+from fdrepro.parsing.cells import TextRow, carried_on, is_sorted, number_in
 from fdrepro.parsing.columns import ROW_INDEX, Columns, holds_words
 from fdrepro.parsing.sheet import Sheet
 
@@ -22,7 +22,8 @@ Points: TypeAlias = Sequence[tuple[float, float]]
 Groups: TypeAlias = Sequence[Sequence[int]]  # the indices of each curve's rows
 
 _MAX_DIVIDERS = 8
-_SETTINGS = re.compile(r"users|\w*antennas|trials|seed", re.IGNORECASE)
+_SETTINGS = re.compile(r"(n|num)?_?(users|\w*antennas|trials|drops|samples|runs)|seed|n|count", re.IGNORECASE)
+_CURVE_NAMES = re.compile(r"users|\w*antennas|scheme|method|curve|series|label|name|group", re.IGNORECASE)
 _REMARKS = re.compile(r"(note|comment|remark|status)s?", re.IGNORECASE)
 
 
@@ -44,6 +45,7 @@ class _Divider:
     values: Sequence[object]
     labels: Sequence[str]
     column: int | None = None
+    names_curves: bool = False  # the column's name, or the titles of the blocks, say that these are curves
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,8 @@ class Curves:
 def split_curves(sheet: Sheet, columns: Columns, taken: set[int], is_chosen: bool) -> Curves:
     """Split the rows by what tells their curves apart. `taken` holds the columns of every x, y and error."""
     free = [column for column in range(sheet.width) if column not in taken]
-    # A column that was only presumed to be a y may turn out to be a divider.
-    free += columns.ys if not is_chosen and len(columns.ys) > 1 else []
+    # One of several ys may turn out to be a divider.
+    free += columns.ys if len(columns.ys) > 1 else []
     dividers = _needed_dividers(sheet, columns, free)
     groups = _grouped(range(len(sheet.rows)), dividers)
     ys = [y for y in columns.ys if all(divider.column != y for divider in dividers)]
@@ -113,8 +115,10 @@ def _breaks(sheet: Sheet) -> list[_Divider]:
     # Where the file has several sheets, the sheet's title is already part of the label.
     titles = [block.title if block.title != sheet.title else "" for block in sheet.blocks]
     owners = [number for number, block in enumerate(sheet.blocks) for _ in block.rows]
+    labels = [titles[owner] for owner in owners]
+    are_titled = all(titles) and all(block.empty_lines for block in sheet.blocks[1:])
     found = [
-        _Divider(_Kind.BREAKS, [numbers[owner] for owner in owners], [titles[owner] for owner in owners])
+        _Divider(_Kind.BREAKS, [numbers[owner] for owner in owners], labels, None, are_titled)
         for numbers in (list(wide), list(range(len(titles))))
     ]
     return [divider for divider in found if 1 < len(set(divider.values)) < len(owners)]
@@ -123,22 +127,25 @@ def _breaks(sheet: Sheet) -> list[_Divider]:
 def _column_divider(sheet: Sheet, column: int, xs: Sequence[float | None]) -> _Divider | None:
     """Return a column as a divider, or None if its values do not repeat as the names of curves would."""
     cells = carried_on(sheet.cells(column))
-    numbers = {cell: number_in(cell) for cell in set(cells)}
-    if len(numbers) == 1:
+    # A value of its own on each row names no curve, unless all rows have the same x.
+    are_unique = len(set(cells)) == len(cells) and len(set(xs)) > 1
+    if len(set(cells)) == 1 or (are_unique and len(cells) > 100):  # this spares reading a long column
         return None
+    numbers = {cell: number_in(cell) for cell in set(cells)}
+    names_curves = bool(_CURVE_NAMES.fullmatch(sheet.name(column)))
     if all(number is None for number in numbers.values()):
-        # A word of its own on each row names no curve, unless all rows have the same x.
-        is_plausible = len(numbers) < len(cells) or len(set(xs)) == 1
         kind = _Kind.REMARKS if _REMARKS.fullmatch(sheet.name(column)) else _Kind.WORDS
-        return _Divider(kind, cells, cells, column) if is_plausible else None
+        return None if are_unique else _Divider(kind, cells, cells, column, names_curves)
     texts = {cell: cell if number is None else f"{number:.12g}" for cell, number in numbers.items()}
     values = [texts[cell] for cell in cells]
-    # A result may repeat by chance. A setting has each of its values at two x or more.
-    is_setting = min(Counter(value for value, _ in set(zip(values, xs, strict=True))).values()) > 1
+    kind = _Kind.WHOLE_NUMBERS if _are_whole(filter(None, numbers.values())) else _Kind.FRACTIONS
+    # A result may repeat by chance. A setting has each value at two x or more, but one count may stand alone.
+    counts = list(Counter(value for value, _ in set(zip(values, xs, strict=True))).values())
+    is_setting = counts.count(1) <= (kind is _Kind.WHOLE_NUMBERS) or (names_curves and not are_unique)
     if not is_setting or (sheet.names and ROW_INDEX.fullmatch(sheet.names[column])):
         return None
-    kind = _Kind.WHOLE_NUMBERS if _are_whole(filter(None, numbers.values())) else _Kind.FRACTIONS
-    return _Divider(kind, values, [f"{sheet.name(column)} = {value}" for value in values], column)
+    labels = {value: f"{sheet.name(column)} = {value}" for value in texts.values()}
+    return _Divider(kind, values, [labels[value] for value in values], column, names_curves)
 
 
 def _are_whole(numbers: Iterable[float]) -> bool:
@@ -159,6 +166,8 @@ def _grouped(rows: Iterable[int], dividers: Sequence[_Divider]) -> list[list[int
 def _parts_curves(divider: _Divider, rows: Sequence[int], points: Points) -> bool:
     """Say whether a divider parts some rows into curves that cover the same x."""
     parts = [[points[row] for row in group] for group in _grouped(rows, [divider])]
+    if len(parts) > 1 and divider.names_curves and divider.kind is _Kind.BREAKS:
+        return True
     whole = [points[row] for row in rows]
     shared = {x for x, count in Counter(x for part in parts for x in dict(part)).items() if count > 1}
     # Two pieces of one curve may share the point where they meet.
@@ -169,15 +178,12 @@ def _parts_curves(divider: _Divider, rows: Sequence[int], points: Points) -> boo
     spans = sorted((min(part)[0], max(part)[0]) for part in parts if len(part) > 1)
     if not any(start < end for (_, end), (start, _) in pairwise(spans)):
         return False
-    # The parts overlap on different grids. So would a digitiser's points, cut by a stray empty line.
-    are_sweeps = all(_is_sorted([x for x, _ in part]) for part in parts) and not _is_sorted(
-        [x for x, _ in whole]
-    )
-    return divider.kind is _Kind.WORDS or are_sweeps or _zigzags(parts)
-
-
-def _is_sorted(values: Sequence[float]) -> bool:
-    return list(values) in (sorted(values), sorted(values, reverse=True))
+    # The parts overlap on different grids. So would one sweep, cut by a result such as "converged".
+    if is_sorted([x for x, _ in whole]):
+        return divider.names_curves or (divider.kind is _Kind.WORDS and _zigzags(parts))
+    # So would a digitiser's unsorted points, cut by a stray empty line.
+    are_sweeps = all(is_sorted([x for x, _ in part]) for part in parts)
+    return divider.names_curves or divider.kind is _Kind.WORDS or are_sweeps or _zigzags(parts)
 
 
 def _zigzags(parts: Sequence[Points]) -> bool:
@@ -197,10 +203,12 @@ def second_pass(points: Points) -> int | None:
     again = [index for index, x in enumerate(xs) if first_seen[x] < index]
     # An empirical CDF rises in steps of several points. Interleaved curves have equally many at every x.
     is_even = len(set(Counter(xs).values())) == 1 and len(set(ys)) == len(ys)
-    if _is_sorted(xs) and _is_sorted(ys) and not is_even:
+    if is_sorted(xs) and is_sorted(ys) and not is_even:
         return None
-    # A digitiser hits an x twice now and then, but neither often nor for two neighbours in a row.
-    retraces = any(b == a + 1 and abs(first_seen[xs[b]] - first_seen[xs[a]]) == 1 for a, b in pairwise(again))
+    # A digitiser hits an x twice now and then. It does so neither often, nor in two rows running that
+    # follow a sorted sweep or that repeat two neighbours.
+    steps = [abs(first_seen[xs[b]] - first_seen[xs[a]]) for a, b in pairwise(again) if b == a + 1]
+    retraces = 1 in steps or (any(steps) and is_sorted(xs[: again[0]]))
     if again and (retraces or 3 * len(again) > len(xs)):
         return points.index(distinct[again[0]])
     # Sweeps over different grids repeat no x. Each runs one way, and then x jumps back.

@@ -14,6 +14,7 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
 from fdrepro.errors import InputError, quoted
@@ -22,6 +23,7 @@ from fdrepro.parsing.cells import (
     TextRow,
     check_decimal_marks,
     is_missing,
+    is_number,
     is_value,
     refuse_long_lines,
     split_line,
@@ -35,6 +37,7 @@ from fdrepro.parsing.sheet import NOT_DATA, Block, Sheet, read_sheets
 
 MAX_BYTES = 20_000_000
 
+_MAX_LINES = 10 * MAX_POINTS
 _OWN_CSV_NAMES = ("model", "curve", "metric", "analytic", "mc")
 _OWN_DAT_COMMENT = re.compile(r"column ([0-9]+), \w+: .*?(\w+) of the curve ['\"](.*)['\"], model \w+")
 
@@ -61,8 +64,9 @@ def read_data_sets(path: Path, request: Request) -> list[DataSet]:
     text = read_text(path, MAX_BYTES).replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         raise InputError(f"{name}: the file is not text; save or export it as CSV")
-    lines = io.StringIO(text, newline="").readlines()
-    if sum(not line.isspace() for line in lines) > 2 * MAX_POINTS:  # this spares reading them all
+    lines = list(islice(io.StringIO(text, newline=""), _MAX_LINES))
+    # A file that is far too long is refused before its lines are read.
+    if len(lines) == _MAX_LINES or sum(not line.isspace() for line in lines) > 2 * MAX_POINTS:
         raise _too_many(name)
     refuse_long_lines(name, lines)
     try:
@@ -93,9 +97,17 @@ def _data_sets(name: str, sheets: Sequence[Sheet], request: Request) -> list[Dat
     if request.columns is not None and len(request.columns) < 2:
         raise InputError(f"{name}: columns: needs x and at least one y, not {quoted(request.columns)}")
     found, points = [], 0
+    all_names = {column for sheet in sheets for column in sheet.names}
     for sheet in sheets:
-        is_own = set(_OWN_CSV_NAMES) <= set(sheet.names)
-        for data in _own_sets(sheet, request) if is_own else _plain_sets(sheet, request):
+        # Where each curve has its own header, a chosen name picks the curves that have it.
+        x, *ys = request.columns or [""]
+        own_ys = [y for y in ys if y in sheet.names or y not in all_names]
+        if ys and not own_ys:
+            continue
+        if not ys and len(sheet.rows) * sum(map(is_number, sheet.rows[0].cells)) > 10 * MAX_POINTS:
+            raise _too_many(name)
+        read = _own_sets if set(_OWN_CSV_NAMES) <= set(sheet.names) else _plain_sets
+        for data in read(sheet, replace(request, columns=[x, *own_ys]) if ys else request):
             found += [data] if data.x else []
             points += len(data.x)
             if points > MAX_POINTS:

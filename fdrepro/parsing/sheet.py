@@ -20,8 +20,10 @@ from fdrepro.parsing.cells import (
     TextRow,
     carried_on,
     comment_in,
+    is_missing,
     is_number,
     is_ruler,
+    is_sorted,
     is_value,
     number_in,
     split_line,
@@ -80,7 +82,8 @@ class Sheet:
     @cached_property
     def names(self) -> list[str]:
         """Name each column by its lowest header cell, with the cells above it where that name is shared."""
-        lines = [line for line in self.header if not all(map(UNIT.fullmatch, line))] or self.header
+        header = [["" if cell == "--" else cell for cell in line] for line in self.header]
+        lines = [line for line in header if not all(map(UNIT.fullmatch, line))] or header
         if not lines or _is_digitised(lines[-1]):
             return list(lines[-1]) if lines else []
         names = list(lines[-1])
@@ -131,14 +134,21 @@ def read_sheets(name: str, lines: Sequence[str]) -> list[Sheet]:
     texts = {number: line.rstrip("\r\n") for number, line in enumerate(lines, 1)}
     plain = {n: text for n, text in texts.items() if comment_in(text) is None and not is_ruler(text)}
     separator, split = split_table(plain)
-    rows = {number: TextRow(f"{name}, line {number}", cells) for number, cells in split.items() if any(cells)}
+    # A row of nothing but NaN counts as an empty line, since MATLAB breaks a curve with it.
+    rows = {
+        number: TextRow(f"{name}, line {number}", cells)
+        for number, cells in split.items()
+        if any(cell and (is_number(cell) or not is_value(cell)) for cell in cells)
+    }
     if not rows:
         raise InputError(f"{name}, line 1: the file holds no data")
     for number, row in rows.items():
-        if re.fullmatch(r"\s*1\.0e[+-][0-9]+ \*\s*", texts[number]):
+        if re.fullmatch(r"\s*1\.0+e[+-][0-9]+ +\*\s*", texts[number]):
             raise row.refusal(
                 "MATLAB printed the numbers below without this factor; save them with writematrix"
             )
+    if _numbers_the_columns(list(rows.values())):
+        del rows[min(rows)]
     lead = _lead_column(list(rows.values()))
     if lead is None:
         last = max(rows)
@@ -160,6 +170,17 @@ def read_sheets(name: str, lines: Sequence[str]) -> list[Sheet]:
     return sheets
 
 
+def _numbers_the_columns(rows: Sequence[TextRow]) -> bool:
+    """Say whether the first row is the 0, 1, ... that pandas writes above columns without names."""
+    first, *others = rows
+    cells = first.cells if first[0] else first.cells[1:]
+    if not others or len(cells) < 2 or any(cell != str(count) for count, cell in enumerate(cells)):
+        return False
+    # The point (0, 1) looks the same, but it would be in order with the others.
+    xs = [x for row in others if (x := number_in(row[0])) is not None]
+    return not first[0] or (is_sorted(xs) and not is_sorted([0, *xs]))
+
+
 def _lead_column(rows: Sequence[TextRow]) -> int | None:
     """Return the leftmost column with a number, among the lines that hold two values."""
     lead = None
@@ -171,7 +192,7 @@ def _lead_column(rows: Sequence[TextRow]) -> int | None:
 
 
 def _blocks(texts: dict[int, str], rows: dict[int, TextRow], lead: int) -> list[Block]:
-    """Cut the lines into blocks. A row of data has a value in the lead column, or a gap and a number."""
+    """Cut the lines into blocks. A row of data has a number in the lead column, or a gap and a number."""
     # WebPlotDigitizer's names for its data sets may be numbers.
     set_names = {
         a for a, b in pairwise(rows) if _is_digitised(rows[b].cells) and not any(rows[a].cells[1::2])
@@ -180,8 +201,8 @@ def _blocks(texts: dict[int, str], rows: dict[int, TextRow], lead: int) -> list[
     for number, text in texts.items():
         row, block = rows.get(number), blocks[-1]
         if row and number not in set_names:
-            has_gap = not row[lead] and any(map(is_number, row.cells))
-            if is_value(row[lead]) or (has_gap and (block.rows or not _lacks_names(block.text_rows))):
+            has_gap = is_missing(row[lead]) and any(map(is_number, row.cells))
+            if is_number(row[lead]) or (has_gap and (block.rows or not _lacks_names(block.text_rows))):
                 block.rows.append(row)
                 continue
         if block.rows:
@@ -313,7 +334,7 @@ def _header(
 
 def _continues(upper: Sequence[str], lower: Sequence[str]) -> bool:
     """Say whether two lines are of one header. The lower then has units, gaps or one name twice."""
-    is_incomplete = not all(lower) or len(set(lower)) < len(lower) or UNIT.fullmatch(lower[0])
+    is_incomplete = {"", "--"} & set(lower) or len(set(lower)) < len(lower) or UNIT.fullmatch(lower[0])
     return len(upper) == len(lower) and bool(is_incomplete)
 
 
@@ -329,15 +350,18 @@ def _names_in(line: Line, separator: str, first: TextRow, longest: int) -> list[
 
 def _readings(line: Line, separator: str, first: TextRow) -> Iterator[list[str]]:
     """Yield the ways to split a line into names, the likeliest first."""
-    if not line.row:
+    if line.row:
+        yield list(line.row.cells)
+    else:
         yield from (split_line(line.text, mark) for mark in (separator, "\t", SPACES))
-        return
-    yield list(line.row.cells)
-    if separator == SPACES:
-        # Names that have spaces in them are set wider apart.
+    # Names that have spaces in them are set wider apart, and a unit in brackets belongs to its name.
+    if separator == SPACES and (line.row or first.width > 2):
         yield re.split(r"\s{2,}|\t", line.text.strip())
+    if separator == SPACES and first.width > 2:
+        yield re.split(r" (?![(\[])", " ".join(line.text.split()))
     # R and pandas print no name above their row numbers. They indent or quote the others.
-    if line.text.startswith((" ", '"')) and first[0].isdigit() and separator in (SPACES, "\t"):
+    is_numbered = first[0].isdigit() if separator in (SPACES, "\t") else first[0] == "1"
+    if line.row and line.text.startswith((" ", '"')) and is_numbered:
         yield ["", *line.row.cells]
 
 

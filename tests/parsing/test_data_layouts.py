@@ -52,7 +52,9 @@ NAMED = [
     # R
     '"","s","omega","rate" / "1","zf",-120,3.9 / "2","zf",-90,3.1 / "3","mr",-120,2.8 / "4","mr",-90,2.2',
     '"omega" "zf" "mr" / "1" -120 3.9 2.8 / "2" -90 3.1 2.2 / "3" -60 NA NA',
+    '"omega","zf","mr" / "1",-120,3.9,2.8 / "2",-90,3.1,2.2',
     # pandas
+    ",Unnamed: 0,omega,zf,mr / 0,0,-120,3.9,2.8 / 1,1,-90,3.1,2.2",
     ",omega,zf,mr / 7,-120,3.9,2.8 / 3,-90,3.1,2.2",
     "Unnamed: 0,omega,zf,mr / 0,-120,3.9,2.8 / 1,-90,3.1,2.2",
     ",zf,mr / -120,3.9,2.8 / -90,3.1,2.2",
@@ -72,6 +74,8 @@ NAMED = [
     "zf = /  /  -120.0000    3.9000 /  -90.0000    3.1000 /  / mr = /  /  -120 2.8 /  -90 2.2",
     "T = /  /  2x3 table /  /  omega  zf   mr /  _____  ___  ___ /  /  -120   3.9  2.8 /  -90    3.1  2.2",
     # Headers
+    "point,omega,zf,mr,n / 1,-120,3.9,2.8,500 / 2,-90,3.1,2.2,500",
+    "omega;rate;rate / dB;bpcu;bpcu / --;zf;mr / -120;3,9;2,8 / -90;3,1;2,2 / -60;#NV;-nan(ind)",
     "omega;rate;rate / dB;bit/s/Hz;bit/s/Hz / ;zf;mr / -120;3,9;2,8 / -90;3,1;2,2",
     "omega,users,zf,mr / -120,4,3.9,2.8 / -90,4,3.1,2.2",
     "omega,zf,mr / dB,Mbps,Mbps / -120,3.9,2.8 / -90,3.1,2.2",
@@ -94,6 +98,9 @@ NAMED = [
     "omega  zf   mr /  -120  3.9 /   -90  3.1 /  -120       2.8 /   -90       2.2",
 ]
 OTHERS = {
+    "-120,3.9 / -90,3.1 / NaN,NaN / -120,2.8 / -90,2.2": ("", ""),
+    "-120 3.9 / -90 3.1 / e / -120 2.8 / -90 2.2 / e": ("", ""),
+    "# omega (dB) zf (bps) mr [bps] / -120 3.9 2.8 / -90 3.1 2.2": ("zf (bps)", "mr [bps]"),
     "-120 3.9 / -90 3.1 /  / -120 2.8 / -90 2.2": ("", ""),
     "-120 3.9 /  / -90 3.1 /  /  / -120 2.8 /  / -90 2.2": ("", ""),
     "Curve 1 / -120 3.9 / -90 3.1 / Curve 2 / -120 2.8 / -90 2.2": ("Curve 1", "Curve 2"),
@@ -151,6 +158,8 @@ def test_curves_on_different_grids_are_split(read, text):
         "-120,3.9 / -90,3.1 /  / -90,3.1 / -60,1",
         "-120,3.9 /  / -90,3.1 /  / -60,1",
         "-120,0 / -120,0.2 / -90,0.2 / -90,0.7 / -60,0.7 / -60,1",
+        "x,rate,converged / -120,3.9,yes / -100,3.5,no / -90,3.1,yes / -60,1,no",
+        "0,1 / -120,3.9 / -90,3.1",
         "x,rate,note / -120,3.9,ok / -100,3.5,again / -90,3.1,ok / -60,1,again",
     ],
 )
@@ -165,6 +174,7 @@ def test_a_digitised_or_interrupted_curve_stays_whole(read, text):
         (["-120,3.9", "-90,3.1", "-120,2.8", "-90,2.2"], 3),
         (["-120,3.9", "-90,3.1", "-90,2.2", "-120,2.8"], 3),
         (["-120,3.9", "-100,3.5", "-80,3.1", "-110,2.8", "-90,2.5", "-70,2.2"], 4),
+        ([*(f"{x},3" for x in range(-120, -40, 10)), "-120,2.8", "-80,2.2"], 9),
         ([*(f"{x},3" for x in range(-120, -40, 10)), "-120,2.8", "-110,2.2"], 9),
     ],
 )
@@ -175,6 +185,30 @@ def test_curves_that_nothing_tells_apart_are_refused_with_advice_that_works(read
     with_words = [f"{row},{'ab'[number >= line]}" for number, row in enumerate(rows, 1)]
     for mended in (with_gap, with_words):
         assert [len(data.x) for data in read(" / ".join(mended))] == [line - 1, len(rows) - line + 1]
+
+
+@pytest.mark.parametrize("columns", [None, "omega,rate", "omega,K,rate"])
+def test_a_curve_of_one_point_is_not_joined_to_another(read, columns):
+    sets = read("omega,K,rate / -120,1,3.9 / -90,1,3.1 / -120,5,2.8", columns)
+    assert curves(sets) == [("K = 1", ZF), ("K = 5", MR[:1])]
+
+
+def test_a_result_that_repeats_along_one_sweep_splits_nothing(read):
+    sets = read("omega,best,rate / -120,1,3 / -100,2,3.5 / -80,1,3.1 / -60,2,3.4")
+    assert [(data.label, len(data.x)) for data in sets] == [("best", 4), ("rate", 4)]
+
+
+def test_titled_blocks_are_curves_even_side_by_side(read):
+    sets = read("# zf / -120 3.9 / -90 3.1 /  / # mr / -80 2 / -60 1")
+    assert curves(sets) == [("zf", ZF), ("mr", [(-80, 2), (-60, 1)])]
+
+
+def test_a_curve_is_chosen_by_the_name_in_its_own_header(read):
+    assert curves(read("x,zf / -120,3.9 / -90,3.1 / x,mr / -120,2.8 / -90,2.2", "x,mr")) == [("mr", MR)]
+
+
+def test_an_error_may_stand_before_its_y(read):
+    assert [(data.y, data.error) for data in read("x,std,mean / -120,0.5,3")] == [((3,), (0.5,))]
 
 
 def test_the_axis_decides_which_swept_column_is_x(read):
@@ -191,6 +225,10 @@ def test_the_axis_decides_which_swept_column_is_x(read):
         (",U,rate / 1,2,7 / 2,4,8", USERS, "x or the number of the row", "U,rate", [(2, 7), (4, 8)]),
         ("a,zf,b,mr / -120,3.9,-119,2 / -90,3.1,-91,1", OMEGA, "once for each x", "a,zf", ZF),
         ("si_zf,si_mr,zf,mr / -120,-119,3.9,2 / -90,-91,3.1,1", OMEGA, "once for each x", "1,3", ZF),
+        ("xa,ya,xb,yb / -120,3.9,-100,2 / -90,3.1,-50,1", OMEGA, "once for each x", "xa,ya", ZF),
+        ("n,zf,m,mr / 1,7,1,2 / 5,9,5,4", USERS, "once for each x", "n,zf", [(1, 7), (5, 9)]),
+        ("omega,mean,var / -120,3.9,1 / -90,3.1,1", OMEGA, "a variance", "omega,mean", ZF),
+        (",0,1 / 0,-120,3.9 / 1,-90,3.1", OMEGA, "without a header", "2,3", ZF),
         ("-120 1 3.9 / -90 1 3.1 / -120 5 2.8 / -90 5 2.2", OMEGA, "without a header", "1,3", ZF),
         ("p,omega,rate / 5dB,-120,3.9 / 6dB,-90,3.1", OMEGA, "'5dB' in column 1", "2,3", ZF),
     ],
@@ -229,6 +267,14 @@ def test_columns_are_counted_as_they_are_seen_and_the_others_may_have_gaps(read,
         ("a,rate,Std. Error (bit/s/Hz)", {}, {"a": None, "rate": 0.3}),
         ("a,rate,se", {}, {"a": None, "rate": 0.3}),
         ("a,rate,omega_err", {}, {"a": None, "rate": None}),
+        *((f"a,b,{name}", {}, {"a": None, "b": 0.3}) for name in ("yerror", "S.D.", "\u03c3", "mc_error")),
+        *((f"a,b,{name}", {}, {"a": None, "b": 0.3}) for name in ("errorbar", "conf95", "ystd", "s.e.m.")),
+        ("a,xerr,yerr", {}, {"a": 0.3}),
+        ("a,dx,dy", {}, {"a": 0.3}),
+        ("mean,max,std", {}, {"mean": 0.3, "max": None}),
+        ("perfect CSI,CSI error,b", {}, {"perfect CSI": None, "CSI error": None, "b": None}),
+        ("a,std_scheme,sigma=4", {}, {"a": None, "std_scheme": None, "sigma=4": None}),
+        ("mean,std,ci", {"columns": "omega,mean"}, {"mean": None}),
         ("a,EE,SE", {}, {"a": None, "EE": None, "SE": None}),
         ("dl_se,ul_se,bit_error", {}, {"dl_se": None, "ul_se": None, "bit_error": None}),
         ("mean,ci_low,ci_high", {}, {"mean": None, "ci_low": None, "ci_high": None}),
@@ -251,6 +297,7 @@ def test_a_column_that_is_named_as_an_error_gives_bars(read, names, options, bar
     ("text", "errors", "message"),
     [
         ("x,mean,std,ci / 1,2,3,4", None, "may be std or ci; choose one for each y with `error`"),
+        ("x,a,err_low,err_high / 1,9,1,2", None, "may be err_low or err_high"),
         ("x,a,b,e / 1,2,3,4", "e", r"one column for each y \(a, b\)"),
         ("x,a,e / 1,2,-3", "e", "line 2: the error -3 is negative"),
         ("x,a / 1,2", "std", "error: unknown column"),
@@ -260,6 +307,7 @@ def test_a_column_that_is_named_as_an_error_gives_bars(read, names, options, bar
         ("1.0e+02 * / -1.2 0.039 / -0.9 0.031", None, "line 1: MATLAB printed.*writematrix"),
         ("-120,3.9 / -120,2.8 / -90,3.1 / -90,2.2", None, "line 2: the rows go over the same x again"),
         pytest.param("1," * 4_000_000, None, "line 1: more than the limit of 1,000 columns", id="huge"),
+        pytest.param("1,2" + "," * 4_000_000, None, "line 1: more than the limit of 1,000", id="empty"),
         pytest.param("1 " * 1001, None, "line 1: more than the limit of 1,000 columns", id="wide"),
         ("PK\3\4\0xl/workbook.xml", None, "a workbook, not text; save its sheet as CSV"),
     ],
