@@ -32,7 +32,7 @@ _MISSING = {*_NO_NUMBER, "", "-", "?", "none", "null", "missing"}
 # A spreadsheet's error value, such as #N/A or #DIV/0!, starts a row of data and no comment.
 _COMMENT = re.compile(r'\s*"?(?:%|#(?!N/A|NV\b|[A-Z/0]+[!?]))[#%]*')
 # A lone e ends a block in gnuplot, and a lone & does in Grace.
-_RULER = re.compile(r"[-=_+:*~|&,;\s\u2500-\u257f]*|e|\s*\\(hline|\w+rule|begin\{|end\{)[^&]*")
+_RULER = re.compile(r"[-=_+:*~`|&,;\s\u2500-\u257f]*|e|\s*\\(hline|\w+rule|begin\{|end\{)[^&]*")
 _BOX_BARS = dict.fromkeys(map(ord, "\u2502\u2503\u2506\u2551"), "|")
 _LINES_SAMPLED = 300
 _SPREADSHEET_COLUMNS = 16_384  # a spreadsheet may save all of them, though they are empty
@@ -99,11 +99,6 @@ def is_missing(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Say whether a cell holds a number, or a mark such as nan in place of one."""
     return is_number(cell) or _plain(cell) in _NO_NUMBER
-
-
-def is_sorted(values: Sequence[float]) -> bool:
-    """Say whether some numbers only rise or only fall."""
-    return list(values) in (sorted(values), sorted(values, reverse=True))
 
 
 def carried_on(cells: Iterable[str]) -> list[str]:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 from fdrepro.parsing.sheet import Sheet
 
+SETTINGS = re.compile(r"(n|num)?_?(users|\w*antennas|trials|drops|samples|runs)|seed|n|count", re.IGNORECASE)
+
 _ERRORS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "ci", "deviation", "\u00b1"}
 # These words may also name a result, as in "bit error".
 _POSSIBLE_ERRORS = {"err", "error", "errors", "sigma", "\u03c3", "unc", "uncertainty"}
 _MEANS = {"mean", "avg", "average"}
 _FILLERS = {*_MEANS, "standard", "dev", "of", "bar", "bars", "half", "width", "y", "mc", "margin", "interval"}
 _BOUNDS = {"low", "lower", "lo", "min", "minus", "neg", "high", "upper", "hi", "max", "plus", "pos"}
-# These columns may stand between a mean and its error.
-_STATISTICS = {*_BOUNDS, "median", "var", "variance", "n", "count", "trials"}
 # Each pattern is another spelling of the words that follow it.
 _SPELLINGS = {
     r"\+/?-": "\u00b1",
@@ -25,7 +25,7 @@ _SPELLINGS = {
 
 def _words(name: str) -> set[str]:
     """Return the words and numbers in a column's name, in lower case and without a unit in brackets."""
-    name = re.sub(r"(?<=.)[(\[]([^()\[\]]*/[^()\[\]]*|dBm?)[)\]]", " ", name)
+    name = re.sub(r"(?<=.)[(\[]([^()\[\]]*/[^()\[\]]*|dBm?|.?bps)[)\]]", " ", name)
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?=stderr)", " ", name).lower()
     for spelling, plain in _SPELLINGS.items():
         name = re.sub(spelling, plain, name)
@@ -37,6 +37,11 @@ def is_surely_error(name: str) -> bool:
     """Say whether a name, such as std, can mean nothing but an error."""
     words = _words(name)
     return bool(words & _ERRORS) or {"standard", "error"} <= words
+
+
+def _is_result(name: str) -> bool:
+    """Say whether a column may have an error, unlike those that stand between a mean and its error."""
+    return not SETTINGS.fullmatch(name) and name.lower() not in {*_BOUNDS, "var", "variance", "time"}
 
 
 def error_owners(sheet: Sheet, x: int) -> dict[int, int]:
@@ -51,33 +56,33 @@ def error_owners(sheet: Sheet, x: int) -> dict[int, int]:
         return {}
     words[x].add("x")
     results = [c for c in words if not words[c] & (_ERRORS | _POSSIBLE_ERRORS) and sheet.numbers(c)]
-    owners = {}
+    owners: dict[int, int] = {}
     for column in marked:
         name, own = sheet.names[column], words[column]
         # The end of an interval, a percentage and a setting such as sigma=4 are not the length of a bar.
-        is_other = "=" in name or (own & _BOUNDS if "ci" in own else "%" in name)
+        is_other = "=" in name or own & {"rel", "relative"} or (own & _BOUNDS if "ci" in own else "%" in name)
         if is_other or min(sheet.numbers(column), default=0) < 0:
             continue
         rest = own - _FILLERS - (own & (_ERRORS | _POSSIBLE_ERRORS) or {"se"})
         others = [c for c in results if c != column]
         alike = [c for c in others if words[c] - _FILLERS == rest]
         alike = alike or [c for c in others if rest <= words[c] and column not in results]
-        ys = [c for c in others if c != x and c not in owners and not _STATISTICS >= words[c] > set()]
-        near = [c for c in ys if c < column and c > x][-1:] or [c for c in ys if c > x][
-            : is_surely_error(name)
-        ]
+        # Failing a column before it, as in "x, std, mean", a sure error belongs to the one after it.
+        ys = [c for c in others if c > x and c not in owners]
+        near = [c for c in ys if max(owners, default=x) < c < column] or [c for c in ys if c < column][-1:]
+        near = near or ys[: is_surely_error(name)]
         if rest and len(alike) == 1:
             owner = alike[0]
         elif near and (is_surely_error(name) or all(map(str.isdigit, rest - _BOUNDS))):
-            owner = near[0]
+            owner = max(near, key=lambda c: (_is_result(sheet.names[c]), c))
         else:
             continue
         is_small = 3 * sum(sheet.numbers(column)) < sum(map(abs, sheet.numbers(owner)))
         if column in results:
             is_error = is_small and _is_standard_error(name, words[owner])
         else:
-            is_numbered = is_surely_error(name) and all(map(str.isdigit, rest))
-            is_error = is_small or is_numbered or rest in (set(), words[owner] - _FILLERS)
+            is_plain = is_surely_error(name) and all(map(str.isdigit, rest - words[owner]))
+            is_error = is_small or is_plain or rest in (set(), words[owner] - _FILLERS)
         if is_error:
             owners[column] = owner
     return owners

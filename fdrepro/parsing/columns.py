@@ -134,7 +134,11 @@ def _evident(sheet: Sheet, request: Request, errors: Sequence[int]) -> list[int]
     by_key = [column for column in numeric if sheet.names[column].casefold() == request.x_key.casefold()]
     while len(numeric) > 2 and _numbers_the_rows(sheet, numeric, request):
         numeric = numeric[1:]
-    x = by_key[0] if by_key else _x_of_long_table(sheet, numeric, request)
+    # A y is seldom negative. If the axis is negative and the first column is not, x is the one that fits.
+    is_opposed = len(numeric) > 2 and request.x_range[1] <= 0 < min(sheet.numbers(numeric[0]), default=0)
+    on_axis = [column for column in numeric if is_opposed and _fit(sheet, column, request.x_range)]
+    known = by_key or (on_axis if len(on_axis) == 1 else [])
+    x = known[0] if known else _x_of_long_table(sheet, numeric, request)
     return [x, *(column for column in numeric if column != x)]
 
 
@@ -238,12 +242,14 @@ def _refuse_doubtful(sheet: Sheet, found: Sequence[Columns]) -> None:
         is_doubtful |= any(re.fullmatch(r"x[\W_]*[0-9]*|x[\W_].*|", name) for name in names)
     for columns in found:
         is_doubtful |= len({sheet.name(y).casefold() for y in columns.ys}) < len(columns.ys)
-    if len(found) + len(ys) >= 4 and sheet.set_names is None and (xs := sheet.numbers(found[0].x)):
+    if len(ys) > 1 and sheet.set_names is None and (xs := sheet.numbers(found[0].x)):
         # Another x runs over the range of the first, while the true ys lie outside it. A y is seldom
         # negative, so over a negative range any overlap is suspect.
         fits = [_fit(sheet, y, (min(xs), max(xs))) for y in ys]
-        is_doubtful |= max(fits) > 0.5 * (max(xs) > 0) and fits[-1] == 0 and 2 * fits.count(0) >= len(fits)
-        is_doubtful |= len(xs) > 1 and any(sheet.numbers(y) == xs for y in ys[1:-1])
+        is_doubtful |= max(xs) <= 0 and max(fits) > min(fits) == 0
+        if len(found) + len(ys) >= 4:
+            is_doubtful |= max(fits) > 0.5 and fits[-1] == 0 and 2 * fits.count(0) >= len(fits)
+            is_doubtful |= len(xs) > 1 and any(sheet.numbers(y) == xs for y in ys[1:-1])
     if is_doubtful:
         advice = f"{CHOOSE}, and give the file once for each x"
         raise InputError(f"it is ambiguous which of {quoted(sheet.names)} is x; {advice}")

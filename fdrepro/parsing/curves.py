@@ -14,7 +14,8 @@ from enum import IntEnum
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
-from fdrepro.parsing.cells import TextRow, carried_on, is_sorted, number_in
+from fdrepro.parsing.cells import TextRow, carried_on, number_in
+from fdrepro.parsing.column_names import SETTINGS
 from fdrepro.parsing.columns import ROW_INDEX, Columns, holds_words
 from fdrepro.parsing.sheet import Sheet
 
@@ -22,7 +23,6 @@ Points: TypeAlias = Sequence[tuple[float, float]]
 Groups: TypeAlias = Sequence[Sequence[int]]  # the indices of each curve's rows
 
 _MAX_DIVIDERS = 8
-_SETTINGS = re.compile(r"(n|num)?_?(users|\w*antennas|trials|drops|samples|runs)|seed|n|count", re.IGNORECASE)
 _CURVE_NAMES = re.compile(r"users|\w*antennas|scheme|method|curve|series|label|name|group", re.IGNORECASE)
 _REMARKS = re.compile(r"(note|comment|remark|status)s?", re.IGNORECASE)
 
@@ -77,7 +77,8 @@ def split_curves(sheet: Sheet, columns: Columns, taken: set[int], is_chosen: boo
 def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> list[_Divider]:
     xs = sheet.values(columns.x)
     rows = [index for index, x in enumerate(xs) if x is not None]
-    dividers = [*_breaks(sheet), *filter(None, (_column_divider(sheet, column, xs) for column in free))]
+    by_column = (_column_divider(sheet, column, xs, column == columns.ys[-1]) for column in free)
+    dividers = [*_breaks(sheet), *filter(None, by_column)]
     dividers.sort(key=lambda divider: (len(set(divider.values)), divider.kind, divider.column or 0))
     dividers = dividers[:_MAX_DIVIDERS]
     for divider in dividers[::-1]:
@@ -93,7 +94,7 @@ def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> lis
 
 def _is_setting(sheet: Sheet, column: int, x: int, groups: Groups) -> bool:
     """Say whether a column that is fixed along each curve is a setting, such as the trials, and no result."""
-    is_likely = column < x or bool(_SETTINGS.fullmatch(sheet.name(column)))
+    is_likely = column < x or bool(SETTINGS.fullmatch(sheet.name(column)))
     is_likely = is_likely or (len(groups) > 1 and _are_whole(sheet.numbers(column)))
     return is_likely and _is_fixed(sheet.cells(column), groups)
 
@@ -116,7 +117,7 @@ def _breaks(sheet: Sheet) -> list[_Divider]:
     titles = [block.title if block.title != sheet.title else "" for block in sheet.blocks]
     owners = [number for number, block in enumerate(sheet.blocks) for _ in block.rows]
     labels = [titles[owner] for owner in owners]
-    are_titled = all(titles) and all(block.empty_lines for block in sheet.blocks[1:])
+    are_titled = all(titles) and all(block.empty_lines > 1 for block in sheet.blocks[1:])
     found = [
         _Divider(_Kind.BREAKS, [numbers[owner] for owner in owners], labels, None, are_titled)
         for numbers in (list(wide), list(range(len(titles))))
@@ -124,7 +125,9 @@ def _breaks(sheet: Sheet) -> list[_Divider]:
     return [divider for divider in found if 1 < len(set(divider.values)) < len(owners)]
 
 
-def _column_divider(sheet: Sheet, column: int, xs: Sequence[float | None]) -> _Divider | None:
+def _column_divider(
+    sheet: Sheet, column: int, xs: Sequence[float | None], is_last_y: bool
+) -> _Divider | None:
     """Return a column as a divider, or None if its values do not repeat as the names of curves would."""
     cells = carried_on(sheet.cells(column))
     # A value of its own on each row names no curve, unless all rows have the same x.
@@ -139,9 +142,10 @@ def _column_divider(sheet: Sheet, column: int, xs: Sequence[float | None]) -> _D
     texts = {cell: cell if number is None else f"{number:.12g}" for cell, number in numbers.items()}
     values = [texts[cell] for cell in cells]
     kind = _Kind.WHOLE_NUMBERS if _are_whole(filter(None, numbers.values())) else _Kind.FRACTIONS
-    # A result may repeat by chance. A setting has each value at two x or more, but one count may stand alone.
+    # A result may repeat by chance. A setting has each value at two x or more, save for one lone point.
     counts = list(Counter(value for value, _ in set(zip(values, xs, strict=True))).values())
-    is_setting = counts.count(1) <= (kind is _Kind.WHOLE_NUMBERS) or (names_curves and not are_unique)
+    lone_points = int(not is_last_y and all(sheet.cells(column)))
+    is_setting = counts.count(1) <= lone_points or (names_curves and not are_unique)
     if not is_setting or (sheet.names and ROW_INDEX.fullmatch(sheet.names[column])):
         return None
     labels = {value: f"{sheet.name(column)} = {value}" for value in texts.values()}
@@ -178,21 +182,29 @@ def _parts_curves(divider: _Divider, rows: Sequence[int], points: Points) -> boo
     spans = sorted((min(part)[0], max(part)[0]) for part in parts if len(part) > 1)
     if not any(start < end for (_, end), (start, _) in pairwise(spans)):
         return False
-    # The parts overlap on different grids. So would one sweep, cut by a result such as "converged".
-    if is_sorted([x for x, _ in whole]):
-        return divider.names_curves or (divider.kind is _Kind.WORDS and _zigzags(parts))
-    # So would a digitiser's unsorted points, cut by a stray empty line.
-    are_sweeps = all(is_sorted([x for x, _ in part]) for part in parts)
-    return divider.names_curves or divider.kind is _Kind.WORDS or are_sweeps or _zigzags(parts)
+    # The parts overlap on different grids. So would one curve that is cut by a result such as "converged",
+    # or a digitiser's points that are cut by a stray empty line. Curves follow each other, or lie apart.
+    is_one_sweep = _is_sorted([x for x, _ in whole])
+    if divider.names_curves or (divider.kind is _Kind.WORDS and not is_one_sweep):
+        return True
+    are_runs = [point for part in parts for point in part] == whole
+    if are_runs and not is_one_sweep:
+        return all(_is_sorted([x for x, _ in part]) for part in parts) or _zigzags(parts)
+    return (divider.kind is _Kind.WORDS or min(map(len, parts)) > 2) and _zigzags(parts, factor=2)
 
 
-def _zigzags(parts: Sequence[Points]) -> bool:
-    """Say whether y travels further along the parts joined in order of x than along each of them in turn."""
+def _is_sorted(values: Sequence[float]) -> bool:
+    """Say whether some numbers only rise or only fall."""
+    return list(values) in (sorted(values), sorted(values, reverse=True))
+
+
+def _zigzags(parts: Sequence[Points], factor: float = 1) -> bool:
+    """Say whether y travels `factor` times further along the parts joined in order of x than along each."""
 
     def travel(points: Points) -> float:
         return sum(abs(after - before) for (_, before), (_, after) in pairwise(sorted(points)))
 
-    return travel([point for part in parts for point in part]) > sum(map(travel, parts))
+    return travel([point for part in parts for point in part]) > factor * sum(map(travel, parts))
 
 
 def second_pass(points: Points) -> int | None:
@@ -203,12 +215,12 @@ def second_pass(points: Points) -> int | None:
     again = [index for index, x in enumerate(xs) if first_seen[x] < index]
     # An empirical CDF rises in steps of several points. Interleaved curves have equally many at every x.
     is_even = len(set(Counter(xs).values())) == 1 and len(set(ys)) == len(ys)
-    if is_sorted(xs) and is_sorted(ys) and not is_even:
+    if _is_sorted(xs) and _is_sorted(ys) and not is_even:
         return None
     # A digitiser hits an x twice now and then. It does so neither often, nor in two rows running that
     # follow a sorted sweep or that repeat two neighbours.
     steps = [abs(first_seen[xs[b]] - first_seen[xs[a]]) for a, b in pairwise(again) if b == a + 1]
-    retraces = 1 in steps or (any(steps) and is_sorted(xs[: again[0]]))
+    retraces = 1 in steps or (any(steps) and _is_sorted(xs[: again[0]]))
     if again and (retraces or 3 * len(again) > len(xs)):
         return points.index(distinct[again[0]])
     # Sweeps over different grids repeat no x. Each runs one way, and then x jumps back.

@@ -29,6 +29,7 @@ from fdrepro.parsing.cells import (
     split_line,
     split_records,
 )
+from fdrepro.parsing.column_names import is_surely_error
 from fdrepro.parsing.columns import CHOOSE, Request, find_columns
 from fdrepro.parsing.curves import second_pass, split_curves
 from fdrepro.parsing.files import read_text
@@ -102,7 +103,7 @@ def _data_sets(name: str, sheets: Sequence[Sheet], request: Request) -> list[Dat
         # Where each curve has its own header, a chosen name picks the curves that have it.
         x, *ys = request.columns or [""]
         own_ys = [y for y in ys if y in sheet.names or y not in all_names]
-        if ys and not own_ys:
+        if own_ys != ys and all(map(is_surely_error, own_ys)):
             continue
         if not ys and len(sheet.rows) * sum(map(is_number, sheet.rows[0].cells)) > 10 * MAX_POINTS:
             raise _too_many(name)

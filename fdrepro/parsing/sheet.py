@@ -23,7 +23,6 @@ from fdrepro.parsing.cells import (
     is_missing,
     is_number,
     is_ruler,
-    is_sorted,
     is_value,
     number_in,
     split_line,
@@ -33,6 +32,7 @@ from fdrepro.parsing.cells import (
 NOT_DATA = "correct it, or start the line with # if it is not data"
 
 _MAX_HEADER_LINES = 4
+_MAX_HEADERS = 1000
 # One of these words before a number, as in "Figure 5", makes a title and no mistyped row.
 _NUMBERED = re.compile(r"fig|table|(curve|series|set|dataset|run|case|x)$", re.IGNORECASE)
 # Octave and gnuplot name a block in a comment of this form.
@@ -159,6 +159,12 @@ def read_sheets(name: str, lines: Sequence[str]) -> list[Sheet]:
     first, *later = _blocks(texts, rows, lead)
     if not first.rows:
         raise rows[max(rows)].refusal("the file holds no data below this header")
+    if sum(any(line.row for line in block.heading) for block in later) > _MAX_HEADERS:
+        raise InputError(
+            f"{name}: more than the limit of {_MAX_HEADERS:,} headers among the data; {NOT_DATA}"
+        )
+    for block in later[_MAX_HEADERS:]:  # so many comments name no curves, and reading them as headers is slow
+        block.heading = [line for line in block.heading if line.row]
     _refuse_mistyped_data(first, lead)
     for previous, block in pairwise([first, *later]):
         if block.text_rows and not _opens_a_curve(block, previous, first, lead):
@@ -176,9 +182,9 @@ def _numbers_the_columns(rows: Sequence[TextRow]) -> bool:
     cells = first.cells if first[0] else first.cells[1:]
     if not others or len(cells) < 2 or any(cell != str(count) for count, cell in enumerate(cells)):
         return False
-    # The point (0, 1) looks the same, but it would be in order with the others.
+    # The point (0, 1) looks the same, but it would not stand above a sweep that rises from below zero.
     xs = [x for row in others if (x := number_in(row[0])) is not None]
-    return not first[0] or (is_sorted(xs) and not is_sorted([0, *xs]))
+    return not first[0] or (xs == sorted(xs) and len(xs) > 1 and xs[0] < 0)
 
 
 def _lead_column(rows: Sequence[TextRow]) -> int | None:

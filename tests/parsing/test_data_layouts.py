@@ -74,6 +74,7 @@ NAMED = [
     "zf = /  /  -120.0000    3.9000 /  -90.0000    3.1000 /  / mr = /  /  -120 2.8 /  -90 2.2",
     "T = /  /  2x3 table /  /  omega  zf   mr /  _____  ___  ___ /  /  -120   3.9  2.8 /  -90    3.1  2.2",
     # Headers
+    "zf,mr,omega / 3.9,2.8,-120 / 3.1,2.2,-90",
     "point,omega,zf,mr,n / 1,-120,3.9,2.8,500 / 2,-90,3.1,2.2,500",
     "omega;rate;rate / dB;bpcu;bpcu / --;zf;mr / -120;3,9;2,8 / -90;3,1;2,2 / -60;#NV;-nan(ind)",
     "omega;rate;rate / dB;bit/s/Hz;bit/s/Hz / ;zf;mr / -120;3,9;2,8 / -90;3,1;2,2",
@@ -88,6 +89,7 @@ NAMED = [
     "SI (dB),zf,,SI (dB),mr / -120,3.9,,-120,2.8 / -90,3.1,,-90,2.2",
     "omega,zf,mr / -120,3.9,-- / -90,3.1,\u2014 / -120,-,2.8 / -90,null,2.2",
     # Drawn tables
+    "``` / omega zf mr / -120 3.9 2.8 / -90 3.1 2.2 / ```",
     "omega zf mr / ----- --- --- / -120 3.9 2.8 / -90 3.1 2.2",
     "# omega zf mr / # ----- -- -- / -120 3.9 2.8 / -90 3.1 2.2",
     "| omega | zf | mr | / |:--|--:|:-:| / | -120 | 3.9 | 2.8 | / | -90 | 3.1 | 2.2 |",
@@ -159,6 +161,7 @@ def test_curves_on_different_grids_are_split(read, text):
         "-120,3.9 /  / -90,3.1 /  / -60,1",
         "-120,0 / -120,0.2 / -90,0.2 / -90,0.7 / -60,0.7 / -60,1",
         "x,rate,converged / -120,3.9,yes / -100,3.5,no / -90,3.1,yes / -60,1,no",
+        "# first run / -120 3.9 / -90 3.1 /  / # resumed after a crash / -60 1",
         "0,1 / -120,3.9 / -90,3.1",
         "x,rate,note / -120,3.9,ok / -100,3.5,again / -90,3.1,ok / -60,1,again",
     ],
@@ -189,26 +192,43 @@ def test_curves_that_nothing_tells_apart_are_refused_with_advice_that_works(read
 
 @pytest.mark.parametrize("columns", [None, "omega,rate", "omega,K,rate"])
 def test_a_curve_of_one_point_is_not_joined_to_another(read, columns):
-    sets = read("omega,K,rate / -120,1,3.9 / -90,1,3.1 / -120,5,2.8", columns)
-    assert curves(sets) == [("K = 1", ZF), ("K = 5", MR[:1])]
+    sets = read("omega,K,rate / -120,0.5,3.9 / -90,0.5,3.1 / -120,5,2.8", columns)
+    assert curves(sets) == [("K = 0.5", ZF), ("K = 5", MR[:1])]
 
 
-def test_a_result_that_repeats_along_one_sweep_splits_nothing(read):
-    sets = read("omega,best,rate / -120,1,3 / -100,2,3.5 / -80,1,3.1 / -60,2,3.4")
+def test_curves_on_different_grids_are_split_though_sorted_by_x(read):
+    sets = read("x,K,y / -120,1,3.9 / -110,5,2.8 / -100,1,3.7 / -90,5,2.4 / -80,1,3.1 / -70,5,2", "x,y")
+    assert [data.x for data in sets] == [(-120, -100, -80), (-110, -90, -70)]
+
+
+def test_a_true_point_is_not_taken_for_the_column_numbers_of_pandas(read):
+    assert read("0,1 / 5,0.2 / 2,0.5", axis=USERS)[0].x == (0, 5, 2)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["-120,1,3 / -100,2,3.5 / -80,1,3.1 / -60,2,3.4", "-100,4.5,6 / -120,3.2,4 / -60,4.5,6 / -40,3.2,4"],
+)
+def test_a_result_that_repeats_along_one_curve_splits_nothing(read, rows):
+    sets = read(f"omega,best,rate / {rows}")
     assert [(data.label, len(data.x)) for data in sets] == [("best", 4), ("rate", 4)]
 
 
 def test_titled_blocks_are_curves_even_side_by_side(read):
-    sets = read("# zf / -120 3.9 / -90 3.1 /  / # mr / -80 2 / -60 1")
+    sets = read("# zf / -120 3.9 / -90 3.1 /  /  / # mr / -80 2 / -60 1")
     assert curves(sets) == [("zf", ZF), ("mr", [(-80, 2), (-60, 1)])]
 
 
 def test_a_curve_is_chosen_by_the_name_in_its_own_header(read):
-    assert curves(read("x,zf / -120,3.9 / -90,3.1 / x,mr / -120,2.8 / -90,2.2", "x,mr")) == [("mr", MR)]
+    text = "x,zf,std / -120,3.9,1 / -90,3.1,1 / x,mr,std / -120,2.8,1 / -90,2.2,1"
+    assert curves(read(text, "x,mr")) == curves(read(text, "x,mr,std")) == [("mr", MR)]
 
 
-def test_an_error_may_stand_before_its_y(read):
-    assert [(data.y, data.error) for data in read("x,std,mean / -120,0.5,3")] == [((3,), (0.5,))]
+@pytest.mark.parametrize(
+    "text", ["x,std,mean / -120,2,3", "x,rate_bps,std_bps / -120,3,2", "x,rate,runs,std / -120,3,99,2"]
+)
+def test_a_large_error_finds_its_y(read, text):
+    assert [(data.y, data.error) for data in read(text)] == [((3,), (2,))]
 
 
 def test_the_axis_decides_which_swept_column_is_x(read):
@@ -226,6 +246,7 @@ def test_the_axis_decides_which_swept_column_is_x(read):
         ("a,zf,b,mr / -120,3.9,-119,2 / -90,3.1,-91,1", OMEGA, "once for each x", "a,zf", ZF),
         ("si_zf,si_mr,zf,mr / -120,-119,3.9,2 / -90,-91,3.1,1", OMEGA, "once for each x", "1,3", ZF),
         ("xa,ya,xb,yb / -120,3.9,-100,2 / -90,3.1,-50,1", OMEGA, "once for each x", "xa,ya", ZF),
+        ("si_zf,zf,si_mr,mr / -120,3.9,-119, / -90,3.1,-91,", OMEGA, "once for each x", "1,2", ZF),
         ("n,zf,m,mr / 1,7,1,2 / 5,9,5,4", USERS, "once for each x", "n,zf", [(1, 7), (5, 9)]),
         ("omega,mean,var / -120,3.9,1 / -90,3.1,1", OMEGA, "a variance", "omega,mean", ZF),
         (",0,1 / 0,-120,3.9 / 1,-90,3.1", OMEGA, "without a header", "2,3", ZF),
@@ -271,6 +292,8 @@ def test_columns_are_counted_as_they_are_seen_and_the_others_may_have_gaps(read,
         *((f"a,b,{name}", {}, {"a": None, "b": 0.3}) for name in ("errorbar", "conf95", "ystd", "s.e.m.")),
         ("a,xerr,yerr", {}, {"a": 0.3}),
         ("a,dx,dy", {}, {"a": 0.3}),
+        ("a,median,std", {}, {"a": None, "median": 0.3}),
+        ("a,b,rel_std", {}, {"a": None, "b": None, "rel_std": None}),
         ("mean,max,std", {}, {"mean": 0.3, "max": None}),
         ("perfect CSI,CSI error,b", {}, {"perfect CSI": None, "CSI error": None, "b": None}),
         ("a,std_scheme,sigma=4", {}, {"a": None, "std_scheme": None, "sigma=4": None}),
@@ -308,6 +331,7 @@ def test_a_column_that_is_named_as_an_error_gives_bars(read, names, options, bar
         ("-120,3.9 / -120,2.8 / -90,3.1 / -90,2.2", None, "line 2: the rows go over the same x again"),
         pytest.param("1," * 4_000_000, None, "line 1: more than the limit of 1,000 columns", id="huge"),
         pytest.param("1,2" + "," * 4_000_000, None, "line 1: more than the limit of 1,000", id="empty"),
+        pytest.param("x,y\n1,2\n" * 1002, None, "more than the limit of 1,000 headers", id="headers"),
         pytest.param("1 " * 1001, None, "line 1: more than the limit of 1,000 columns", id="wide"),
         ("PK\3\4\0xl/workbook.xml", None, "a workbook, not text; save its sheet as CSV"),
     ],

@@ -60,9 +60,12 @@ def _keys_of(entry: object, has_columns: bool) -> dict[str, object]:
         return {"file": entry}
     if isinstance(entry, Mapping):
         parts = {key: value if key == "data" else _plain(value) for key, value in entry.items()}
-        are_lists = parts and all(isinstance(value, list) for value in parts.values())
-        are_keys = {str(key).lower() for key in parts} <= set(OVERLAY_KEYS) and not has_columns
-        return {"data": entry} if are_lists and not are_keys else parts
+        table = {key: value for key, value in parts.items() if isinstance(value, list)}
+        are_keys = {str(key).lower() for key in table} <= set(OVERLAY_KEYS) and not has_columns
+        if are_keys or parts.keys() & {"file", "data"}:
+            return parts
+        # The lists are a table's columns, and a single value beside them is a key such as `label`.
+        return {"data": table} | {key: value for key, value in parts.items() if key not in table}
     return {"data": entry}
 
 

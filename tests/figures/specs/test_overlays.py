@@ -170,7 +170,8 @@ def structured(columns):
 
 
 @pytest.mark.parametrize(
-    "kind", [dict, Frame, structured, lambda columns: {"data": columns, "dash": "solid"}]
+    "kind",
+    [dict, Frame, structured, lambda table: {"data": table}, lambda table: table | {"dash": "solid"}],
 )
 def test_python_reads_a_table_of_columns_as_a_file_and_says_so_without_printing(kind, capsys):
     table = {
