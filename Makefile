@@ -11,7 +11,7 @@ SOURCES := $(shell find fdrepro -type f -name '*.py' ! -path '*[!A-Za-z0-9_/]*.p
 MADE := outputs/.fdrepro-made
 MISSING := $(shell cat $(MADE) 2>/dev/null | while IFS= read -r file; do test -e "$$file" || echo missing; done)
 
-.PHONY: all test bench accuracy faults report missing
+.PHONY: all test lint pytest bench accuracy faults report missing
 .DELETE_ON_ERROR:
 
 all: $(MADE)
@@ -27,11 +27,17 @@ $(MADE): $(VENV)/.installed figures.yaml $(SOURCES) $(MISSING)
 outputs/%: $(MADE)
 	@test -e '$@'
 
+# The two halves run side by side.
 test: $(VENV)/.developing
+	@$(MAKE) --no-print-directory --jobs=2 lint pytest
+
+lint: $(VENV)/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m compileall -q fdrepro
+
+pytest: $(VENV)/.developing
+	$(BIN)/python -m compileall -q fdrepro tests/support
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 bench: $(VENV)/.installed

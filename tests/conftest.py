@@ -1,5 +1,6 @@
 import gc
 import os
+from functools import cache
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -8,6 +9,7 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from fdrepro.cli.main import main
+from fdrepro.evaluation import measuring
 from fdrepro.montecarlo.network import layouts
 from fdrepro.workers.memory import reuse_freed_memory
 
@@ -17,7 +19,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def quick_process():
-    """Spare the tests work that changes no result. Most draw the same layouts, so cells are kept."""
+    """Spare the tests work that changes no result: many ask for the same cells and the same mean rates.
+
+    A test that plants a fault in the analysis must set `measuring.link_rates` itself.
+    """
     reuse_freed_memory()
     gc.freeze()
     find, found = layouts._fans, {}
@@ -30,6 +35,7 @@ def quick_process():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(layouts, "_fans", remembered)
+        patch.setattr(measuring, "link_rates", cache(measuring.link_rates))
         yield
 
 

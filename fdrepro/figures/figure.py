@@ -31,6 +31,7 @@ def figure(
     stem: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    error: str | int | Sequence[object] | None = None,
     **keys: object,
 ) -> FigureResult:
     """Compute a figure, as `fdrepro fig` does, and write nothing.
@@ -53,7 +54,7 @@ def figure(
     power_rule : callable, optional
         Your own power control, as for `simulate`. Such a run has no analytic values, and stays in this
         process whatever `jobs` and `scheduler` say. Curves that differ only in their power control become
-        one, and a figure that sweeps a key of the power control is refused.
+        one, and a figure that sweeps a key of the power control gets a warning.
     overlay : path, table, dict or list of them, optional
         Your own points, to draw over the figure. A table is a DataFrame or any mapping of columns, and is
         read as a file is. A dict may instead have the keys of an overlay in a figure file, as in
@@ -73,6 +74,8 @@ def figure(
         `if __name__ == "__main__":` guard.
     scheduler : str, optional
         The address of a Dask scheduler to send the work to.
+    error : str, int or list of them, optional
+        The column of each y's error, given as for `columns`, or "none" for no error bars.
     **keys
         Scenario keys to change, `model` included, in the units that their names end in. A key that the
         figure sweeps takes a list, an array or a range as text.
@@ -102,7 +105,7 @@ def figure(
     if power_rule is not None or (jobs is None and scheduler is None):
         runner = Runner()
     run = named_run(name, config, spell_changes(keys.items()), sampling, stem)
-    run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns))
+    run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns, error))
     return FigureResult(run, runner.run(run.work()))
 
 

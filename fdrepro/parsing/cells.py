@@ -122,7 +122,9 @@ def comment_in(line: str) -> str | None:
 
 def split_line(line: str, separator: str) -> list[str]:
     if '"' not in line:
-        line = re.sub(r"\s#\s.*", "", line)
+        # A comment may end a line, but a number sign in its first cell is part of a name.
+        before = re.sub(r"\s#\s.*", "", line)
+        line = before if separator == SPACES or separator in before else line
         return line.split() if separator == SPACES else [cell.strip() for cell in line.split(separator)]
     if separator == SPACES:
         line = " ".join(line.split())

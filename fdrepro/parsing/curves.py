@@ -87,7 +87,12 @@ def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> lis
         spare = [y for y in columns.ys if y != divider.column]
         y = next((y for y in spare if all(other.column != y for other in others)), spare[-1])
         points = [(x or 0, value or 0) for x, value in zip(xs, sheet.values(y), strict=True)]
-        if not any(_parts_curves(divider, group, points) for group in _grouped(rows, others)):
+        groups = _grouped(rows, others)
+        # Words before x are the names of curves, even of curves that share no x.
+        is_name = divider.kind is _Kind.WORDS and (divider.column or 0) < columns.x
+        if is_name and len(groups) < len(_grouped(rows, dividers)):
+            continue
+        if not any(_parts_curves(divider, group, points) for group in groups):
             dividers = others
     return dividers
 

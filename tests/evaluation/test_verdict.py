@@ -35,6 +35,7 @@ def test_a_wrong_array_gain_is_caught_and_the_files_are_still_written(
     cli, monkeypatch, tmp_path, module, name, fault
 ):
     monkeypatch.setattr(module, name, fault)
+    monkeypatch.setattr(measuring, "link_rates", theorems.link_rates)
     assert "DISAGREE" in cli("fig 1 --format dat", code=1).stdout
     assert (tmp_path / "outputs/fig1.csv").exists()
 

@@ -339,3 +339,13 @@ def test_a_column_that_is_named_as_an_error_gives_bars(read, names, options, bar
 def test_refusals_name_their_cause(read, text, errors, message):
     with pytest.raises(InputError, match=message):
         read(text, errors=errors)
+
+
+def test_names_that_come_first_part_curves_that_share_no_x(read):
+    sets = read("scheme,omega,rate / zf,-120,3.9 / zf,-90,3.1 / mr,-80,2.8 / mr,-60,2.2")
+    assert curves(sets) == [("zf", ZF), ("mr", [(-80, 2.8), (-60, 2.2)])]
+
+
+def test_a_name_with_a_number_sign_is_no_comment(read):
+    sets = read("run,omega,rate / a # 1,-120,3.9 / a # 1,-90,3.1 / b,-120,2.8 # low / b,-90,2.2")
+    assert curves(sets) == [("a # 1", ZF), ("b", MR)]

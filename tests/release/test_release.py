@@ -39,8 +39,10 @@ def test_the_names_and_the_scenarios_defaults_remain(release):
 def test_functions_only_gain_optional_parameters_at_the_end(release):
     now = surface.signatures()
     for name, parameters in THEN[release]["signatures"].items():
-        assert now[name][: len(parameters)] == parameters
-        assert all("_empty" not in default for _, _, default in now[name][len(parameters) :])
+        # `**keys` stays last, so a new keyword comes before it.
+        then, rest = ([p for p in parameters if (p[1] == "VAR_KEYWORD") == is_rest] for is_rest in (0, 1))
+        assert now[name][: len(then)] == then and all(p in now[name] for p in rest)
+        assert all("_empty" not in p[2] for p in now[name][len(then) :] if p not in rest)
 
 
 def test_results_keep_their_fields(release):

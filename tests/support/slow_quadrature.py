@@ -37,9 +37,10 @@ def binned(clouds):
     for row, (values, weights) in zip(table, clouds, strict=True):
         place = (np.log(values) - low) / CLOUD_STEP
         base = place.astype(int) - 3
+        gaps = place - base - np.arange(8)[:, None]
         for j in range(8):
-            share = math.prod((place - base - m) / (j - m) for m in range(8) if m != j)
-            row += np.bincount(base + j, weights * share, size)
+            share = gaps[:j].prod(axis=0) * gaps[j + 1 :].prod(axis=0)
+            row += np.bincount(base + j, weights * share, size) / math.prod(j - m for m in range(8) if m != j)
     return np.exp(low + CLOUD_STEP * np.arange(size)), table
 
 

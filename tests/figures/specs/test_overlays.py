@@ -201,3 +201,10 @@ def test_python_reads_a_table_of_columns_as_a_file_and_says_so_without_printing(
 def test_python_refuses_a_faulty_table(overlay, cause):
     with pytest.raises(fdrepro.InputError, match=cause):
         fdrepro.figure(5, overlay=overlay, panel="a", **QUICK)
+
+
+def test_figure_takes_the_column_of_errors():
+    table = {"omega": [-120, -90], "rate": [3.9, 3.1], "s": [0.2, 0.1]}
+    result = fdrepro.figure(5, no_mc=True, overlay=table, panel="a", error="s")
+    (overlay,) = result.overlays
+    assert "y = rate, error = s" in str(overlay)
