@@ -146,7 +146,7 @@ def sharpness_rows() -> list[Row]:
     ]
 
 
-def runs_to_target(runs: list[fdrepro.Simulation]) -> float:
+def runs_to_target(runs: list) -> float:
     """Return how many runs like these it takes to bring the errors of both links to their targets."""
     variances = np.mean([(run.downlink_stderr**2, run.uplink_stderr**2) for run in runs], axis=0)
     return max(variances / np.square(baselines.NETWORK_TARGET_ERRORS))
@@ -202,7 +202,7 @@ def command_rows() -> list[Row]:
             at_most(f"fdrepro {command.replace(SET_PREMISES, '(no premises)')}", own, floor, most, " floors")
             for (command, most), own in zip(targets.items(), times, strict=True)
         ),
-        row("  its error", f"{error:.2f} dB", "", "", "0.3 dB", error <= 0.3),
+        row("the error of solve in the ideal network", f"{error:.2f} dB", "", "", "0.3 dB", error <= 0.3),
         at_most("the check against the network", checked - unchecked, floor, 0.5, " floors"),
     ]
 
