@@ -21,8 +21,12 @@ from fdrepro.system.scenario import Scenario
 
 def needs_plain_simulator(scenario: Scenario) -> bool:
     """Say whether a `network` scenario has an effect that the tuned simulator lacks."""
-    has_link_law = layout_kind(scenario.bs_layout).link_law_ratio is not None
-    return scenario.shadowing_db > 0 or scenario.pilot_reuse < math.inf or not has_link_law
+    effects = [
+        scenario.shadowing_db > 0,
+        scenario.pilot_reuse < math.inf,
+        layout_kind(scenario.bs_layout).link_law_ratio is None,
+    ]
+    return any(effects)
 
 
 def simulator_of(scenario: Scenario) -> type[Simulator]:
