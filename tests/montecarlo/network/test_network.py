@@ -202,6 +202,6 @@ def test_a_layout_with_too_few_or_too_many_cells_is_refused(cells):
 
 
 def test_the_choices_of_bs_layout_are_those_of_the_table():
-    assert PARAMETERS["bs_layout"].choices == tuple(LAYOUTS)
+    assert set(PARAMETERS["bs_layout"].choices) == LAYOUTS.keys()
     with pytest.raises(RunError, match="square has no entry"):
         Layout.draw(np.random.default_rng(0), "square")
