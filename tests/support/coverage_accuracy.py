@@ -18,17 +18,27 @@ def edge_thresholds(scenario, link, percents):
     return np.expm1(edge_rates(scenario, link, percents) * math.log(2))
 
 
-def mean_rate_share(scenario, link):
+def mean_rate_share(scenario, link, width=2.5):
     """Integrate the coverage, and compare with the mean rate to 1e-5 relative or 1e-6 bit/s/Hz."""
-    # Panels that end at percentiles follow the curve however steep it is.
+    # Panels that end at percentiles follow a steep curve. They are at most `width` nepers wide.
     percents = [0.001, 0.1, 2, 10, 30, 50, 70, 90, 98, 99.9, 99.999]
     marks = np.log(edge_thresholds(scenario, link, percents))
     marks = np.sort([-22, 0, *np.maximum(marks, -22), max(marks[-1], 0) + 4 * scenario.path_loss_exponent])
-    panels = [gauss(marks[i], marks[i + 1], 2.5) for i in np.flatnonzero(np.diff(marks))]
+    panels = [gauss(marks[i], marks[i + 1], width) for i in np.flatnonzero(np.diff(marks))]
     nodes, weights = (np.concatenate(part) for part in zip(*panels, strict=True))
     mean = coverage(scenario, link, nodes * DB_PER_NEPER) @ (weights / (1 + np.exp(-nodes))) / math.log(2)
     expected = getattr(analyse(scenario), link)
     return abs(mean - expected) / max(1e-5 * expected, 1e-6)
+
+
+def settled_mean_rate_share(scenario, link):
+    """Halve the panels until the share settles, since a cliff inside one is an error of this check itself."""
+    share = math.inf
+    for width in 2.5 / 2 ** np.arange(6):
+        coarser, share = share, mean_rate_share(scenario, link, width)
+        if abs(share - coarser) < 0.01:
+            break
+    return share
 
 
 def exact_shares(scenario, link, exact, percents=(0.1, 5, 50, 99.9)):
@@ -75,7 +85,7 @@ def random_noisy_scenario(seed):
 def report(count=24):
     """Print the worst errors on `count` random scenarios, which takes some minutes."""
     scenarios = [random_scenario(seed) for seed in range(count)]
-    worst = max(mean_rate_share(scenario, link) for scenario in scenarios for link in LINKS)
+    worst = max(settled_mean_rate_share(scenario, link) for scenario in scenarios for link in LINKS)
     print(f"{count} scenarios' coverage as a mean rate: the worst error is {worst:.2f} of the tolerance")
     for name, exact, cases in (
         ("without noise", interference_limited, [without_noise(scenario) for scenario in scenarios]),
