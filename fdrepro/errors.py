@@ -1,5 +1,6 @@
 """Defines the package's errors and warnings, and helps to word them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -45,6 +46,11 @@ def as_text(value: object) -> str:
         return str(value)
     except ValueError:
         raise InputError(f"{quoted(value)} is too large") from None
+
+
+def letters(name: str) -> str:
+    """Return a name's letters and digits in lower case, so that N_t and Nt are spelled alike."""
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def choose(value: object, choices: Iterable[str], what: str) -> str:

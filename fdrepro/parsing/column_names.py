@@ -1,11 +1,13 @@
-"""Tells from their names which columns hold the error of another, and which hold a further x."""
+"""Tells from their names which columns hold a setting, the error of another, or a further x."""
 
 import re
 from collections.abc import Sequence
 
 from fdrepro.parsing.sheet import Sheet
 
-SETTINGS = re.compile(r"(n|num)?_?(users|\w*antennas|trials|drops|samples|runs)|seed|n|count", re.IGNORECASE)
+SETTINGS = re.compile(
+    r"(n|num)?_?(users|\w*antennas|trials|drops|samples|runs)|seed|n|\w*count", re.IGNORECASE
+)
 
 _ERRORS = {"std", "stdev", "stddev", "sd", "stderr", "sem", "ci", "deviation", "\u00b1"}
 # These words may also name a result, as in "bit error".
@@ -39,6 +41,13 @@ def is_surely_error(name: str) -> bool:
     return bool(words & _ERRORS) or {"standard", "error"} <= words
 
 
+def is_other_spread(name: str) -> bool:
+    """Say whether a name gives a spread that is no bar's length: a variance, a share or an interval's end."""
+    words = _words(name)
+    is_other = words & {"rel", "relative"} or (words & _BOUNDS if "ci" in words else "%" in name)
+    return name.lower() in ("var", "variance") or bool(is_other and words & (_ERRORS | _POSSIBLE_ERRORS))
+
+
 def _is_result(name: str) -> bool:
     """Say whether a column may have an error, unlike those that stand between a mean and its error."""
     return not SETTINGS.fullmatch(name) and name.lower() not in {*_BOUNDS, "var", "variance", "time"}
@@ -59,9 +68,8 @@ def error_owners(sheet: Sheet, x: int) -> dict[int, int]:
     owners: dict[int, int] = {}
     for column in marked:
         name, own = sheet.names[column], words[column]
-        # The end of an interval, a percentage and a setting such as sigma=4 are not the length of a bar.
-        is_other = "=" in name or own & {"rel", "relative"} or (own & _BOUNDS if "ci" in own else "%" in name)
-        if is_other or min(sheet.numbers(column), default=0) < 0:
+        # A name such as sigma=4 states a curve's setting.
+        if "=" in name or is_other_spread(name) or min(sheet.numbers(column), default=0) < 0:
             continue
         rest = own - _FILLERS - (own & (_ERRORS | _POSSIBLE_ERRORS) or {"se"})
         others = [c for c in results if c != column]

@@ -6,13 +6,13 @@ A column that is named like x starts a new set of columns, and one that is named
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
 from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.parsing.cells import UNIT, is_missing, is_number
-from fdrepro.parsing.column_names import error_owners, further_xs, is_surely_error
+from fdrepro.parsing.column_names import error_owners, further_xs, is_other_spread, is_surely_error
 from fdrepro.parsing.sheet import Sheet
 
 CHOOSE = "choose x and y with `columns`, by name or by number"
@@ -20,7 +20,7 @@ CHOOSE = "choose x and y with `columns`, by name or by number"
 ROW_INDEX = re.compile(r"|index|idx|row|unnamed: 0", re.IGNORECASE)
 
 # A column with one of these names may count the rows, or the runs of a long table.
-_COUNTER = re.compile(rf"{ROW_INDEX.pattern}|#|id|no\.?|nr|run|trial", re.IGNORECASE)
+_COUNTER = re.compile(rf"{ROW_INDEX.pattern}|#|id|no\.?|nr|run|trial|seed", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Request:
     x_range: tuple[float, float]
     columns: Sequence[str] | None = None  # x and then each y, by name or by number from 1
     errors: Sequence[str] | None = None  # a column for each y, or the one word "none"
+    keys: Collection[str] = ()  # the scenario's keys and their symbols, as `letters` spells them
 
 
 @dataclass
@@ -232,11 +233,12 @@ def _by_x(sheet: Sheet, x: int, others: Sequence[int]) -> list[Columns]:
 
 
 def _refuse_doubtful(sheet: Sheet, found: Sequence[Columns]) -> None:
-    """Refuse a y that has no name of its own, that is a variance, or that looks like another x."""
+    """Refuse a y that has no name of its own, that is a spread, or that looks like another x."""
     ys = [y for columns in found for y in columns.ys]
     names = [sheet.names[y].casefold() for y in ys] if sheet.names else []
-    if {"var", "variance"} & set(names[1:]):
-        raise InputError(f"a variance is neither a curve nor the length of a bar; {CHOOSE}")
+    for name in map(sheet.name, ys[1:]):
+        if is_other_spread(name):
+            raise InputError(f"{quoted(name)} is neither a curve nor half the length of a bar; {CHOOSE}")
     is_doubtful = "x" in names
     if len(ys) > 1:
         is_doubtful |= any(re.fullmatch(r"x[\W_]*[0-9]*|x[\W_].*|", name) for name in names)

@@ -14,9 +14,10 @@ from enum import IntEnum
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
+from fdrepro.errors import letters
 from fdrepro.parsing.cells import TextRow, carried_on, number_in
 from fdrepro.parsing.column_names import SETTINGS
-from fdrepro.parsing.columns import ROW_INDEX, Columns, holds_words
+from fdrepro.parsing.columns import ROW_INDEX, Columns, Request, holds_words
 from fdrepro.parsing.sheet import Sheet
 
 Points: TypeAlias = Sequence[tuple[float, float]]
@@ -57,7 +58,7 @@ class Curves:
     ys: list[int]
 
 
-def split_curves(sheet: Sheet, columns: Columns, taken: set[int], is_chosen: bool) -> Curves:
+def split_curves(sheet: Sheet, columns: Columns, taken: set[int], request: Request) -> Curves:
     """Split the rows by what tells their curves apart. `taken` holds the columns of every x, y and error."""
     free = [column for column in range(sheet.width) if column not in taken]
     # One of several ys may turn out to be a divider.
@@ -68,8 +69,8 @@ def split_curves(sheet: Sheet, columns: Columns, taken: set[int], is_chosen: boo
     are_lone_points = len(groups) == len(sheet.rows) and len(set(sheet.cells(columns.x))) > 1
     if not ys or are_lone_points:
         groups, ys = [list(range(len(sheet.rows)))], columns.ys
-    if not is_chosen:
-        ys = [y for y in ys if not _is_setting(sheet, y, columns.x, groups)] or ys[-1:]
+    if not request.columns:
+        ys = [y for y in ys if not _is_setting(sheet, y, columns.x, groups, request)] or ys[-1:]
     labels = _labels(sheet, groups, dividers, free) if len(groups) > 1 else [""]
     return Curves(labels, [[sheet.rows[index] for index in group] for group in groups], ys)
 
@@ -88,8 +89,9 @@ def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> lis
         y = next((y for y in spare if all(other.column != y for other in others)), spare[-1])
         points = [(x or 0, value or 0) for x, value in zip(xs, sheet.values(y), strict=True)]
         groups = _grouped(rows, others)
-        # Words before x are the names of curves, even of curves that share no x.
+        # Words before x, and a column such as users, name curves even if those share no x.
         is_name = divider.kind is _Kind.WORDS and (divider.column or 0) < columns.x
+        is_name |= divider.names_curves and divider.column is not None
         if is_name and len(groups) < len(_grouped(rows, dividers)):
             continue
         if not any(_parts_curves(divider, group, points) for group in groups):
@@ -97,10 +99,13 @@ def _needed_dividers(sheet: Sheet, columns: Columns, free: Sequence[int]) -> lis
     return dividers
 
 
-def _is_setting(sheet: Sheet, column: int, x: int, groups: Groups) -> bool:
-    """Say whether a column that is fixed along each curve is a setting, such as the trials, and no result."""
-    is_likely = column < x or bool(SETTINGS.fullmatch(sheet.name(column)))
-    is_likely = is_likely or (len(groups) > 1 and _are_whole(sheet.numbers(column)))
+def _is_setting(sheet: Sheet, column: int, x: int, groups: Groups, request: Request) -> bool:
+    """Say whether a column is no result, but a count such as the trials or a setting that each curve has."""
+    name, is_whole = sheet.name(column), _are_whole(sheet.numbers(column))
+    if is_whole and SETTINGS.fullmatch(name):
+        return True
+    is_key = len(name) > 1 and letters(name) in request.keys  # one letter may as well name a flat curve
+    is_likely = is_key or column < x or (is_whole and len(groups) > 1)
     return is_likely and _is_fixed(sheet.cells(column), groups)
 
 

@@ -87,7 +87,13 @@ def table_data_sets(table: Sequence[tuple[str, Sequence[str]]], request: Request
         raise InputError(f"{name}: it holds no data")
     cells = zip(*(cells for _, cells in table), strict=True)
     rows = [TextRow(f"{name}, row {number}", row) for number, row in enumerate(cells, 1)]
-    return _data_sets(name, [Sheet([Block(rows)], [[title for title, _ in table]], "")], request)
+    titles = [title for title, _ in table]
+    try:
+        return _data_sets(name, [Sheet([Block(rows)], [titles], "")], request)
+    except InputError as error:
+        if titles[0] or CHOOSE not in str(error):
+            raise
+        raise InputError(f"{error}. There, an index without a name is 'index', and is not counted") from None
 
 
 def _too_many(name: str) -> InputError:
@@ -123,7 +129,7 @@ def _plain_sets(sheet: Sheet, request: Request) -> Iterator[DataSet]:
     used = {column for columns in found for column in columns.used}
     is_chosen = bool(request.columns)
     remedy = NOT_DATA if is_chosen or sheet.width == 2 else f"{NOT_DATA}, or {CHOOSE}"
-    splits = [split_curves(sheet, columns, used, is_chosen) for columns in found]
+    splits = [split_curves(sheet, columns, used, request) for columns in found]
     pairs = [(columns.x, y) for columns, curves in zip(found, splits, strict=True) for y in curves.ys]
     errors = {y: error for columns in found for y, error in columns.errors.items()}
     drawn = {column for x, y in pairs for column in (x, y, errors.get(y, y))}

@@ -1,14 +1,13 @@
 """Defines the parameters of a network, as one table of keys."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
-from fdrepro.errors import ImpossibleScenario, InputError, quoted
+from fdrepro.errors import ImpossibleScenario, InputError, letters, quoted
 from fdrepro.system import conditions as when
 from fdrepro.system.parameters import DUPLEX_MODES, MODELS, Parameter, Value
 
@@ -210,12 +209,8 @@ def require_scenario(scenario: object) -> None:
         raise InputError(f"a Scenario is needed, not {type(scenario).__name__}")
 
 
-def _letters(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
-_KEY_BY_HINT = {
-    _letters(hint): key
+KEY_BY_HINT = {
+    letters(hint): key
     for key, parameter in PARAMETERS.items()
     for hint in (key, parameter.symbol, *parameter.aliases)
     if hint
@@ -227,11 +222,11 @@ def spell_key(name: str) -> str:
     key = name.strip().casefold()
     if key in PARAMETERS:
         return key
-    letters = _letters(key)[:100]
-    nearest = get_close_matches(letters, _KEY_BY_HINT, n=1, cutoff=0.7)
-    nearest += [hint for hint in _KEY_BY_HINT if len(letters) > 2 and letters in hint]
-    nearest += get_close_matches(letters, _KEY_BY_HINT, n=1, cutoff=0.5)
-    hint = f"did you mean {_KEY_BY_HINT[nearest[0]]}? " if nearest else ""
+    typed = letters(key)[:100]
+    nearest = get_close_matches(typed, KEY_BY_HINT, n=1, cutoff=0.7)
+    nearest += [hint for hint in KEY_BY_HINT if len(typed) > 2 and typed in hint]
+    nearest += get_close_matches(typed, KEY_BY_HINT, n=1, cutoff=0.5)
+    hint = f"did you mean {KEY_BY_HINT[nearest[0]]}? " if nearest else ""
     raise InputError(f"unknown key {quoted(name)}; {hint}`fdrepro params` lists the keys")
 
 

@@ -7,6 +7,7 @@ import pytest
 from fdrepro.errors import InputError
 from fdrepro.parsing.columns import Request
 from fdrepro.parsing.data_file import read_data_sets
+from fdrepro.system.scenario import KEY_BY_HINT
 
 OMEGA, USERS = ("si_attenuation_db", (-120, -40)), ("users", (1, 10))
 ZF, MR = [(-120, 3.9), (-90, 3.1)], [(-120, 2.8), (-90, 2.2)]
@@ -20,7 +21,7 @@ def read(tmp_path_factory):
     def run(text, columns=None, errors=None, axis=OMEGA):
         path.write_text(text.replace(" / ", "\n"), "utf-8")
         return read_data_sets(
-            path, Request(*axis, columns and columns.split(","), errors and errors.split(","))
+            path, Request(*axis, columns and columns.split(","), errors and errors.split(","), KEY_BY_HINT)
         )
 
     return run
@@ -248,7 +249,10 @@ def test_the_axis_decides_which_swept_column_is_x(read):
         ("xa,ya,xb,yb / -120,3.9,-100,2 / -90,3.1,-50,1", OMEGA, "once for each x", "xa,ya", ZF),
         ("si_zf,zf,si_mr,mr / -120,3.9,-119, / -90,3.1,-91,", OMEGA, "once for each x", "1,2", ZF),
         ("n,zf,m,mr / 1,7,1,2 / 5,9,5,4", USERS, "once for each x", "n,zf", [(1, 7), (5, 9)]),
-        ("omega,mean,var / -120,3.9,1 / -90,3.1,1", OMEGA, "a variance", "omega,mean", ZF),
+        *(
+            (f"omega,mean,{name} / -120,3.9,1 / -90,3.1,1", OMEGA, "neither a curve nor", "omega,mean", ZF)
+            for name in ("var", "ci_low", "rel_std", "rel_err", "err (%)")
+        ),
         (",0,1 / 0,-120,3.9 / 1,-90,3.1", OMEGA, "without a header", "2,3", ZF),
         ("-120 1 3.9 / -90 1 3.1 / -120 5 2.8 / -90 5 2.2", OMEGA, "without a header", "1,3", ZF),
         ("p,omega,rate / 5dB,-120,3.9 / 6dB,-90,3.1", OMEGA, "'5dB' in column 1", "2,3", ZF),
@@ -293,14 +297,14 @@ def test_columns_are_counted_as_they_are_seen_and_the_others_may_have_gaps(read,
         ("a,xerr,yerr", {}, {"a": 0.3}),
         ("a,dx,dy", {}, {"a": 0.3}),
         ("a,median,std", {}, {"a": None, "median": 0.3}),
-        ("a,b,rel_std", {}, {"a": None, "b": None, "rel_std": None}),
+        ("a,b,rel_std", {"columns": "omega,b"}, {"b": None}),
         ("mean,max,std", {}, {"mean": 0.3, "max": None}),
         ("perfect CSI,CSI error,b", {}, {"perfect CSI": None, "CSI error": None, "b": None}),
         ("a,std_scheme,sigma=4", {}, {"a": None, "std_scheme": None, "sigma=4": None}),
         ("mean,std,ci", {"columns": "omega,mean"}, {"mean": None}),
         ("a,EE,SE", {}, {"a": None, "EE": None, "SE": None}),
         ("dl_se,ul_se,bit_error", {}, {"dl_se": None, "ul_se": None, "bit_error": None}),
-        ("mean,ci_low,ci_high", {}, {"mean": None, "ci_low": None, "ci_high": None}),
+        ("mean,ci_low,ci_high", {"columns": "1,2,3"}, {"mean": None, "ci_low": None}),
         ("a,mean,std", {"columns": "omega,mean"}, {"mean": 0.3}),
         ("a,mean,std", {"columns": "omega,mean,std"}, {"mean": 0.3}),
         ("a,mean,std", {"columns": "omega,std"}, {"std": None}),
@@ -349,3 +353,31 @@ def test_names_that_come_first_part_curves_that_share_no_x(read):
 def test_a_name_with_a_number_sign_is_no_comment(read):
     sets = read("run,omega,rate / a # 1,-120,3.9 / a # 1,-90,3.1 / b,-120,2.8 # low / b,-90,2.2")
     assert curves(sets) == [("a # 1", ZF), ("b", MR)]
+
+
+def test_a_column_of_users_parts_curves_that_share_no_x(read):
+    sets = read("omega,users,rate / -120,1,3.9 / -90,1,3.1 / -80,5,2.8 / -60,5,2.2")
+    assert curves(sets) == [("users = 1", ZF), ("users = 5", [(-80, 2.8), (-60, 2.2)])]
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "is_curve"),
+    [
+        ("Nt", (150, 150), False),
+        ("beta", (3.7, 3.7), False),
+        ("bs_power_dbm", (30, 30), False),
+        ("GroupCount", (98, 99), False),
+        ("uplink", (0.4, 0.4), True),
+        ("B", (0.4, 0.4), True),
+        ("beta", (0.4, 0.3), True),
+        ("n", (0.4, 0.3), True),
+    ],
+)
+def test_a_setting_or_a_count_is_no_curve(read, name, values, is_curve):
+    sets = read("omega,rate,{} / -120,3.9,{} / -90,3.1,{}".format(name, *values))
+    assert [data.label for data in sets] == ["rate", *[name] * is_curve]
+
+
+def test_a_seed_for_each_row_is_not_x(read):
+    sets = read("seed,U,rate / 7,1,3.9 / 3,5,2.8 / 9,8,2.2", axis=USERS)
+    assert curves(sets) == [("rate", [(1, 3.9), (5, 2.8), (8, 2.2)])]

@@ -73,14 +73,11 @@ def _table_node(table: Any, has_columns: bool) -> Node:
     """Return the columns of a DataFrame, a structured array or a mapping. None of them needs an import."""
     if hasattr(table, "to_frame"):  # a Series is a table of one column
         table = table.to_frame()
-    columns: list[tuple[object, object]] = []
+    columns: list[tuple[object, object]]
     if hasattr(table, "reset_index"):
-        # The index of pandas may be x. One without a name would shift the numbers that `columns` gives.
-        index = table.index
-        if any(index.names) or not (has_columns or list(index) == list(range(len(index)))):
-            columns = [(name or "", index.get_level_values(level)) for level, name in enumerate(index.names)]
-    if hasattr(table, "items"):
-        columns += table.items()
+        columns = _with_index(table, has_columns)
+    elif hasattr(table, "items"):
+        columns = list(table.items())
     elif names := getattr(getattr(table, "dtype", None), "names", None) or list(
         getattr(table, "columns", ())
     ):
@@ -93,6 +90,17 @@ def _table_node(table: Any, has_columns: bool) -> Node:
     titles = [" ".join(map(str, _listed(name))).strip() for name, _ in columns]
     cells = [Node.of(_listed(values), "") for _, values in columns]
     return Node("", pairs=[(Node.of(title, ""), own) for title, own in zip(titles, cells, strict=True)])
+
+
+def _with_index(frame: Any, has_columns: bool) -> list[tuple[object, object]]:
+    """Return the columns of a DataFrame of pandas, together with its index, which may be x."""
+    index, columns = frame.index, list(frame.items())
+    levels = [(name or "", index.get_level_values(level)) for level, name in enumerate(index.names)]
+    if any(index.names):
+        return levels + columns
+    if has_columns:  # an index without a name goes last, so as not to shift the numbers that the user gives
+        return columns + [("index", values) for _, values in levels[: "index" not in dict(columns)]]
+    return columns if list(index) == list(range(len(index))) else levels + columns
 
 
 def _listed(value: object) -> list[object]:

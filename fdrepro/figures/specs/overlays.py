@@ -14,6 +14,7 @@ from fdrepro.parsing.data_file import DataSet, read_data_sets, table_data_sets
 from fdrepro.parsing.files import read_path
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.parsing.tree import Node
+from fdrepro.system.scenario import KEY_BY_HINT
 
 MAX_OVERLAYS = 100
 
@@ -138,7 +139,8 @@ def data_sets(item: Node, x_axis: Axis, folder: Path | None) -> tuple[Path | Non
             "an overlay needs either a `file`, with `columns` to choose from it, or lists `x` and `y`"
         )
     x_range = float(x_axis.values[0]), float(x_axis.values[-1])
-    request = Request(x_axis.key, x_range, _column_names(parts, "columns"), _column_names(parts, "error"))
+    columns, errors = _column_names(parts, "columns"), _column_names(parts, "error")
+    request = Request(x_axis.key, x_range, columns, errors, KEY_BY_HINT)
     if "data" in parts:
         if parts["data"].pairs is None:
             item.refuse("data: needs a DataFrame, or a mapping of each column's name to its values")
@@ -202,7 +204,8 @@ def _labels(node: Node | None, file: Path | None, sets: Sequence[DataSet]) -> li
     counts, labels = Counter(data.label for data in sets), []
     for number, data in enumerate(sets, 1):
         own = data.label if counts[data.label] == 1 else f"{data.label} {data.model or number}".strip()
-        labels.append(f"{name}: {own}" if given or data.model or not data.label else own)
+        prefix = name if given or data.model or not data.label else ""
+        labels.append(": ".join(filter(None, [prefix, own])))
     return labels
 
 

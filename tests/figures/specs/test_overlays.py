@@ -165,6 +165,42 @@ class Frame:
         return np.array(self._values[name])
 
 
+class Indexed(dict):
+    """Has the parts of a DataFrame of pandas whose index has no name."""
+
+    reset_index = None
+
+    class Index(list):
+        names = (None,)
+
+        def get_level_values(self, level):
+            return self
+
+
+def indexed(index, **columns):
+    frame = Indexed(columns)
+    frame.index = Indexed.Index(index)
+    return {"data": frame}
+
+
+def test_an_index_without_a_name_can_be_chosen_and_shifts_no_number():
+    def read(frame, **options):
+        result = fdrepro.figure("mimo-gain", overlay=frame, panel="a", **options)
+        return [(overlay.x, overlay.y) for overlay in result.overlays]
+
+    frame = indexed([100, 200], a=[300, 500], b=[7, 8])
+    with pytest.raises(fdrepro.InputError, match="an index without a name is 'index'"):
+        read(frame)
+    assert read(frame, columns=["index", "a"]) == [((100, 200), (300, 500))]
+    assert read(frame, columns=[1, 2]) == [((300, 500), (7, 8))]
+
+
+def test_a_data_set_without_a_name_of_its_own_takes_the_given_one():
+    table = {"omega": [-90, -70], "y": [1, 2], "b": [3, 4]}
+    result = fdrepro.figure(5, overlay={"data": table, "label": "mine"}, panel="a", **QUICK)
+    assert [overlay.label for overlay in result.overlays] == ["mine", "mine: b"]
+
+
 def structured(columns):
     return np.rec.fromarrays(list(columns.values()), names=list(columns))
 
