@@ -91,9 +91,10 @@ def noisy_roots(
     found = [_crossing(bracket, [known[x] for x in bracket], target) for bracket in brackets]
     elsewhere = (x for x in sorted(known) if not any(b[0] <= x <= b[-1] for b in crossed))
     if unsure := [x for x in elsewhere if not _is_clear(known[x], target)]:
+        where = f"between {unsure[0]:g} and {unsure[-1]:g}" if len(unsure) > 1 else f"at {unsure[0]:g}"
         warnings.warn(
-            f"between {unsure[0]:g} and {unsure[-1]:g} the metric comes within its errors of {target:g}, and "
-            "may cross it there; more trials would tell",
+            f"{where} the metric comes within its errors of {target:g}, and may cross it there; "
+            "more trials would tell",
             AccuracyWarning,
             stacklevel=4,
         )

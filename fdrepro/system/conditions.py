@@ -78,7 +78,7 @@ NOT_SIA = Condition("only power_control=sia reads it", lambda use: use.scenario.
 NO_SI = Condition("there is no SI", lambda use: not use.has_si)
 SI_NULLED = Condition(
     "zf-sin nulls the base station's SI, so the uplink has none",
-    lambda use: use.is_nulled_uplink and not use.hears_bs_si,
+    lambda use: use.is_nulled_uplink and use.scenario.si_null_depth_db == math.inf,
 )
 LINE_OF_SIGHT_NULLED = Condition(
     "zf-sin nulls the line of sight of the base station's SI", lambda use: use.is_nulled_uplink

@@ -77,9 +77,10 @@ class Parameter:
             return (
                 "half duplex has no SI and no cross-mode interference" if is_half else "it is for half duplex"
             )
-        if use.link not in self.links:
-            return f"it changes only the {self.links[0]}"
-        return next((condition.reason for condition in self.unless if condition.holds(use)), "")
+        for condition in self.unless:
+            if condition.holds(use):
+                return condition.reason
+        return "" if use.link in self.links else f"it changes only the {self.links[0]}"
 
     def read(self, key: str, value: object) -> Value:
         """Return `value` in this key's type and unit, rid of rounding error. `check` tests its range."""

@@ -1,6 +1,7 @@
 """Chooses the words on a plot, and makes any text safe for matplotlib to draw."""
 
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
@@ -8,6 +9,7 @@ import numpy as np
 from matplotlib.cbook import is_math_text
 from matplotlib.mathtext import MathTextParser
 
+from fdrepro.errors import quoted
 from fdrepro.figures.specs.spec import ONLY_CURVE, Curve, FigureSpec, Panel, Series
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.figures.tables.table import Table, best_row
@@ -140,8 +142,10 @@ def safe_text(text: str, longest: int = _LONGEST_LABEL) -> str:
     Plain text is cut at `longest` characters. Text with formulas may be longer, since it prints shorter.
     """
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
-    if is_math_text(text) and len(text) <= 4 * longest and all(map(_parses, MATH.findall(text))):
-        return text
+    if is_math_text(text) and len(text) <= 4 * longest:
+        if all(map(_parses, MATH.findall(text))):
+            return text
+        warnings.warn(f"{quoted(text)} is printed as typed, since it is not valid mathtext", stacklevel=2)
     if len(text) > longest:
         text = text[: longest - 1] + "\u2026"
     return text.replace("$", r"\$")

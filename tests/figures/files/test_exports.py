@@ -165,6 +165,7 @@ def test_a_map_on_a_log_axis_fills_its_frame_in_tex(folder):
         ("$x^a\u00b2$", "$x^a{{}^2}$"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*not valid mathtext")
 def test_labels_are_printed_and_never_run(label, expected):
     assert tex_text(safe_text(label)) == expected
 

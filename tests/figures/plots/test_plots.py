@@ -226,7 +226,8 @@ def test_labels_stay_text(cli):
 
 def test_valid_mathtext_still_renders():
     assert safe_text("$N_t$ = 5") == "$N_t$ = 5"
-    assert safe_text(r"$\nonsense$") == r"\$\nonsense\$"
+    with pytest.warns(UserWarning, match="printed as typed"):
+        assert safe_text(r"$\nonsense$") == r"\$\nonsense\$"
 
 
 @pytest.mark.parametrize(

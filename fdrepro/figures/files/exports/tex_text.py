@@ -39,8 +39,8 @@ STAND_INS = {
     "dfrac": r"\frac",
     "leqslant": r"\leq",
     "geqslant": r"\geq",
-    "lesssim": r"\leq",
-    "gtrsim": r"\geq",
+    "lesssim": r"\stackrel{<}{\sim}",
+    "gtrsim": r"\stackrel{>}{\sim}",
 }
 _DEGREE = r"{{}^\circ}"
 _MATHTEXT_ONLY = {"mathdefault": r"\mathrm", "mathregular": r"\mathrm", "degree": _DEGREE}
