@@ -90,11 +90,7 @@ def false_alarms() -> None:
 def premises() -> None:
     """Score the plain simulator's errors, and compare it with references, theorems and a wider window."""
     three = NETWORK.replace(shadowing_db=8, pilot_reuse=3, si_null_depth_db=20)
-    runs = [simulated_point(three, [*LINK_METRICS, "gain"], 4096, seed) for seed in range(200)]
-    for metric in runs[0].mc:
-        values, errors = np.transpose([(run.mc[metric], run.mc_stderr[metric]) for run in runs])
-        spread = np.std((values - values.mean()) / errors)
-        print(f"All three premises dropped, {metric}: {values.mean():.4g}, spread {spread:.2f}", flush=True)
+    print_scores("no premises", three, [*LINK_METRICS, "gain"])
     for reference in WITHOUT_PREMISES:
         run = simulated_point(Scenario(**reference["scenario"]), LINK_METRICS, 100_000, 1)
         gaps = (f"{100 * (run.mc[name] / reference[name][0] - 1):+.1f} %" for name in LINK_METRICS)
