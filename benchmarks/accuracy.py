@@ -42,9 +42,11 @@ def coverage() -> None:
     coverage_accuracy.report()
 
 
-def print_scores(name: str, scenario: Scenario, metrics: list[str], seeds: int = 1000) -> None:
+def print_scores(
+    name: str, scenario: Scenario, metrics: list[str], seeds: int = 1000, trials: int = 10_000
+) -> None:
     """Print (estimate - truth) / error over the seeds. Without a theorem, the truth is the mean of all."""
-    runs = [simulated_point(scenario, metrics, 10_000, seed) for seed in range(seeds)]
+    runs = [simulated_point(scenario, metrics, trials, seed) for seed in range(seeds)]
     truths = {} if scenario.model == "network" else point(scenario, metrics, trials=None).analytic
     for metric in metrics:
         values, errors = np.transpose([(run.mc[metric], run.mc_stderr[metric]) for run in runs])
@@ -90,7 +92,7 @@ def false_alarms() -> None:
 def premises() -> None:
     """Score the plain simulator's errors, and compare it with references, theorems and a wider window."""
     three = NETWORK.replace(shadowing_db=8, pilot_reuse=3, si_null_depth_db=20)
-    print_scores("no premises", three, [*LINK_METRICS, "gain"])
+    print_scores("no premises", three, [*LINK_METRICS, "gain"], seeds=800, trials=4096)
     for reference in WITHOUT_PREMISES:
         run = simulated_point(Scenario(**reference["scenario"]), LINK_METRICS, 100_000, 1)
         gaps = (f"{100 * (run.mc[name] / reference[name][0] - 1):+.1f} %" for name in LINK_METRICS)
