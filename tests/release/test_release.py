@@ -18,9 +18,9 @@ from fdrepro.system.metrics import METRICS
 
 THEN = {release: json.loads((release / "surface.json").read_text()) for release in RELEASES}
 RECORDS = [record for release in RELEASES for record in sorted(release.glob("records/*.json"))]
-# A command that several releases document runs once.
+# A command or a program that several releases document runs once.
 COMMANDS = {tuple(words): release for release in RELEASES for words in THEN[release]["commands"]}
-PROGRAMS = {f"{r.name}-{number}": text for r in RELEASES for number, text in enumerate(THEN[r]["programs"])}
+PROGRAMS = {text: f"{r.name}-{number}" for r in RELEASES for number, text in enumerate(THEN[r]["programs"])}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -63,7 +63,7 @@ def test_commands_keep_their_flags_and_defaults(release):
 def test_the_documented_commands_run(cli, words):
     release = COMMANDS[words]
     shutil.copy(release / "small-figures.yaml", "my-figures.yaml")
-    for data in release.glob("*.csv"):
+    for data in (*release.glob("*.csv"), *release.glob("deployment.yaml")):
         shutil.copy(data, ".")
     if words[0] == "rerun":
         cli("fig 2 --no-mc --out outputs")
@@ -71,10 +71,10 @@ def test_the_documented_commands_run(cli, words):
     assert cli("", *words, *["--trials=400"] * ("--trials" in flags[words[0]])).stdout
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
-def test_the_documented_programs_run(name, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("program", PROGRAMS, ids=PROGRAMS.get)
+def test_the_documented_programs_run(program, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec(PROGRAMS[name], {})
+    exec(program, {})
     assert capsys.readouterr().out or list(tmp_path.iterdir())
 
 
@@ -99,6 +99,8 @@ def test_the_released_figure_files_give_the_same_rows(cli, release):
         ("1.0.0/saved-sweep.yaml", "disc", "disc"),
         ("1.1.0/saved-sweep.yaml", "saved", "saved"),
         ("1.1.0/small-figures.yaml", "mine", "figmine"),
+        ("1.2.0/saved-sweep.yaml", "saved", "saved"),
+        ("1.2.0/small-figures.yaml", "mine", "figmine"),
     ],
 )
 def test_a_users_figure_file_gives_the_same_figure(cli, file, name, stem):
