@@ -102,7 +102,7 @@ def test_folders_import_in_one_direction():
     assert upward == []
 
 
-def test_only_the_optional_dask_is_imported_inside_a_function():
+def test_only_the_optional_dask_and_pyplot_are_imported_inside_a_function():
     inside = {
         ast.unparse(node)
         for path in (ROOT / "fdrepro").rglob("*.py")
@@ -111,7 +111,7 @@ def test_only_the_optional_dask_is_imported_inside_a_function():
         for node in ast.walk(function)
         if isinstance(node, ast.Import | ast.ImportFrom)
     }
-    assert inside <= {"import distributed"}
+    assert inside <= {"import distributed", "from matplotlib import pyplot"}
 
 
 @pytest.mark.parametrize("name", PUBLIC_FUNCTIONS)

@@ -33,6 +33,10 @@ class FigureResult:
     def __repr__(self) -> str:
         return f"<figure {self._run.figure.name}, model {self.model}: {self.verdict.text}>"
 
+    def _repr_png_(self) -> bytes:
+        """Return the plot, which a notebook shows in place of the text."""
+        return draw_page(compose(self._tables, self._run.sampling))._repr_png_()
+
     @property
     def table(self) -> dict[str, Array]:
         """Gives the columns of the CSV by name, ready for `pandas.DataFrame`. An empty cell is NaN."""
@@ -70,8 +74,8 @@ class FigureResult:
         Returns
         -------
         matplotlib.figure.Figure
-            A new figure, which you can edit through its `axes`, resize, save with `savefig` or show in a
-            notebook. The legend above the panels is `legends[0]`, and the note that names the model is
+            A new figure, which you can edit through its `axes`, resize, save with `savefig` or see with
+            `show`. The legend above the panels is `legends[0]`, and the note that names the model is
             its `supxlabel`.
         """
         return draw_page(compose(self._tables, self._run.sampling))

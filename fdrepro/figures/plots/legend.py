@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 
 from fdrepro.arrays import Array
 from fdrepro.figures.plots.description import Chart, Entry, Page
+from fdrepro.figures.plots.fonts import add_fallback_fonts
 from fdrepro.figures.plots.looks import line_keywords
 from fdrepro.figures.plots.scales import from_frame, in_frame
 from fdrepro.figures.plots.style import SMALL, scaled
@@ -71,6 +72,7 @@ def _legend(owner: Canvas | Axes, entries: Sequence[Entry], **settings: Any) -> 
     # The texts are set afterwards, since a legend drops a label that starts with an underscore.
     for text, (label, _) in zip(legend.get_texts(), entries, strict=True):
         text.set_text(label)
+    add_fallback_fonts(legend)  # before the legend is measured
     return legend
 
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
 from fdrepro.figures.plots.description import Chart, Page, Trace
+from fdrepro.figures.plots.journal_figure import JournalFigure
 from fdrepro.figures.plots.legend import add_page_legend, add_panel_legend, label_level
 from fdrepro.figures.plots.looks import ERROR_BAR_WIDTH, ERROR_CAP_RADIUS, REFERENCE_LINE, line_keywords
 from fdrepro.figures.plots.maps import draw_map, label_contours
@@ -18,7 +19,7 @@ from fdrepro.figures.specs.style_keys import FONT_SIZE, ONE_COLUMN, TWO_COLUMNS
 _ROW_HEIGHTS = {1: 2.5, 2: 2.3, 3: 2.0, 4: 2.0}  # in inches, by the number of columns
 
 
-def draw_page(page: Page) -> Canvas:
+def draw_page(page: Page) -> JournalFigure:
     """Return a new figure. Its first axes are the charts in their order, and the colour bars follow."""
     return new_figure(lambda canvas: _draw(canvas, page), page.font_size)
 
@@ -54,7 +55,7 @@ def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float) -> None
     axes.tick_params(labelsize=size)
     axes.set_xlabel(wrapped(chart.x.label, width + size * 0.06, size))
     axes.set_ylabel(wrapped(chart.y.label, height, size))
-    axes.set_title(wrapped(chart.title, width + size * 0.08 * bool(chart.surface), size))
+    axes.set_title(wrapped(chart.title, width + size * 0.08 if chart.surface else width, size))
     corner = add_panel_legend(axes, chart, page, (width, height - size * 0.02)) if chart.legend else ""
     if chart.surface:
         label_contours(axes, chart, contours, SMALL * size)

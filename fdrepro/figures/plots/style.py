@@ -6,14 +6,15 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from fdrepro.figures.plots.fonts import OWN_FONTS, add_fallback_fonts, users_fonts, warn_of_missing_letters
+from fdrepro.figures.plots.journal_figure import JournalFigure, StackingLayout
 from fdrepro.figures.plots.words import wrapped
 from fdrepro.figures.specs.style_keys import FONT_SIZE
 
@@ -22,7 +23,7 @@ SMALL = 7 / 8  # the size of notes, relative to the other text
 PICTURES = {"pdf": {"CreationDate": None}, "png": None, "svg": {"Date": None}, "eps": None}
 
 _STYLE: Any = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.family": OWN_FONTS,
     "mathtext.fontset": "stix",
     "axes.titlesize": "medium",
     "axes.titley": 1.0,
@@ -37,8 +38,6 @@ _STYLE: Any = {
     "legend.borderaxespad": 0.1,
     "xtick.direction": "in",
     "ytick.direction": "in",
-    "pdf.fonttype": 42,
-    "ps.fonttype": 42,
     "svg.hashsalt": "fdrepro",
 }
 # These lengths are in points at the default font size, and grow with the font.
@@ -62,7 +61,6 @@ _LENGTHS = {
         }.items()
     },
 }
-_DPI = 220
 
 
 @contextmanager
@@ -71,16 +69,31 @@ def journal_style(font_size: float = FONT_SIZE) -> Iterator[None]:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     defaults: Any = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
     lengths = {name: points * font_size / FONT_SIZE for name, points in _LENGTHS.items()}
-    style = defaults | _STYLE | lengths | {"font.size": font_size}
-    with mpl.rc_context(style), warnings.catch_warnings(record=True) as caught:
+    # No text of ours is "sans-serif". That list only carries the user's fonts to `add_fallback_fonts`.
+    style = defaults | _STYLE | lengths | {"font.size": font_size, "font.sans-serif": users_fonts()}
+    with mpl.rc_context(style), warnings.catch_warnings(record=True) as caught, _quiet_font_logs():
         warnings.simplefilter("always")
         yield
     for message in dict.fromkeys(str(item.message) for item in caught if item.category is UserWarning):
-        if "Glyph" in message or "does not have a glyph" in message:
-            message = "a label has letters that the plot's fonts lack; they are drawn as boxes"
-        elif "constrained_layout" in message:
+        if message.startswith("Glyph"):  # `warn_of_missing_letters` says this once, and says what to do
+            continue
+        if "constrained_layout" in message:
             message = "the plot's text leaves its panels no room; raise its width, or lower its font size"
         warnings.warn(message, stacklevel=2)
+
+
+@contextmanager
+def _quiet_font_logs() -> Iterator[None]:
+    """Keep matplotlib from logging each missing letter, and each font that is searched for one."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return not re.search("does not have a glyph|Failed to find font weight", record.getMessage())
+
+    with ExitStack() as undo:
+        for logger in map(logging.getLogger, ("matplotlib.mathtext", "matplotlib.font_manager")):
+            logger.addFilter(is_news)
+            undo.callback(logger.removeFilter, is_news)
+        yield
 
 
 def scaled(points: float) -> float:
@@ -88,66 +101,15 @@ def scaled(points: float) -> float:
     return float(points * mpl.rcParams["font.size"] / FONT_SIZE)
 
 
-class _StackingLayout(ConstrainedLayoutEngine):
-    """Keeps the figure's legend clear of a `suptitle` above it and of the note below it.
-
-    Matplotlib gives a legend and a text on the same edge one margin to share, so they overprint. This layout
-    takes a strip for the text off the page, and lays out the legend and the panels in the rest. A legend's
-    own label says whether it stands "above" or "below" the panels.
-    """
-
-    strips = (0.0, 0.0)  # at the bottom and at the top, as fractions of the page's height
-
-    def execute(self, fig: Figure) -> Any:
-        strips = (self._strip(fig, "below"), self._strip(fig, "above"))
-        # Nothing is set without need, so a `rect` or an anchor that the user has chosen stays.
-        if strips != self.strips:
-            self.strips = bottom, top = strips
-            rest = (0, bottom, 1, 1 - bottom - top)
-            self.set(rect=rest)
-            for legend in fig.legends[:1]:
-                legend.set_bbox_to_anchor(rest)
-        return super().execute(fig)
-
-    def _strip(self, figure: Figure, edge: str) -> float:
-        """Return the height that the text on this edge needs, or 0 if it shares the edge with no legend."""
-        words = {"below": figure.get_supxlabel(), "above": figure.get_suptitle()}[edge]
-        texts = [text for text in figure.texts if words and text.get_text() == words]
-        if not texts or not any(legend.get_label() == edge for legend in figure.legends):
-            return 0.0
-        # The text's last renderer may have had another resolution, so a new one measures it.
-        renderer = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
-        pixels = texts[0].get_window_extent(renderer).height
-        inches = pixels / figure.dpi + 2 * self.get()["h_pad"]
-        return round(float(inches / figure.get_figheight()), 3)
-
-
-class JournalFigure(Figure):
-    """Embeds its fonts as journals ask when it is saved, and shows in a notebook without pyplot."""
-
-    def savefig(self, *args: Any, **kwargs: Any) -> None:
-        dpi = mpl.rcParams["savefig.dpi"]
-        settings: Any = {
-            "pdf.fonttype": 42,
-            "ps.fonttype": 42,
-            "savefig.dpi": _DPI if dpi == "figure" else dpi,
-        }
-        with mpl.rc_context(settings):
-            super().savefig(*args, **kwargs)
-
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=130)
-        return buffer.getvalue()
-
-
-def new_figure(draw: Callable[[Figure], None], font_size: float = FONT_SIZE) -> Figure:
+def new_figure(draw: Callable[[Figure], None], font_size: float = FONT_SIZE) -> JournalFigure:
     """Return a figure on which `draw` has drawn in the journal style. Its layout follows later edits."""
     with journal_style(font_size):
-        engine = _StackingLayout()
+        engine = StackingLayout()
         figure = JournalFigure(layout=engine)
         FigureCanvasAgg(figure)
         draw(figure)
+        add_fallback_fonts(figure)
+        warn_of_missing_letters(figure)
         engine.execute(figure)
     return figure
 

@@ -21,6 +21,11 @@ from fdrepro.system.scenario import DEFAULTS
 MATH = re.compile(r"(?<!\\)(\$.*?(?<!\\)\$)")
 
 _LONGEST_LABEL = 120
+_LETTER_WIDTH = 0.44  # of an average letter, in units of the font size
+# Chinese, Japanese and Korean letters are as wide as the font size, and a line may end after any of them.
+_WIDE = "\u2e80-\ud7af\uf900-\ufaff\uff00-\uff60"
+_WIDE_PUNCTUATION = "\u3001\u3002\uff09\uff0c\uff1a\uff1b"  # a line must not start with these
+_WORD = re.compile(rf"[{_WIDE}][{_WIDE_PUNCTUATION}]* *|(?:\\\$|\$.*?(?<!\\)\$| = |[^\s{_WIDE}])+ *")
 
 
 def series_text(figure: FigureSpec, series: Series) -> str:
@@ -164,11 +169,16 @@ def _parses(formula: str) -> bool:
 
 def wrapped(text: str, inches: float, font_size: float) -> str:
     """Break safe text into lines about `inches` long, but never inside a formula or at an equals sign."""
-    # An average letter is 0.44 of the font size wide, and a command such as \beta counts as one letter.
-    most, lines = inches * 72 / (0.44 * font_size), [""]
-    for word in re.findall(r"(?:\\\$|\$.*?(?<!\\)\$| = |\S)+ *", text):
-        shown = re.sub(r"[$_^{}]", "", re.sub(r"\\[A-Za-z]+", "x", lines[-1] + word.rstrip()))
-        if lines[-1] and len(shown) > most:
+    lines = [""]
+    for word in _WORD.findall(text):
+        if lines[-1] and _width(lines[-1] + word.rstrip()) * font_size > inches * 72:
             lines.append("")
         lines[-1] += word
     return "\n".join(line.rstrip() for line in lines)
+
+
+def _width(text: str) -> float:
+    """Estimate a line's width in units of the font size. A command such as \\beta counts as one letter."""
+    shown = re.sub(r"[$_^{}]", "", re.sub(r"\\[A-Za-z]+", "x", text))
+    wide = len(re.findall(f"[{_WIDE}]", shown))
+    return wide + _LETTER_WIDTH * (len(shown) - wide)

@@ -1,0 +1,108 @@
+"""Defines the matplotlib figure that every plot is, which stays right however it is saved or shown."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from fdrepro.figures.plots.fonts import add_fallback_fonts
+
+_DPI, _NOTEBOOK_DPI = 220, 130
+_TRUETYPE = 42  # journals refuse matplotlib's default, which is Type 3
+# Matplotlib reads these settings only when it draws, which is after the journal style has ended. A user's own
+# values would change the ticks, or lose the minus signs and the Greek letters.
+_WHILE_DRAWING: Any = {
+    "_internal.classic_mode": False,
+    "axes.autolimit_mode": "data",
+    "axes.formatter.min_exponent": 0,
+    "axes.unicode_minus": True,
+    **{f"font.{quality}": "normal" for quality in ("stretch", "style", "variant", "weight")},
+    "mathtext.default": mpl.rcParamsDefault["mathtext.default"],
+    "pdf.use14corefonts": False,
+    "ps.useafm": False,
+    "text.usetex": False,
+}
+_BACKENDS_WITHOUT_A_SCREEN = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
+
+
+class JournalFigure(Figure):
+    """Embeds its fonts as journals ask when it is saved, and shows itself without having come from pyplot."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        add_fallback_fonts(self)  # the user may have changed a label since the plot was made
+        with mpl.rc_context(_WHILE_DRAWING):
+            super().draw(renderer)
+
+    def savefig(self, fname: Any, *args: Any, **kwargs: Any) -> None:
+        # A PdfPages embeds its fonts when it closes, in the type that the user's rcParams then name. Its
+        # pages must be written for that type. It is known by a method, since its module is slow to load.
+        font_type = mpl.rcParams["pdf.fonttype"] if hasattr(fname, "get_pagecount") else _TRUETYPE
+        dpi = mpl.rcParams["savefig.dpi"]
+        settings = _WHILE_DRAWING | {
+            "pdf.fonttype": font_type,
+            "ps.fonttype": font_type,
+            "savefig.dpi": _DPI if dpi == "figure" else dpi,
+            "savefig.facecolor": "auto",
+        }
+        with mpl.rc_context(settings):
+            super().savefig(fname, *args, **kwargs)
+
+    def show(self, warn: bool = True) -> None:
+        """Show the figure as `pyplot.show` would: in the notebook, or in a window."""
+        from matplotlib import pyplot  # it is slow to load, and nothing else needs it
+
+        if mpl.get_backend().lower() in _BACKENDS_WITHOUT_A_SCREEN:
+            if warn:
+                message = f"matplotlib's backend here, {mpl.get_backend()}, has no screen to show a plot on"
+                warnings.warn(f'{message}; write it to a file with savefig("plot.png")', stacklevel=2)
+            return
+        if not (self.canvas.manager and pyplot.fignum_exists(self.canvas.manager.num)):
+            # pyplot shows only the figures that it has made, so it is given this one as its next.
+            this_figure: Any = lambda **_: self  # noqa: E731
+            pyplot.figure(FigureClass=this_figure)
+        pyplot.show()
+
+    def _repr_png_(self) -> bytes:
+        """Return the picture that a notebook shows. Once pyplot's inline backend is in use, that draws it."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=_NOTEBOOK_DPI)
+        return buffer.getvalue()
+
+
+class StackingLayout(ConstrainedLayoutEngine):
+    """Keeps the figure's legend clear of a `suptitle` above it and of the note below it.
+
+    Matplotlib gives a legend and a text on the same edge one margin to share, so they overprint. This layout
+    takes a strip for the text off the page, and lays out the legend and the panels in the rest. A legend's
+    own label says whether it stands "above" or "below" the panels.
+    """
+
+    strips = (0.0, 0.0)  # at the bottom and at the top, as fractions of the page's height
+
+    def execute(self, fig: Figure) -> Any:
+        strips = (self._strip(fig, "below"), self._strip(fig, "above"))
+        # Nothing is set without need, so a `rect` or an anchor that the user has chosen stays.
+        if strips != self.strips:
+            self.strips = bottom, top = strips
+            rest = (0, bottom, 1, 1 - bottom - top)
+            self.set(rect=rest)
+            for legend in fig.legends[:1]:
+                legend.set_bbox_to_anchor(rest)
+        return super().execute(fig)
+
+    def _strip(self, figure: Figure, edge: str) -> float:
+        """Return the height that the text on this edge needs, or 0 if it shares the edge with no legend."""
+        words = {"below": figure.get_supxlabel(), "above": figure.get_suptitle()}[edge]
+        texts = [text for text in figure.texts if words and text.get_text() == words]
+        if not texts or not any(legend.get_label() == edge for legend in figure.legends):
+            return 0.0
+        # The text's last renderer may have had another resolution, so a new one measures it.
+        renderer = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
+        pixels = texts[0].get_window_extent(renderer).height
+        inches = pixels / figure.dpi + 2 * self.get()["h_pad"]
+        return round(float(inches / figure.get_figheight()), 3)
