@@ -55,8 +55,7 @@ class Model(ABC):
         power = budget.stream_power * self.bs_to_bs_scale * budget.bs_to_bs_gain
         plane = transforms.plane_constant(scenario.users, self.delta) * (y * power) ** self.delta  # (26)
         mgf = self._with_noise(y, area, inter_cell + plane)
-        if budget.bs_si_share:
-            si_watts = budget.stream_power * budget.si_attenuation * budget.bs_si_share
+        if si_watts := budget.stream_power * budget.bs_si_attenuation:
             mgf *= self._bs_si_mgf(y * si_watts * self._path_loss(area))
         return mgf
 
@@ -104,7 +103,7 @@ class SharedPower(Model):
 
         def averaged(area: Array) -> Array:
             mgf = self._at_terminal(y, area, 0.0, quadrature.powers)
-            received = y * budget.si_attenuation * quadrature.powers * self._path_loss(area)
+            received = y * budget.mt_si_attenuation * quadrature.powers * self._path_loss(area)
             mgf *= transforms.rician_mgf(received, self.scenario.rician_k)  # (22)
             return quadrature.mean(mgf)
 
@@ -144,7 +143,7 @@ class OwnPower(Model):
         if self.scenario.duplex == "half":
             return mgf
         ceiling = power.ceiling(area)
-        received = y * (self._path_loss(area) * ceiling * self.budget.si_attenuation)
+        received = y * (self._path_loss(area) * ceiling * self.budget.mt_si_attenuation)
         if power.si_aware:
             mgf *= transforms.limited_rician_mgf(received, power.si_ratio / ceiling, power.rician_k)
         else:

@@ -35,7 +35,7 @@ class PowerDistribution:
     def of(cls, scenario: Scenario, budget: LinkBudget) -> "PowerDistribution":
         # At a slope of 1e-8 the power is already constant, and a smaller one would be lost in rounding.
         slope = max(scenario.compensation * scenario.path_loss_exponent / 2, 1e-8)
-        si_ratio = budget.si_limit / budget.si_attenuation if budget.si_attenuation else math.inf
+        si_ratio = budget.si_limit / budget.mt_si_attenuation if budget.mt_si_attenuation else math.inf
         scale = budget.p0 * (math.pi * budget.density) ** -slope
         return cls(scale, slope, si_ratio, scenario.rician_k, budget.max_power)
 

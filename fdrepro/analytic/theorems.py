@@ -132,13 +132,15 @@ def link_rates(scenario: Scenario) -> tuple[float, float]:
 
 def downlink_order(scenario: Scenario) -> int:
     """Return D_d, the shape of the downlink's signal gain. Only ZF-SIN in full duplex nulls the SI."""
-    nulled = scenario.rx_antennas if LinkBudget(scenario).nulls_si else 0
-    return scenario.tx_antennas - nulled - scenario.users + 1
+    budget = LinkBudget(scenario)
+    sending, receiving = budget.antennas
+    return sending - (receiving if budget.nulls_si else 0) - scenario.users + 1
 
 
 def uplink_order(scenario: Scenario) -> int:
     """Return D_u, the shape of the uplink's signal gain."""
-    return scenario.rx_antennas - scenario.users + 1
+    _, receiving = LinkBudget(scenario).antennas
+    return receiving - scenario.users + 1
 
 
 def _shared_power_rate(

@@ -34,7 +34,10 @@ _SECONDS_A_TASK = 0.1
 _ANALYTIC_SECONDS = {"mean": 0.001, "coverage": 0.001, "edge": 0.01}
 _TALLIES_A_TASK = 192
 # Sorting by these keys only saves time, since a simulator keeps few of its large arrays.
-_GEOMETRY_KEYS = ("bs_layout", "average_over", "users", "path_loss_exponent", "shadowing_db", "pilot_reuse")
+_GEOMETRY_KEYS = (
+    *("bs_layout", "average_over", "users", "path_loss_exponent", "shadowing_db"),
+    *("bs_density_per_km2", "path_loss_at_1m_db", "pilot_reuse"),
+)
 
 
 def _grouped(items: Iterable[Item], key: Callable[[Item], Hashable]) -> list[list[Item]]:

@@ -1,7 +1,7 @@
 """Says what a simulator gives, and forms the SINRs (3) and (6) for the two that draw Sobol points.
 
-A distance d is held as the area t = pi lambda d^2. A path gain is then t^(-beta/2) times `path_unit`, and no
-draw depends on the density.
+Those two hold a distance d as the area t = pi lambda d^2. A path gain is then t^(-beta/2) times
+`_path_unit`, and no draw depends on the density.
 """
 
 import math
@@ -32,10 +32,16 @@ _SHORT_LINK_SHARE, _OTHER_SHARE = 0.15, 0.03
 
 def transmit_dimensions(scenario: Scenario) -> int:
     """Return what is left of the transmit array for the users, once SI is nulled."""
-    return scenario.tx_antennas - (scenario.rx_antennas if LinkBudget(scenario).nulls_si else 0)
+    budget = LinkBudget(scenario)
+    sending, receiving = budget.antennas
+    return sending - receiving if budget.nulls_si else sending
 
 
-def path_unit(scenario: Scenario) -> float:
+def receive_dimensions(scenario: Scenario) -> int:
+    return LinkBudget(scenario).antennas[1]
+
+
+def _path_unit(scenario: Scenario) -> float:
     """Return the path gain of a link whose area pi lambda d^2 is one."""
     return float((math.pi * LinkBudget(scenario).density) ** (scenario.path_loss_exponent / 2))
 
@@ -136,11 +142,11 @@ class SobolSimulator(Simulator):
     @drawn_once()
     def signal_gain(self, scenario: Scenario, link: str) -> Array:
         """Return what ZF leaves of a Rayleigh channel's power: the part outside the other users' span."""
-        dimensions = transmit_dimensions(scenario) if link == "downlink" else scenario.rx_antennas
+        dimensions = transmit_dimensions(scenario) if link == "downlink" else receive_dimensions(scenario)
         return quantiles.gamma(self.uniform(scenario, link, SIGNAL), dimensions - (scenario.users - 1))
 
     def received(self, scenario: Scenario, link: str) -> Received:
-        budget, unit = LinkBudget(scenario), path_unit(scenario)
+        budget, unit = LinkBudget(scenario), _path_unit(scenario)
         serving, is_full = self.serving(scenario), scenario.duplex == "full"
         # A terminal with no base station in the disc has no signal.
         in_range = serving.values < self.sampling.disc_area(scenario)
@@ -155,9 +161,9 @@ class SobolSimulator(Simulator):
             from_bs = budget.stream_power * unit * self.from_stations(scenario, False)
             if is_full:
                 from_terminals = budget.mt_to_mt_gain * unit * self.from_terminals(scenario, False)
-            if budget.si_attenuation:
+            if budget.mt_si_attenuation:
                 si = self.rician_gain(scenario, "terminal SI", SI)
-            si_watts = power.values * budget.si_attenuation * si.values
+            si_watts = power.values * budget.mt_si_attenuation * si.values
         else:
             signal = power.values * path_gain * self.signal_gain(scenario, link)
             from_terminals = unit * self.from_terminals(scenario, True)
@@ -165,10 +171,9 @@ class SobolSimulator(Simulator):
                 from_bs = (
                     budget.bs_to_bs_gain * budget.stream_power * unit * self.from_stations(scenario, True)
                 )
-            attenuation = budget.si_attenuation * budget.bs_si_share
-            if attenuation:
+            if budget.bs_si_attenuation:
                 si = self.bs_si_gain(scenario)
-            si_watts = budget.stream_power * scenario.users * attenuation * si.values
+            si_watts = budget.stream_power * scenario.users * budget.bs_si_attenuation * si.values
         weights = serving.weights * power.weights * si.weights
         return Received(
             signal, budget.noise, from_bs, from_terminals, si_watts, weights, self.variates(scenario)

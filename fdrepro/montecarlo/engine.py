@@ -1,6 +1,5 @@
 """Picks a scenario's simulator, and runs its trials chunk by chunk, so that memory stays flat."""
 
-import math
 from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 
@@ -9,7 +8,6 @@ import numpy as np
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
 from fdrepro.montecarlo.draws import Simulator
-from fdrepro.montecarlo.network.layouts import layout_kind
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.montecarlo.network.tuned import TunedSimulator
 from fdrepro.montecarlo.plan import Plan
@@ -19,21 +17,11 @@ from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
 
-def needs_plain_simulator(scenario: Scenario) -> bool:
-    """Say whether a `network` scenario has an effect that the tuned simulator lacks."""
-    effects = [
-        scenario.shadowing_db > 0,
-        scenario.pilot_reuse < math.inf,
-        layout_kind(scenario.bs_layout).link_law_ratio is None,
-    ]
-    return any(effects)
-
-
 def simulator_of(scenario: Scenario) -> type[Simulator]:
     if scenario.model in ("paper", "consistent"):
         return PoissonSimulator
     if scenario.model == "network":
-        return PlainSimulator if needs_plain_simulator(scenario) else TunedSimulator
+        return TunedSimulator if TunedSimulator.supports(scenario) else PlainSimulator
     raise NotImplementedError(f"the model {scenario.model} has no simulator in montecarlo/engine.py")
 
 

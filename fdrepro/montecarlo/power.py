@@ -35,7 +35,7 @@ class PowerControl:
         """Return a scenario's power control. With `ignores_si`, it is that of half duplex."""
         budget = LinkBudget(scenario)
         if rule is not None:
-            k, attenuation = (0.0, 0.0) if ignores_si else (scenario.rician_k, budget.si_attenuation)
+            k, attenuation = (0.0, 0.0) if ignores_si else (scenario.rician_k, budget.mt_si_attenuation)
             return cls(density=budget.density_with_shadows, rician_k=k, attenuation=attenuation, rule=rule)
         if budget.p0 == math.inf:
             return cls(budget.max_power)
@@ -43,7 +43,7 @@ class PowerControl:
         terms = budget.max_power, budget.p0, exponent, budget.density
         if ignores_si or budget.si_limit == math.inf:
             return cls(*terms)
-        return cls(*terms, budget.si_limit / budget.si_attenuation, scenario.rician_k)
+        return cls(*terms, budget.si_limit / budget.mt_si_attenuation, scenario.rician_k)
 
     @property
     def reads_distance(self) -> bool:

@@ -53,6 +53,11 @@ _CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
     "1/km2": {"/km2": float, "km-2": float, "/m2": _times(1e6), "m-2": _times(1e6)},
     "probability": {"%": _times(0.01), "percent": _times(0.01)},
     "bit/s/Hz": {"b/s/Hz": float, "bits/s/Hz": float, "bps/Hz": float},
+    "Mbit/s": {
+        prefix + spelling: _times(factor)
+        for prefix, factor in {"M": 1, "G": 1e3, "k": 1e-3, "": 1e-6}.items()
+        for spelling in ("bit/s", "bits/s", "b/s", "bps")
+    },
     "%": {"percent": float},
     "km": {"m": _times(1e-3)},
     "linear": {"dB": lambda number: 10 ** (min(number, 3000) / 10)},
@@ -139,8 +144,8 @@ def convert(number: float, written: str, unit: str) -> float:
     spelling = unicodedata.normalize("NFKC", written).translate(DASHES).replace("\u03bc", "u")
     spelling = re.sub(r"[\s^]", "", re.sub(r"(?i)^(bss?\s*)?(per\s+|/)", "/", spelling))
     known: dict[str, Callable[[float], float]] = {unit: float, **_CONVERSIONS.get(unit, {})} if unit else {}
-    # Letter case is free except where it turns milli into mega.
-    if spelling not in ("MW", "MW/Hz", "mHz"):
+    # Letter case is free except where it turns milli into mega, or bytes into bits.
+    if not re.fullmatch("MW|MW/Hz|mHz|[kKMG]?B(/s|ps)", spelling):
         for name, conversion in known.items():
             if name.lower() == spelling.lower():
                 return conversion(number)

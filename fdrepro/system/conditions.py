@@ -5,6 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+FOR_THE_BS_ALONE = (
+    "To ask about the base station alone, set terminal_duplex=half, with a finite si_null_depth_db "
+    "(0 is no help from the null) or with precoder=zf."
+)
+
 
 @dataclass(frozen=True)
 class Use:
@@ -14,25 +19,46 @@ class Use:
     link: str
     duplex: str
     has_own_rule: bool
+    statistic: str = "mean"
 
     @property
     def has_si(self) -> bool:
         return self.duplex == "full" and bool(self.scenario.si_attenuation_db > -math.inf)
 
     @property
+    def has_half_duplex_terminals(self) -> bool:
+        return self.duplex == "full" and bool(self.scenario.terminal_duplex == "half")
+
+    @property
+    def has_terminal_si(self) -> bool:
+        return self.has_si and not self.has_half_duplex_terminals
+
+    @property
+    def power_control_reads_si(self) -> bool:
+        """Whether a terminal that had SI would set its power by it."""
+        return self.has_own_rule or bool(self.scenario.power_control == "sia")
+
+    @property
+    def shares_all_antennas(self) -> bool:
+        return self.duplex == "half" and bool(self.scenario.half_duplex_antennas == "all")
+
+    @property
     def nulls_si(self) -> bool:
         return self.duplex == "full" and bool(self.scenario.precoder == "zf-sin")
 
     @property
+    def has_perfect_null(self) -> bool:
+        return self.nulls_si and bool(self.scenario.si_null_depth_db == math.inf)
+
+    @property
     def is_nulled_uplink(self) -> bool:
         """Whether this is an uplink behind a null, whose terminals set their power with no regard to SI."""
-        power_reads_si = self.has_own_rule or self.scenario.power_control == "sia"
+        power_reads_si = self.power_control_reads_si and not self.has_half_duplex_terminals
         return self.link == "uplink" and self.nulls_si and not power_reads_si
 
     @property
     def hears_bs_si(self) -> bool:
-        is_perfectly_nulled = self.nulls_si and self.scenario.si_null_depth_db == math.inf
-        return self.link == "uplink" and self.has_si and not is_perfectly_nulled
+        return self.link == "uplink" and self.has_si and not self.has_perfect_null
 
     @property
     def hears_other_bss(self) -> bool:
@@ -43,17 +69,25 @@ class Use:
     def feels_terminal_power(self) -> bool:
         is_isolated = self.duplex == "half" or self.scenario.mt_to_mt_loss_db == math.inf
         sends_pilots = self.scenario.pilot_reuse < math.inf
-        return self.link == "uplink" or self.has_si or sends_pilots or not is_isolated
+        return self.link == "uplink" or self.has_terminal_si or sends_pilots or not is_isolated
 
     @property
     def feels_transmit_array(self) -> bool:
-        if self.link == "downlink":
+        if self.link == "downlink" or self.shares_all_antennas:
             return True
         hears_unnulled_si = self.has_si and not self.nulls_si
         if self.scenario.model == "network":
             return hears_unnulled_si or self.hears_other_bss
         # The analytic models give a beam the same law for any array, except the SI of a single antenna.
         return hears_unnulled_si and bool(self.scenario.rx_antennas == 1)
+
+    @property
+    def feels_terminal_duplex(self) -> bool:
+        """Half-duplex terminals lack SI, send a second set of pilots, and in `network` are twice as many."""
+        if self.link == "downlink":
+            return self.has_si or bool(self.scenario.model == "network")
+        pays_for_pilots = self.scenario.pilot_reuse < math.inf and self.statistic != "coverage"
+        return pays_for_pilots or (self.has_si and self.power_control_reads_si)
 
 
 @dataclass(frozen=True)
@@ -78,10 +112,32 @@ NOT_SIA = Condition("only power_control=sia reads it", lambda use: use.scenario.
 NO_SI = Condition("there is no SI", lambda use: not use.has_si)
 SI_NULLED = Condition(
     "zf-sin nulls the base station's SI, so the uplink has none",
-    lambda use: use.is_nulled_uplink and use.scenario.si_null_depth_db == math.inf,
+    lambda use: use.is_nulled_uplink and use.has_perfect_null,
+)
+NO_SI_ANYWHERE = Condition(
+    "half-duplex terminals have no SI, and zf-sin nulls the base station's perfectly; to ask how much "
+    "cancellation the base station needs, set a finite si_null_depth_db (0 is no help from the null) or "
+    "precoder=zf",
+    lambda use: use.has_half_duplex_terminals and use.has_perfect_null,
+)
+TERMINAL_WITHOUT_SI = Condition(
+    "half-duplex terminals have no SI, so the downlink has none",
+    lambda use: use.link == "downlink" and use.has_half_duplex_terminals,
+)
+NO_SI_TO_LIMIT = Condition(
+    "half-duplex terminals have no SI, so sia is the same as fractional",
+    lambda use: use.has_half_duplex_terminals,
+)
+TERMINALS_ALIKE = Condition(
+    "the terminals' own SI does not reach this link, and nor does the cost of their pilots",
+    lambda use: not use.feels_terminal_duplex,
 )
 LINE_OF_SIGHT_NULLED = Condition(
     "zf-sin nulls the line of sight of the base station's SI", lambda use: use.is_nulled_uplink
+)
+NOTHING_TO_NULL = Condition(
+    "half duplex has no SI to null, so zf-sin is the same as zf",
+    lambda use: use.duplex == "half" and use.scenario.precoder in ("zf-sin", "zf"),
 )
 NO_NULL = Condition("only precoder=zf-sin has a null", lambda use: not use.nulls_si)
 NO_PILOTS = Condition(
@@ -91,6 +147,13 @@ NO_PILOTS = Condition(
 NO_NOISE = Condition("there is no noise", lambda use: use.scenario.noise_density_dbm_hz == -math.inf)
 DOWNLINK_WITHOUT_NULL = Condition(
     "the downlink pays for it only where zf-sin nulls SI",
-    lambda use: use.link == "downlink" and not use.nulls_si,
+    lambda use: use.link == "downlink" and not (use.nulls_si or use.shares_all_antennas),
+)
+STATIONS_ISOLATED = Condition(
+    "with bs_to_bs_loss_db=inf the base stations do not hear each other", lambda use: not use.hears_other_bss
+)
+NO_LINE_OF_SIGHT = Condition(
+    "with bs_los_range_km=0 no base stations are in line of sight",
+    lambda use: use.scenario.bs_los_range_km == 0,
 )
 BEAMS_UNFELT = Condition("it changes only the downlink", lambda use: not use.feels_transmit_array)

@@ -10,13 +10,17 @@ def idle_keys(scenario: Scenario, metric_name: str, has_own_rule: bool = False) 
     """Return the keys that the metric does not depend on at this scenario, each with the reason."""
     metric = METRICS[metric_name]
     modes = DUPLEX_MODES if metric.is_gain else (scenario.duplex,)
-    first, *others = (Use(scenario, link, mode, has_own_rule) for mode in modes for link in metric.links)
+    first, *others = (
+        Use(scenario, link, mode, has_own_rule, metric.statistic) for mode in modes for link in metric.links
+    )
     idle = {
         key: reason
         for key, row in PARAMETERS.items()
-        if (reason := row.idle_reason(first, metric.statistic))
-        if all(row.idle_reason(use, metric.statistic) for use in others)
+        if (reason := row.idle_reason(first))
+        if all(row.idle_reason(use) for use in others)
     }
     if metric.is_gain:
         idle["duplex"] = "a gain always compares full with half duplex"
+    if metric.is_throughput:  # it counts the bandwidth even where there is no noise
+        idle.pop("bandwidth_mhz", None)
     return idle

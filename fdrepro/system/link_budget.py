@@ -13,13 +13,26 @@ class _Terms(NamedTuple):
     limits_si: bool
 
 
+class _Nulls(NamedTuple):
+    """Says what a precoder's beams avoid."""
+
+    cell_mates: bool
+    si: bool
+
+
 # These are tables, so that a new choice fails here and is never taken for another.
 _POWER_CONTROLS = {
     "fixed": _Terms(compensates=False, limits_si=False),
     "fractional": _Terms(compensates=True, limits_si=False),
     "sia": _Terms(compensates=True, limits_si=True),
 }
-_NULLS_SI = {"zf-sin": True, "zf": False}
+_PRECODERS = {
+    "zf-sin": _Nulls(cell_mates=True, si=True),
+    "zf": _Nulls(cell_mates=True, si=False),
+    "mr": _Nulls(cell_mates=False, si=False),
+}
+_POOLS_ANTENNAS = {"same": False, "all": True}
+_TERMINAL_SETS = {"full": 1, "half": 2}
 
 
 class LinkBudget:
@@ -61,12 +74,25 @@ class LinkBudget:
         return self._scenario.shadowing_db * math.log(10) / 10
 
     @property
+    def antennas(self) -> tuple[int, int]:
+        """The antennas that send and those that receive. Half duplex may use all of them both ways."""
+        scenario = self._scenario
+        if scenario.duplex == "half" and _POOLS_ANTENNAS[scenario.half_duplex_antennas]:
+            return (scenario.tx_antennas + scenario.rx_antennas,) * 2
+        return scenario.tx_antennas, scenario.rx_antennas
+
+    @property
+    def terminal_sets(self) -> int:
+        """One if a cell's U terminals use both links, and two if U receive while U others send."""
+        return _TERMINAL_SETS[self._scenario.terminal_duplex] if self._scenario.duplex == "full" else 1
+
+    @property
     def data_share(self) -> float:
-        """1 - f U / `coherence_symbols`, the share of the symbols that the pilots leave for data."""
+        """The share of the symbols that is left for data, once each set of terminals has sent f U pilots."""
         scenario = self._scenario
         if scenario.pilot_reuse == math.inf:
             return 1.0
-        return 1 - scenario.pilot_reuse * scenario.users / scenario.coherence_symbols
+        return 1 - self.terminal_sets * scenario.pilot_reuse * scenario.users / scenario.coherence_symbols
 
     @property
     def stream_power(self) -> float:
@@ -91,29 +117,39 @@ class LinkBudget:
         return watts(scenario.noise_density_dbm_hz + scenario.noise_figure_db) * scenario.bandwidth_mhz * 1e6
 
     @property
-    def si_attenuation(self) -> float:
-        """Omega, which is zero in half duplex."""
-        return linear(self._scenario.si_attenuation_db) if self._scenario.duplex == "full" else 0.0
+    def mt_si_attenuation(self) -> float:
+        """A terminal's Omega, which is zero unless it sends and receives at once."""
+        if self._scenario.duplex == "half" or self.terminal_sets == 2:
+            return 0.0
+        return linear(self._scenario.si_attenuation_db)
+
+    @property
+    def bs_si_attenuation(self) -> float:
+        """A base station's Omega, times the share of its SI channel's power that it does not null."""
+        unnulled = linear(-self._scenario.si_null_depth_db) if self.nulls_si else 1.0
+        if self._scenario.duplex == "half" or not unnulled:
+            return 0.0
+        return unnulled * linear(self._scenario.si_attenuation_db)
 
     @property
     def si_limit(self) -> float:
         """I_SI in watts, which is infinite unless it can bind."""
-        is_limited = _POWER_CONTROLS[self._scenario.power_control].limits_si and self.si_attenuation > 0
+        is_limited = _POWER_CONTROLS[self._scenario.power_control].limits_si and self.mt_si_attenuation > 0
         return self.noise * linear(self._scenario.si_limit_db) if is_limited else math.inf
 
     @property
     def nulls_si(self) -> bool:
         """Whether the base station spends N_r of its transmit antennas on nulling its own SI."""
-        return self._scenario.duplex == "full" and _NULLS_SI[self._scenario.precoder]
+        return self._scenario.duplex == "full" and _PRECODERS[self._scenario.precoder].si
 
     @property
-    def bs_si_share(self) -> float:
-        """The share of its SI channel's power that the base station does not null."""
-        return linear(-self._scenario.si_null_depth_db) if self.nulls_si else 1.0
+    def nulls_cell_mates(self) -> bool:
+        """Whether the beams and the receive filters are zero forcing, and not maximum ratio."""
+        return _PRECODERS[self._scenario.precoder].cell_mates
 
     @property
     def bs_si_rician_k(self) -> float:
-        """The Rician factor of that share. What a null leaves has no line of sight."""
+        """The Rician factor of the base station's SI. What a null leaves has no line of sight."""
         return 0.0 if self.nulls_si else self._scenario.rician_k
 
     @property

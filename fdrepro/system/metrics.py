@@ -8,7 +8,7 @@ from typing import Protocol, Self, TypeVar
 
 from fdrepro.errors import InputError, RunError, as_text, choose
 from fdrepro.system.parameters import LINKS, STATISTICS
-from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, half_duplex_twin
+from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, in_mode
 
 DISTURBANCES = ("noise", "from_bs", "from_terminals", "self_interference")
 # For each statistic that has one, the key that says where it is taken.
@@ -63,6 +63,7 @@ class Metric:
     """One row of the table of metrics: a statistic, added up over some links.
 
     A gain compares two slots of full duplex with one of half duplex, whatever the scenario's mode.
+    A throughput is a cell's, averaged over time: U B times the rate, and half of that in half duplex.
     """
 
     meaning: str
@@ -71,6 +72,7 @@ class Metric:
     statistic: str = "mean"
     is_gain: bool = False
     over_two_slots: bool = False
+    is_throughput: bool = False
 
     def __post_init__(self) -> None:
         if self.statistic not in STATISTICS or not self.links or not set(self.links) <= set(LINKS):
@@ -91,8 +93,13 @@ class Metric:
 
         if self.is_gain:
             return Formula(dict.fromkeys(measures("full"), 2), over=measures("half"))
-        slots = 2 if self.over_two_slots and scenario.duplex == "full" else 1
-        return Formula(dict.fromkeys(measures(scenario.duplex), slots))
+        return Formula(dict.fromkeys(measures(scenario.duplex), self._weight(scenario)))
+
+    def _weight(self, scenario: Scenario) -> float:
+        active_slots = {"full": 2, "half": 1}[scenario.duplex]  # of two
+        if self.is_throughput:
+            return scenario.users * scenario.bandwidth_mhz * active_slots / 2
+        return active_slots if self.over_two_slots else 1
 
 
 @lru_cache(maxsize=16)
@@ -102,10 +109,7 @@ def network_of(scenario: Scenario, duplex: str) -> Scenario:
     Equal networks are then computed once, as along a sweep over thresholds.
     """
     levels = {key: DEFAULTS[key] for key in LEVEL_KEYS.values() if getattr(scenario, key) != DEFAULTS[key]}
-    scenario = scenario.replace(**levels) if levels else scenario
-    if duplex == "half":
-        return half_duplex_twin(scenario)
-    return scenario if scenario.duplex == "full" else scenario.replace(duplex="full")
+    return in_mode(scenario.replace(**levels) if levels else scenario, duplex)
 
 
 _DOWN, _UP = LINKS[:1], LINKS[1:]
@@ -123,8 +127,12 @@ METRICS = {
     "uplink_edge": Metric("Uplink edge SE per user", "bit/s/Hz", _UP, "edge"),
     "downlink_edge_gain": Metric("Downlink edge gain, FD / HD", "ratio", _DOWN, "edge", is_gain=True),
     "uplink_edge_gain": Metric("Uplink edge gain, FD / HD", "ratio", _UP, "edge", is_gain=True),
+    "downlink_throughput": Metric("Downlink throughput per cell", "Mbit/s", _DOWN, is_throughput=True),
+    "uplink_throughput": Metric("Uplink throughput per cell", "Mbit/s", _UP, is_throughput=True),
+    "throughput": Metric("Throughput per cell", "Mbit/s", LINKS, is_throughput=True),
 }
-MEAN_METRICS = tuple(name for name, metric in METRICS.items() if metric.statistic == "mean")
+# The mean rates per user and their gains, which `point` gives unless it is asked for others.
+MEAN_METRICS = tuple(name for name, m in METRICS.items() if m.statistic == "mean" and not m.is_throughput)
 _OF_ONE_LINK = {
     (metric.links[0], metric.statistic): name
     for name, metric in reversed(METRICS.items())

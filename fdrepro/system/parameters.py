@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fdrepro.errors import ImpossibleScenario, InputError, choose, located, quoted
+from fdrepro.errors import ImpossibleScenario, InputError, as_text, choose, letters, located, quoted
 from fdrepro.parsing.numbers import read_count, read_number
 from fdrepro.parsing.rounding import snapped
 from fdrepro.system.conditions import Condition, Use
@@ -15,6 +15,11 @@ MODELS = ("paper", "consistent", "network")
 LINKS = ("downlink", "uplink")
 DUPLEX_MODES = ("full", "half")
 STATISTICS = ("mean", "coverage", "edge")
+
+_OF_THE_OTHER_MODE = {
+    "half": "half duplex has no SI and no cross-mode interference",
+    "full": "it is for half duplex, which only the gains and duplex=half compute",
+}
 
 
 def _in_full(number: float) -> str:
@@ -31,6 +36,8 @@ class Parameter:
     tex: str = ""  # the same for a plot
     unit: str = ""
     aliases: tuple[str, ...] = ()  # other names, which lead to a "did you mean"
+    advice: str = ""  # what that hint adds, for those who looked for a key that does not exist
+    choice_aliases: tuple[tuple[str, str], ...] = ()  # other names of choices, each with the one it means
     phrase: str = "{}"  # how a caption words a choice, as in "{} precoding"
 
     # Which values it takes.
@@ -46,6 +53,7 @@ class Parameter:
 
     # What reads it.
     models: tuple[str, ...] = MODELS  # the others refuse any value but the default
+    network_choices: tuple[str, ...] = ()  # the analytic models refuse these
     links: tuple[str, ...] = LINKS
     modes: tuple[str, ...] = DUPLEX_MODES
     statistics: tuple[str, ...] = STATISTICS
@@ -66,17 +74,14 @@ class Parameter:
             if not names or not set(names) <= set(known):
                 raise ValueError(f"the row of {self.meaning!r}: {field} needs a tuple of some of {known}")
 
-    def idle_reason(self, use: Use, statistic: str) -> str:
+    def idle_reason(self, use: Use) -> str:
         """Say why this statistic of this link does not depend on the key. Return "" if it does."""
         if use.scenario.model not in self.models:
             return f"only the {' and the '.join(self.models)} model reads it"
-        if statistic not in self.statistics:
+        if use.statistic not in self.statistics:
             return f"only the {' and '.join(self.statistics)} metrics read it"
         if use.duplex not in self.modes:
-            is_half = use.duplex == "half"
-            return (
-                "half duplex has no SI and no cross-mode interference" if is_half else "it is for half duplex"
-            )
+            return _OF_THE_OTHER_MODE[use.duplex]
         for condition in self.unless:
             if condition.holds(use):
                 return condition.reason
@@ -86,7 +91,7 @@ class Parameter:
         """Return `value` in this key's type and unit, rid of rounding error. `check` tests its range."""
         with located(key):
             if self.choices:
-                return choose(value, self.choices, "choice")
+                return self._choice(value)
             if self.whole and not (self.plus_infinity and math.isinf(read_number(value))):
                 return read_count(value)
             number = snapped(read_number(value, self.unit), *self.allowed, value)
@@ -100,6 +105,13 @@ class Parameter:
                 )
                 raise InputError(f"{number:g} is positive, which would amplify; {meant}")
             return number
+
+    def _choice(self, value: object) -> str:
+        if meant := dict(self.choice_aliases).get(letters(as_text(value))):
+            raise InputError(
+                f"unknown choice {quoted(value)}; did you mean {meant}? choose from {self.range}"
+            )
+        return choose(value, self.choices, "choice")
 
     def check(self, key: str, value: Value) -> Value:
         if not isinstance(value, str) and not math.isinf(value):
@@ -119,7 +131,11 @@ class Parameter:
         least, most = (f"{end:.10g}" for end in self.allowed)
         upper = "below" if self.excludes_most else "at most"
         text = f"above {least} and {upper} {most}" if self.excludes_least else f"{least} to {most}"
-        return text + ", or -inf" * bool(self.minus_infinity) + ", or inf" * bool(self.plus_infinity)
+        if self.minus_infinity:
+            text += ", or -inf"
+        if self.plus_infinity:
+            text += ", or inf"
+        return text
 
     @property
     def verified_range(self) -> str:

@@ -31,10 +31,12 @@ _EXTRA_LOSS: dict[str, Any] = {
     "plus_infinity": "no such interference",
 }
 _NO_POWER_CONTROL = (when.OWN_RULE, when.TERMINALS_UNHEARD)
+_LINE_OF_SIGHT: dict[str, Any] = {"models": ("network",), "modes": ("full",), "links": ("uplink",)}
+_MAXIMUM_RATIO = ("mrt", "mrc", "cb", "mf", "conjugate", "maximumratio")
 
 
 # fmt: off
-@dataclass(frozen=True, init=False, slots=True)
+@dataclass(frozen=True, init=False, repr=False, slots=True)
 class Scenario:
     """The parameters of one network. A scenario is checked when it is made, and cannot change.
 
@@ -52,14 +54,15 @@ class Scenario:
 
     Examples
     --------
-    >>> Scenario(users=5, bs_power_dbm="1 W").bs_power_dbm
-    30.0
+    >>> Scenario(users=5, bs_power_dbm="10 W")
+    Scenario(users=5, bs_power_dbm=40.0)
     """
 
     model: str = _paper_key("paper", "model", choices=MODELS)
     duplex: str = _paper_key("full", "duplex mode", choices=DUPLEX_MODES)
     precoder: str = _paper_key(
-        "zf-sin", "precoder", choices=("zf-sin", "zf"), phrase="{} precoding", modes=("full",))
+        "zf-sin", "precoder", choices=("zf-sin", "zf", "mr"), network_choices=("mr",), phrase="{} precoding",
+        choice_aliases=tuple((name, "mr") for name in _MAXIMUM_RATIO), unless=(when.NOTHING_TO_NULL,))
     power_control: str = _paper_key(
         "fractional", "power control", choices=("fixed", "fractional", "sia"), phrase="{} power control",
         unless=_NO_POWER_CONTROL)
@@ -87,15 +90,17 @@ class Scenario:
         allowed=(2, 12), excludes_least=True, verified=(2.1, 6), aliases=("\u03b2", "alpha"))
     si_attenuation_db: float = _paper_key(
         -100.0, "SI attenuation", "Omega", r"\Omega", "dB", allowed=(-400, 0), verified=(-400, 0),
-        minus_infinity="perfect cancellation", is_loss=True, aliases=("\u03c9",),
-        modes=("full",), unless=(when.SI_NULLED,))
+        minus_infinity="perfect cancellation", is_loss=True,
+        aliases=("\u03c9", "bs_omega", "bs_si_db", "cancellation_db", "bs_cancellation_db"),
+        advice=f"It is one Omega for both ends. {when.FOR_THE_BS_ALONE}",
+        modes=("full",), unless=(when.NO_SI_ANYWHERE, when.SI_NULLED, when.TERMINAL_WITHOUT_SI))
     rician_k: float = _paper_key(
         0.0, "Rician factor", "K", "K", "linear", allowed=(0, 10_000), verified=(0, 100),
-        modes=("full",), unless=(when.NO_SI, when.LINE_OF_SIGHT_NULLED))
+        modes=("full",), unless=(when.NO_SI, when.LINE_OF_SIGHT_NULLED, when.TERMINAL_WITHOUT_SI))
     si_limit_db: float = _paper_key(
         25.0, "SI limit", "I_SI/sigma^2", r"I_\mathrm{SI}/\sigma^2", "dB",
         allowed=(-100, 300), verified=(-30, 100), aliases=("I_SI",),
-        modes=("full",), unless=(*_NO_POWER_CONTROL, when.NOT_SIA, when.NO_SI))
+        modes=("full",), unless=(*_NO_POWER_CONTROL, when.NOT_SIA, when.NO_SI, when.NO_SI_TO_LIMIT))
     bandwidth_mhz: float = _paper_key(
         20.0, "bandwidth", "B", "B", "MHz", allowed=(1e-6, 1e6), verified=(0.001, 10_000),
         unless=(when.NO_NOISE,))
@@ -136,10 +141,29 @@ class Scenario:
     si_null_depth_db: float = _key(
         math.inf, "depth of the SI null", "Delta", r"\Delta", "dB", allowed=(0, 400), verified=(0, 120),
         plus_infinity="a perfect null", modes=("full",), links=("uplink",), unless=(when.NO_NULL, when.NO_SI))
+    half_duplex_antennas: str = _key(
+        "same", "antennas of half duplex", choices=("same", "all"), phrase="{} antennas in half duplex",
+        modes=("half",))
+    terminal_duplex: str = _key(
+        "full", "duplex mode of the terminals", choices=DUPLEX_MODES, phrase="{} terminals",
+        aliases=("mt_duplex", "ue_duplex"), modes=("full",), unless=(when.TERMINALS_ALIKE,))
+    bs_los_range_km: float = _key(
+        0.0, "BS line-of-sight range", "R_los", r"R_\mathrm{LoS}", "km",
+        allowed=(0, 10_000), verified=(0, 100), **_LINE_OF_SIGHT, unless=(when.STATIONS_ISOLATED,))
+    bs_los_loss_at_1m_db: float = _key(
+        38.45, "BS line-of-sight loss at 1 m", "L_los", r"L_\mathrm{LoS}", "dB",
+        allowed=(-50, 200), verified=(0, 100), states_default=True,
+        **_LINE_OF_SIGHT, unless=(when.STATIONS_ISOLATED, when.NO_LINE_OF_SIGHT))
     # fmt: on
 
     def __init__(self, **keys: object) -> None:
         self._fill(DEFAULTS | read_keys(keys.items()))
+
+    def __repr__(self) -> str:
+        # An infinity is written as text, since Python has no name `inf` to read it back by.
+        changed = {key: value for key, value in self.as_dict().items() if value != DEFAULTS[key]}
+        written = {key: str(v) if v in (math.inf, -math.inf) else v for key, v in changed.items()}
+        return f"Scenario({', '.join(f'{key}={value!r}' for key, value in written.items())})"
 
     def replace(self, **keys: object) -> "Scenario":
         """Copy the scenario with some keys changed.
@@ -165,35 +189,8 @@ class Scenario:
     def _fill(self, values: Mapping[str, Value]) -> None:
         for key, value in values.items():
             object.__setattr__(self, key, value)
-        for key in _UNREAD_BY_MODEL[self.model]:
-            if values[key] != DEFAULTS[key]:
-                model = PARAMETERS[key].models[-1]
-                raise InputError(
-                    f"{key}: {values[key]} needs the {model} model, since {self.model} does not have this "
-                    f"key; use --model {model}"
-                )
-        if self.users > min(self.tx_antennas, self.rx_antennas):
-            raise ImpossibleScenario(
-                f"users: must be at most min(tx_antennas, rx_antennas) = "
-                f"{min(self.tx_antennas, self.rx_antennas)}, not {self.users}"
-            )
-        if self.coherence_symbols <= self.pilot_reuse * self.users < math.inf:
-            raise ImpossibleScenario(
-                f"pilot_reuse: the pilots take pilot_reuse x users = {self.pilot_reuse * self.users} "
-                f"symbols, which leaves none of the coherence_symbols = {self.coherence_symbols} for data"
-            )
-        if self.duplex == "half":
-            return
-        if self.precoder == "zf-sin" and self.tx_antennas < self.rx_antennas + self.users:
-            raise ImpossibleScenario(
-                f"tx_antennas: zf-sin in full duplex needs tx_antennas >= rx_antennas + users = "
-                f"{self.rx_antennas + self.users}, not {self.tx_antennas}; add antennas or use precoder=zf"
-            )
-        if self.power_control == "sia" and self.noise_density_dbm_hz == -math.inf:
-            raise ImpossibleScenario(
-                "power_control: sia needs noise, because si_limit_db is relative to it, "
-                "but noise_density_dbm_hz is -inf"
-            )
+        _refuse_what_the_model_lacks(self)
+        _refuse_if_impossible(self)
 
 
 PARAMETERS: dict[str, Parameter] = {key.name: key.metadata["parameter"] for key in fields(Scenario)}
@@ -201,7 +198,61 @@ DEFAULTS: dict[str, Any] = {key.name: key.default for key in fields(Scenario)}
 _UNREAD_BY_MODEL = {
     model: [key for key, row in PARAMETERS.items() if model not in row.models] for model in MODELS
 }
-_UNREAD_IN_HALF_DUPLEX = {key: DEFAULTS[key] for key, row in PARAMETERS.items() if "half" not in row.modes}
+_NETWORK_CHOICES = {key: row.network_choices for key, row in PARAMETERS.items() if row.network_choices}
+_UNREAD_IN_MODE = {
+    mode: {key: DEFAULTS[key] for key, row in PARAMETERS.items() if mode not in row.modes}
+    for mode in DUPLEX_MODES
+}
+# Without SI, each of these choices is the same as its key's default.
+_ALIKE_IN_HALF_DUPLEX = {"power_control": "sia", "precoder": "zf"}
+
+
+def _refuse_what_the_model_lacks(scenario: Scenario) -> None:
+    for key in _UNREAD_BY_MODEL[scenario.model]:
+        if (value := getattr(scenario, key)) != DEFAULTS[key]:
+            model = PARAMETERS[key].models[-1]
+            raise InputError(
+                f"{key}: {value} needs the {model} model, since {scenario.model} does not have this "
+                f"key; use --model {model}"
+            )
+    for key, choices in _NETWORK_CHOICES.items():
+        if scenario.model != "network" and (value := getattr(scenario, key)) in choices:
+            raise InputError(
+                f"{key}: {value} needs the network model, since {scenario.model} does not have this "
+                "choice; use --model network"
+            )
+
+
+def _refuse_if_impossible(scenario: Scenario) -> None:
+    tx, rx, users = scenario.tx_antennas, scenario.rx_antennas, scenario.users
+    is_full = scenario.duplex == "full"
+    limit, most_users = "min(tx_antennas, rx_antennas)", min(tx, rx)
+    if not is_full and scenario.half_duplex_antennas == "all":
+        limit, most_users = "tx_antennas + rx_antennas", tx + rx
+    if users > most_users:
+        raise ImpossibleScenario(f"users: must be at most {limit} = {most_users}, not {users}")
+
+    pilots, symbols = "the pilots take pilot_reuse x users", scenario.pilot_reuse * users
+    if is_full and scenario.terminal_duplex == "half":
+        pilots = "with terminal_duplex=half there are two sets of pilots, which take 2 x pilot_reuse x users"
+        symbols *= 2
+    if scenario.coherence_symbols <= symbols < math.inf:
+        raise ImpossibleScenario(
+            f"pilot_reuse: {pilots} = {symbols} symbols, which leaves none of the "
+            f"coherence_symbols = {scenario.coherence_symbols} for data"
+        )
+
+    if is_full and scenario.precoder == "zf-sin" and tx < rx + users:
+        raise ImpossibleScenario(
+            f"tx_antennas: zf-sin in full duplex needs tx_antennas >= rx_antennas + users = "
+            f"{rx + users}, not {tx}; add antennas or use precoder=zf"
+        )
+    limits_si = is_full and scenario.terminal_duplex == "full" and scenario.power_control == "sia"
+    if limits_si and scenario.noise_density_dbm_hz == -math.inf:
+        raise ImpossibleScenario(
+            "power_control: sia needs noise, because si_limit_db is relative to it, "
+            "but noise_density_dbm_hz is -inf"
+        )
 
 
 def require_scenario(scenario: object) -> None:
@@ -226,7 +277,10 @@ def spell_key(name: str) -> str:
     nearest = get_close_matches(typed, KEY_BY_HINT, n=1, cutoff=0.7)
     nearest += [hint for hint in KEY_BY_HINT if len(typed) > 2 and typed in hint]
     nearest += get_close_matches(typed, KEY_BY_HINT, n=1, cutoff=0.5)
-    hint = f"did you mean {KEY_BY_HINT[nearest[0]]}? " if nearest else ""
+    hint = ""
+    if nearest:
+        meant = KEY_BY_HINT[nearest[0]]
+        hint = f"did you mean {meant}? {PARAMETERS[meant].advice}".strip() + " "
     raise InputError(f"unknown key {quoted(name)}; {hint}`fdrepro params` lists the keys")
 
 
@@ -249,11 +303,12 @@ def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
     }
 
 
-def half_duplex_twin(scenario: Scenario) -> Scenario:
-    """Return the same network in half duplex, with the keys that it ignores reset so that twins are equal."""
-    control = "fractional" if scenario.power_control == "sia" else scenario.power_control
-    keys = scenario.as_dict() | _UNREAD_IN_HALF_DUPLEX | {"duplex": "half", "power_control": control}
-    return _twin(tuple(keys.values()))
+def in_mode(scenario: Scenario, duplex: str) -> Scenario:
+    """Return the same network in a duplex mode. Keys that the mode ignores are reset, so twins are equal."""
+    keys = scenario.as_dict() | _UNREAD_IN_MODE[duplex] | {"duplex": duplex}
+    if duplex == "half":
+        keys |= {key: DEFAULTS[key] for key, choice in _ALIKE_IN_HALF_DUPLEX.items() if keys[key] == choice}
+    return scenario if keys == scenario.as_dict() else _twin(tuple(keys.values()))
 
 
 @lru_cache(maxsize=64)

@@ -40,5 +40,7 @@ def random_scenario(seed):
         duplex="full" if rng.random() < 0.85 else "half",
         precoder="zf-sin" if can_null and rng.random() < 0.8 else "zf",
         power_control=str(rng.choice(controls)),
+        half_duplex_antennas=str(rng.choice(["same", "all"])),
+        terminal_duplex="full" if rng.random() < 0.8 else "half",
         **keys,
     )

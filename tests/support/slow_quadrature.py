@@ -67,7 +67,12 @@ def slow_rates(s):
     area *= np.average(10 ** (delta * s.shadowing_db * normals / 10), weights=chances)
     noise = watts(s.noise_density_dbm_hz + s.noise_figure_db) * s.bandwidth_mhz * 1e6
     omega = full * 10 ** (s.si_attenuation_db / 10)
-    limit = noise * 10 ** (s.si_limit_db / 10) / omega if s.power_control == "sia" and omega else math.inf
+    mt_omega = omega if s.terminal_duplex == "full" else 0
+    is_limited = s.power_control == "sia" and mt_omega
+    limit = noise * 10 ** (s.si_limit_db / 10) / mt_omega if is_limited else math.inf
+    tx, rx = s.tx_antennas, s.rx_antennas
+    if not full and s.half_duplex_antennas == "all":
+        tx = rx = tx + rx
     stream, cap, slope = watts(s.bs_power_dbm) / users, watts(s.mt_max_power_dbm), s.compensation / delta
     at_1m = 10 ** (-s.path_loss_at_1m_db / 10)
     p0 = math.inf if s.power_control == "fixed" else watts(s.p0_dbm) / at_1m**s.compensation
@@ -96,16 +101,16 @@ def slow_rates(s):
         return unit * np.exp(np.arange(-45 - 33 / delta, 5 / delta, LOG_STEP))[:, None]
 
     z = log_grid(area ** (-1 / delta) / (stream * at_1m))
-    order = s.tx_antennas - users + 1 - s.rx_antennas * (full and s.precoder == "zf-sin")
+    order = tx - users + 1 - rx * (full and s.precoder == "zf-sin")
     x = z * stream * loss
     downlink = signal(x, order) * np.exp(-t * excluded(users, delta)(x) - z * noise)
     if full and paper:
-        own = z * p * omega / (1 + k)
+        own = z * p * mt_omega / (1 + k)
         terminals = np.exp(-users * plane(1) * (z * p * mt_to_mt) ** delta - k * own / (1 + own)) / (1 + own)
         downlink *= (terminals @ p_weights)[:, None]
     elif full:
         downlink *= np.exp(-users * plane(1) * (z * mt_to_mt) ** delta * (p**delta @ p_weights))
-        downlink *= np.exp(-z * si * omega) @ si_given_t.T
+        downlink *= np.exp(-z * si * mt_omega) @ si_given_t.T
 
     def background(z):
         between = bs_to_bs * (stream / users if paper else stream)
@@ -118,7 +123,7 @@ def slow_rates(s):
         theta = ((users + 2) * k**2 + 2 * k + 1) / (1 + k) ** 2
         return mgf * np.exp(-users / theta * np.log1p(z * stream * omega * theta))
 
-    order, bracket = s.rx_antennas - users + 1, excluded(1, delta)
+    order, bracket = rx - users + 1, excluded(1, delta)
     if paper:
         zp = log_grid(area ** (-1 / delta) / at_1m)
         uplink = signal(zp * loss, order) * np.exp(-users * t * bracket(zp * loss))

@@ -1,12 +1,17 @@
-"""Draws gains through zero-forcing beams, with their exact law but only U x U matrices.
+"""Draws gains through a station's beams, with their exact law but only U x U matrices.
 
-Let G be the U x N matrix of a station's channels to its users, and G G^H = L L^H. Its precoder is then
-V = Q R. The N x U matrix Q has orthonormal columns in a uniformly random direction, so another Rayleigh
-channel g gives a row g Q of U independent Rayleigh entries. R is L^-1 with its columns scaled to unit length,
-and Bartlett's decomposition draws L without G. ZF-SIN is ZF in N = N_t - N_r dimensions.
+Let G be the U x N matrix of a station's channels to its users, as it has estimated them. Then G = L Q^H,
+where L is triangular and the N x U matrix Q has orthonormal columns in a uniformly random direction.
+Bartlett's decomposition draws L without G. The precoder is V = Q R, where R has columns of unit length. They
+point as those of L^-1 under zero forcing (ZF), and as those of L^H under maximum ratio. ZF-SIN is ZF in
+N = N_t - N_r dimensions.
+
+So the users' own channels pass the beams as G V = L R. Any other Rayleigh channel g passes them as (g Q) R,
+where the row g Q has U independent Rayleigh entries.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,17 +28,30 @@ _FADED_SHARE = 0.25
 _FADE_STEEPNESS = 7
 
 
-def zf_beams(rng: np.random.Generator, count: int, dimensions: int, users: int) -> tuple[Array, Array]:
-    """Return R for `count` base stations, and the gain of each beam towards its own user."""
+class Precoders(NamedTuple):
+    """Holds two stations x U x U arrays, with a column for each beam."""
+
+    factors: Array  # R
+    own_amplitudes: Array  # L R, which is diagonal under ZF
+
+
+def precoders(rng: np.random.Generator, count: int, scenario: Scenario) -> Precoders:
+    """Draw the beams of `count` base stations."""
+    users, index = scenario.users, np.arange(scenario.users)
     lower = np.tril(rayleigh_channel(rng, (count, users, users)), -1)
-    index = np.arange(users)
-    lower[:, index, index] = np.sqrt(rng.standard_gamma(dimensions - index, (count, users)))
-    inverse = np.linalg.inv(lower)
-    lengths = np.linalg.norm(inverse, axis=1, keepdims=True)
-    return inverse / lengths, lengths[:, 0] ** -2
+    lower[:, index, index] = np.sqrt(
+        rng.standard_gamma(transmit_dimensions(scenario) - index, (count, users))
+    )
+    if LinkBudget(scenario).nulls_cell_mates:
+        directions, amplitudes = np.linalg.inv(lower), np.eye(users)
+    else:
+        directions = lower.conj().swapaxes(1, 2)
+        amplitudes = lower @ directions
+    lengths = np.linalg.norm(directions, axis=1, keepdims=True)
+    return Precoders(directions / lengths, amplitudes / lengths)
 
 
-def through_beams(rng: np.random.Generator, channels: Array, dimensions: int) -> Array:
+def through_beams(rng: np.random.Generator, channels: Array, scenario: Scenario) -> Array:
     """Return |g V|^2, the gain through all of a station's beams, for each of the rows g Q.
 
     A gain's mean is the same for every R, and its spread nearly so. So rows take turns on a few draws of
@@ -42,7 +60,7 @@ def through_beams(rng: np.random.Generator, channels: Array, dimensions: int) ->
     rows, users = channels.shape
     count = min(max(512 // users**2, 1), rows)
     padded = np.resize(channels, (count, math.ceil(rows / count), users))
-    beamed = (padded @ zf_beams(rng, count, dimensions, users)[0]).view(float)
+    beamed = (padded @ precoders(rng, count, scenario).factors).view(float)
     return np.asarray(np.einsum("nij,nij->ni", beamed, beamed).ravel()[:rows])
 
 
@@ -64,7 +82,7 @@ def bs_si_gains(rng: np.random.Generator, count: int, scenario: Scenario, may_ti
     direct = direct * isotropic_entries(rng, count, tx, users)
     if users == 1 and may_tilt:  # several beams hardly ever fade together, so only one needs the tilt
         return _with_deep_fades(rng, channels[:, 0], direct[:, 0], scatter)
-    return Weighted(through_beams(rng, direct + channels, tx) / users, np.ones(count))
+    return Weighted(through_beams(rng, direct + channels, scenario) / users, np.ones(count))
 
 
 def _with_deep_fades(rng: np.random.Generator, scattered: Array, direct: Array, scatter: float) -> Weighted:

@@ -180,6 +180,11 @@ def layout_kind(name: str) -> LayoutKind:
     return LAYOUTS[name]
 
 
+def unit_metres(scenario: Scenario) -> float:
+    """Return a layout's unit of length, 1 / sqrt(lambda), in metres."""
+    return 1000 / math.sqrt(scenario.bs_density_per_km2)
+
+
 def counts_cells_equally(scenario: Scenario) -> bool:
     """Say whether the reference terminal's cell is any cell, and not one picked by its size."""
     return {"area": False, "users": True}[scenario.average_over]

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.montecarlo.network.plain import Network
+from fdrepro.montecarlo.network.plain import SENDERS, Cells, Network, receiving_crowd
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.reuse import Watched
 from fdrepro.system.sampling import Sampling
@@ -21,9 +21,10 @@ class Snapshot:
     density_per_km2: float
     stations: Array
     edges: Array  # of the Voronoi cells, as pairs of points
-    terminals: Array
+    terminals: Array  # that send
     served_by: Array  # the point of each terminal's station
     powers: Array  # of the terminals, in watts
+    listeners: Array  # each half-duplex terminal that receives, with its station, as a pair of points
     serving_station: complex
     keys_read: set[str]  # those of the scenario that the picture depends on
 
@@ -32,7 +33,7 @@ class Snapshot:
         watched = Watched(of)
         scenario = cast(Scenario, watched)
         network = Network(Chunk(seed, index=0, trials=1, group_size=1), 0, Sampling())
-        layout, cells = network.layout(scenario), network.cells(scenario)
+        layout, cells = network.layout(scenario), network.cells(scenario, SENDERS)
         (reference,) = cells.references
 
         def short_way(steps: Array) -> Array:
@@ -43,16 +44,22 @@ class Snapshot:
         km = 1 / math.sqrt(scenario.bs_density_per_km2)
         stations = short_way(layout.stations - cells.terminals[reference])
         edges = stations[layout.owners, None] + np.column_stack([layout.first, layout.second])
-        terminals = short_way(cells.terminals - cells.terminals[reference])
-        served_by = terminals + short_way(layout.stations[cells.own] - cells.terminals)
-        powers = network.powers(scenario, False).watts
+
+        def links(crowd: Cells) -> Array:
+            terminals = short_way(crowd.terminals - cells.terminals[reference])
+            served_by = terminals + short_way(layout.stations[crowd.own] - crowd.terminals)
+            return np.column_stack([km * terminals, km * served_by])
+
+        senders, receiving = links(cells), receiving_crowd(scenario)
+        listeners = senders[:0] if receiving == SENDERS else links(network.cells(scenario, receiving))
         return cls(
             scenario.bs_density_per_km2,
             km * stations,
             km * edges,
-            km * terminals,
-            km * served_by,
-            powers,
-            km * served_by[reference],
+            senders[:, 0],
+            senders[:, 1],
+            network.powers(scenario, SENDERS, False).watts,
+            listeners,
+            senders[reference, 1],
             watched.keys_read,
         )

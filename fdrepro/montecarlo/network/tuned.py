@@ -20,9 +20,31 @@ from fdrepro.montecarlo.network.variates import VARIATES, layout_variates, short
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.montecarlo.quantiles import Weighted
 from fdrepro.montecarlo.reuse import drawn_once
-from fdrepro.system.scenario import Scenario
+from fdrepro.system.scenario import DEFAULTS, Scenario
 
 _DIRECTION = 1  # the Sobol coordinate that picks the cell, and the direction in it
+
+# What this simulator supports. A scenario that sets any other key or choice goes to the plain one.
+# fmt: off
+_NUMBERS = {
+    "bs_density_per_km2", "path_loss_exponent", "path_loss_at_1m_db", "bs_to_bs_loss_db", "mt_to_mt_loss_db",
+    "tx_antennas", "rx_antennas", "users",
+    "bs_power_dbm", "mt_max_power_dbm", "p0_dbm", "compensation",
+    "si_attenuation_db", "rician_k", "si_limit_db", "si_null_depth_db",
+    "bandwidth_mhz", "noise_figure_db", "noise_density_dbm_hz",
+    "sinr_threshold_db", "edge_percent",
+    "coherence_symbols", "bs_los_loss_at_1m_db",  # each does nothing without a key that is not listed
+}
+# fmt: on
+_CHOICES = {
+    "model": ("network",),
+    "duplex": ("full", "half"),
+    "precoder": ("zf-sin", "zf"),
+    "power_control": ("fixed", "fractional", "sia"),
+    "bs_layout": ("poisson", "hexagonal"),
+    "average_over": ("area", "users"),
+    "half_duplex_antennas": ("same", "all"),
+}
 
 
 def terminal_powers(rng: np.random.Generator, control: PowerControl, offsets: Array) -> Array:
@@ -37,7 +59,7 @@ def _mean_power(control: PowerControl, layout: str) -> float:
     """Return the mean watts of a scheduled terminal, which the terminals beyond the window are given."""
     areas, watts, shares = control.crowd()
     link_law_ratio = layout_kind(layout).link_law_ratio
-    assert link_law_ratio, "a layout without this law goes to the plain simulator"
+    assert link_law_ratio, "only a layout with this law may be listed in _CHOICES"
     shares = shares * link_law_ratio(areas)
     return float(weighted_sum(watts, shares) / shares.sum())
 
@@ -48,6 +70,13 @@ _remembered_mean_power = lru_cache(maxsize=256)(_mean_power)
 
 class TunedSimulator(SobolSimulator):
     LARGEST_GROUP, CHUNK_SIZE = 128, 1024
+
+    @staticmethod
+    def supports(scenario: Scenario) -> bool:
+        return all(
+            key in _NUMBERS or value == DEFAULTS[key] or value in _CHOICES.get(key, ())
+            for key, value in scenario.as_dict().items()
+        )
 
     @staticmethod
     def guess_seconds(scenarios: Sequence[Scenario], trials: int, groups: float) -> float:
@@ -109,8 +138,8 @@ class TunedSimulator(SobolSimulator):
 
     @drawn_once()
     def _beam_gains(self, scenario: Scenario) -> list[Array]:
-        rng, dimensions = self.chunk.stream("beams"), transmit_dimensions(scenario)
-        beamed = (beams.through_beams(rng, channels, dimensions) for channels in self._channels(scenario))
+        rng = self.chunk.stream("beams")
+        beamed = (beams.through_beams(rng, channels, scenario) for channels in self._channels(scenario))
         return [gain.reshape(2, -1).astype(np.float32) for gain in beamed]
 
     @drawn_once(most=2)

@@ -165,7 +165,7 @@ def test_the_shortcut_gains_have_the_law_of_real_matrices(quantity):
         ]
     else:
         channels = (rng.normal(size=(count, 4)) + 1j * rng.normal(size=(count, 4))) / math.sqrt(2)
-        parts = [beams.through_beams(rng, rows, 9 - 4) for rows in np.split(channels, count // 100)]
+        parts = [beams.through_beams(rng, rows, scenario) for rows in np.split(channels, count // 100)]
     assert stats.ks_2samp(real, np.concatenate(parts)).pvalue > 1e-4
 
 
