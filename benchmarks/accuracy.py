@@ -7,7 +7,8 @@ from unittest.mock import patch
 
 import coverage_accuracy
 import numpy as np
-from helpers import LINK_METRICS, REFERENCES, WEAKEST_UPLINK, WITHOUT_PREMISES, simulated_point
+from helpers import AS_BUILT, LINK_METRICS, REFERENCES, WEAKEST_UPLINK, WITHOUT_PREMISES, simulated_point
+from matrix_network import layout_means
 from random_scenarios import random_scenario
 from slow_quadrature import slow_rates
 
@@ -93,7 +94,25 @@ def premises() -> None:
     """Score the plain simulator's errors, and compare it with references, theorems and a wider window."""
     three = NETWORK.replace(shadowing_db=8, pilot_reuse=3, si_null_depth_db=20)
     print_scores("no premises", three, [*LINK_METRICS, "gain"], seeds=800, trials=4096)
-    for reference in WITHOUT_PREMISES:
+    print_gaps(WITHOUT_PREMISES)
+
+
+def deployments() -> None:
+    """Compare with the references, and maximum ratio with beams that are formed as full matrices."""
+    print_gaps(AS_BUILT)
+    small = NETWORK.replace(precoder="mr", tx_antennas=8, rx_antennas=4, users=3, duplex="half")
+    for scenario in (small, small.replace(pilot_reuse=1, coherence_symbols=10**9)):
+        matrices = layout_means(scenario, lambda watts: np.log2(1 + watts), 4000, layouts.WINDOW_CELLS)
+        run = simulated_point(scenario, LINK_METRICS[:2], 400_000, 1)
+        for link, value in run.mc.items():
+            rates = matrices[link, "sinr"]
+            error = math.hypot(run.mc_stderr[link], rates.std() / math.sqrt(len(rates)))
+            gap = f"{100 * (value / rates.mean() - 1):+.2f} +/- {100 * error / value:.2f} %"
+            print(f"Maximum ratio against matrices, pilot_reuse {scenario.pilot_reuse}, {link}: {gap}")
+
+
+def print_gaps(references: list[dict]) -> None:
+    for reference in references:
         run = simulated_point(Scenario(**reference["scenario"]), LINK_METRICS, 100_000, 1)
         gaps = (f"{100 * (run.mc[name] / reference[name][0] - 1):+.1f} %" for name in LINK_METRICS)
         print(f"Against the reference {reference['scenario']}: {', '.join(gaps)}", flush=True)
@@ -139,6 +158,7 @@ if __name__ == "__main__":
         searches,
         window,
         premises,
+        deployments,
         shadowed_window,
         false_alarms,
     ]

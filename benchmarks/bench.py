@@ -21,6 +21,11 @@ from fdrepro.cli.printing import echo_table
 Row = list[str]
 PREMISES = {"shadowing_db": 8, "pilot_reuse": 3, "si_null_depth_db": 20}
 SET_PREMISES = " ".join(f"--set {key}={value}" for key, value in PREMISES.items())
+MACRO_CELL = fdrepro.Scenario(
+    **{"model": "network", "bs_layout": "hexagonal", "bs_density_per_km2": 4.62, "bs_power_dbm": 46},
+    **{"path_loss_at_1m_db": 15.3, "path_loss_exponent": 3.76, "bs_to_bs_loss_db": 20},
+    **(PREMISES | {"si_null_depth_db": 30}),
+)
 THRESHOLDS, COVERAGE = {"sinr_threshold_db": "-20:1:40"}, ("downlink_coverage", "uplink_coverage")
 
 
@@ -188,6 +193,23 @@ def premises_rows() -> list[Row]:
     ]
 
 
+def deployment_rows() -> list[Row]:
+    """The runs alternate, so that a change in the machine's load meets all three."""
+    built = MACRO_CELL.replace(terminal_duplex="half", bs_los_range_km=1.2)
+    isolation = {"bs_to_bs_loss_db": "lin:0:60:16"}
+    works = [
+        lambda: fdrepro.simulate(MACRO_CELL),
+        lambda: fdrepro.simulate(built),
+        lambda: fdrepro.sweep(built, isolation, trials=10_000),
+    ]
+    rounds = [[seconds(work) for work in works] for _ in range(5)]
+    usual, point, sweep = map(statistics.median, zip(*rounds, strict=True))
+    return [
+        at_most("macro cell, half-duplex terminals and line of sight", point, usual, 2),
+        at_most("macro cell, 16 values of the isolation against one", sweep, point, 2),
+    ]
+
+
 def command_rows() -> list[Row]:
     """Floor and commands alternate, so that a change in the machine's load meets both."""
     solve, point = "solve si_attenuation_db --model network", "point --no-mc --set bs_density_per_km2=100"
@@ -227,8 +249,12 @@ def scaling_rows() -> list[Row]:
     crowded = (
         f"point --model network {SET_PREMISES} --set users=64 --set tx_antennas=256 --set rx_antennas=128"
     )
-    elapsed, peak = process("-m", "fdrepro", *crowded.split(), "--jobs", "1")
-    rows.append(row("no premises, U = 64", f"{elapsed:.3g} s, {peak:.0f} MB", "", "", "500 MB", peak < 500))
+    crowds = {"no premises, U = 64": ("full", 500), "  with half-duplex terminals": ("half", 800)}
+    for name, (mode, most) in crowds.items():
+        elapsed, peak = process(
+            "-m", "fdrepro", *crowded.split(), f"--set=terminal_duplex={mode}", "--jobs=1"
+        )
+        rows.append(row(name, f"{elapsed:.3g} s, {peak:.0f} MB", "", "", f"{most} MB", peak < most))
     return rows
 
 
@@ -241,6 +267,7 @@ if __name__ == "__main__":
         coverage_rows,
         simulation_rows,
         premises_rows,
+        deployment_rows,
         sharpness_rows,
     ]
     chosen = [part for part in parts if part.__name__.removesuffix("_rows") in sys.argv[1:]] or parts

@@ -13,18 +13,21 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 TEST_FILES = [
     "tests/test_premises.py",
+    "tests/test_deployments.py",
     "tests/montecarlo/network/test_network_terms.py",
     "tests/montecarlo/network/test_plain.py",
+    "tests/montecarlo/network/test_propagation.py",
 ]
-BEAMS, TUNED, RECEIVERS, PLAIN = (
-    f"montecarlo/network/{name}" for name in ("beams", "tuned", "receivers", "plain")
+BEAMS, TUNED, RECEIVERS, PLAIN, LAWS = (
+    f"montecarlo/network/{name}" for name in ("beams", "tuned", "receivers", "plain", "propagation")
 )
-DRAWS, BUDGET = "montecarlo/draws", "system/link_budget"
+DRAWS, BUDGET, SCENARIO = "montecarlo/draws", "system/link_budget", "system/scenario"
 
 # fmt: off
 # Each is a name, a file in fdrepro/, a text with its replacement, and words of the tests that see it.
 TUNED_FAULTS = [
-    ("BS SI without its 1 / U", BEAMS, "channels, tx) / users,", "channels, tx),", "under_plain_zf"),
+    ("BS SI without its 1 / U", BEAMS,
+     "channels, scenario) / users,", "channels, scenario),", "under_plain_zf"),
     ("BS SI with twice the scatter", BEAMS,
      "scatter = 1 / (1 + k)", "scatter = 2 / (1 + k)", "under_plain_zf"),
     ("BS SI with no line of sight", BEAMS, "math.sqrt(k * scatter)", "0", "under_plain_zf"),
@@ -44,26 +47,26 @@ TUNED_FAULTS = [
     ("noise 10 % too loud", DRAWS, "signal, budget.noise", "signal, 1.1 * budget.noise", "signals"),
 ]
 PREMISE_FAULTS = [
-    ("shadows a fifth too narrow", PLAIN,
-     "logs += spread *", "logs += 0.8 * spread *", "really_drawn or matrices"),
+    ("shadows a fifth too narrow", LAWS,
+     "+ gain.shadowing_db * rng", "+ 0.8 * gain.shadowing_db * rng", "really_drawn or matrices"),
     ("association without the shadows", PLAIN, "to_stations.argmax(axis=1)",
      "abs(points[:, None] - layout.stations).argmin(axis=1)", "keelers"),
-    ("the far field without E[S]", PLAIN, "return mean_shadow * ", "return ", "matrices and far"),
+    ("the far field without E[S]", LAWS, "gain.shadowing_db**2 / 2", "0", "far_field"),
     ("the density rule without its half", BUDGET, "exponent) ** 2 / 2)", "exponent) ** 2)", "denser"),
     ("cells of equal weight", PLAIN, "else found[own]", "else np.ones(len(own))", "tuned_one or matrices"),
     ("pilots that all cells share", PLAIN, "np.floor(reuse * ", "np.floor(1 * ", "matrices"),
     ("pilot noise without its f U", PLAIN, " / (reuse * users)", "", "matrices and noisy"),
     ("pilots without the far field", PLAIN,
-     "+ pilots.far_watts *", "+ 0 * pilots.far_watts *", "matrices and far"),
+     "far = pilots.far_watts *", "far = 0 * pilots.far_watts *", "matrices and far"),
     ("pilots at the power of full duplex", PLAIN,
-     "self.powers(scenario, True)", "self.powers(scenario, False)", "power_of_half_duplex"),
-    ("pilots at no cost", BUDGET, "return 1 - scenario.pilot_reuse *", "return 1 - 0 *", "pilots_cost"),
+     "(scenario, crowd, True)", "(scenario, crowd, False)", "power_of_half_duplex"),
+    ("pilots at no cost", BUDGET, "return 1 - self.terminal_sets *", "return 1 - 0 *", "pilots_cost"),
     ("no leak through the downlink beams", PLAIN,
-     "np.sqrt(1 - known)[..., None]", "(known == 0)[..., None]", "matrices"),
+     "np.sqrt(1 - kappa) * amplitudes", "0 * amplitudes", "matrices"),
     ("no leak through the receive filters", PLAIN,
-     "fading = (1 - known) *", "fading = (known == 0) *", "matrices"),
-    ("a filter with U more degrees", PLAIN, "rx_antennas - users + 1", "rx_antennas + 1", "tuned_one"),
-    ("a station that hears itself", PLAIN, "np.fill_diagonal(logs, -np.inf)", "pass", "tuned_one"),
+     "= (1 - known) * fading", "= (known == 0) * fading", "matrices"),
+    ("a filter with U more degrees", PLAIN, "dimensions - (users - 1)", "dimensions + 1", "tuned_one"),
+    ("a station that hears itself", PLAIN, "np.fill_diagonal(gains_db, -np.inf)", "pass", "tuned_one"),
     ("a terminal that hears itself", PLAIN,
      "cells.references] = -np.inf", "cells.references] += 0", "tuned_one"),
     ("far terminals without their U", PLAIN, "far = scenario.users * ", "far = ", "tuned_one and far"),
@@ -72,8 +75,40 @@ PREMISE_FAULTS = [
     ("a null that leaves the line of sight", BUDGET,
      "0.0 if self.nulls_si else self._scenario.rician_k", "self._scenario.rician_k", "imperfect_null"),
 ]
+DEPLOYMENT_FAULTS = [
+    ("deep fades of the SI without their weights", PLAIN, "= si_gains.weights", "= 1.0", "weighted_back"),
+    ("all antennas on the downlink alone", BUDGET, "(scenario.tx_antennas + scenario.rx_antennas,) * 2",
+     "scenario.tx_antennas + scenario.rx_antennas, scenario.rx_antennas", "all_antennas"),
+    ("SI at half-duplex terminals", BUDGET, " or self.terminal_sets == 2:", ":", "half_duplex_terminals"),
+    ("no SI at the station of half-duplex terminals", BUDGET,
+     "or not unnulled:", "or not unnulled or self.terminal_sets == 2:", "half_duplex_terminals"),
+    ("listeners that are the senders", PLAIN, "return LISTENERS if", "return SENDERS if", "all_senders"),
+    ("listeners in the senders' places", PLAIN, '("terminals" + crowd)', '("terminals")', "all_senders"),
+    ("listeners with the senders' estimates", PLAIN,
+     "self._known_shares(scenario, crowd)[", "self._known_shares(scenario, SENDERS)[", "matrices and built"),
+    ("a second set of pilots at no cost", BUDGET, "1 - self.terminal_sets * ", "1 - ", "two_sets"),
+    ("line of sight 1 dB too weak", LAWS, "= -scenario.bs_los_loss", "= -1 - scenario.bs_los_loss", "lattice"),
+    ("a range of sight a fifth too short", LAWS, "<= 1000 *", "<= 800 *", "lattice"),
+    ("shadows in line of sight", LAWS,
+     "np.where(in_sight, 0, usual.shadowing_db)", "usual.shadowing_db", "line_of_sight"),
+    ("no line of sight beyond the window", PLAIN,
+     "_window(scenario, station_to_station)", "_window(scenario, station_to_terminal)", "beyond_the_window"),
+    ("line of sight in the tuned simulator", TUNED,
+     '"tx_antennas", "rx', '"bs_los_range_km", "tx_antennas", "rx', "separate_simulation"),
+    ("maximum ratio that nulls on the downlink", BEAMS,
+     "= lower @ directions", "= lower @ directions * np.eye(users)", "matrices and maximum"),
+    ("maximum ratio that nulls on the uplink", PLAIN,
+     "if LinkBudget(scenario).nulls_cell_mates:", "if True:", "matrices and maximum"),
+    ("maximum ratio that nulls the SI", BUDGET,
+     "cell_mates=False, si=False", "cell_mates=False, si=True", "separate_simulation"),
+    ("maximum ratio in full duplex alone", SCENARIO, "if keys[key] == choice}", "}", "separate_simulation"),
+]
 # fmt: on
-FAULTS_BY_TABLE = {"network": TUNED_FAULTS, "premises-terms": PREMISE_FAULTS}
+FAULTS_BY_TABLE = {
+    "network": TUNED_FAULTS,
+    "premises-terms": PREMISE_FAULTS,
+    "deployment-terms": DEPLOYMENT_FAULTS,
+}
 
 
 def fails(folder: Path, arguments: list[str]) -> bool:

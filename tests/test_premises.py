@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import SIGMAS, SISO, WITHOUT_PREMISES, assert_mean, read_csv, simulated_point
+from helpers import AS_BUILT, SIGMAS, SISO, WITHOUT_PREMISES, assert_mean, read_csv, simulated_point
 from scipy import special
 
 import fdrepro
@@ -18,7 +18,9 @@ ALL_THREE = NETWORK.replace(shadowing_db=8, pilot_reuse=3, si_null_depth_db=20)
 BOTH_MODELS = pytest.mark.parametrize("model", ["paper", "consistent"])
 
 
-@pytest.mark.parametrize("reference", WITHOUT_PREMISES, ids=lambda r: ",".join(list(r["scenario"])[1:3]))
+@pytest.mark.parametrize(
+    "reference", WITHOUT_PREMISES + AS_BUILT, ids=lambda r: ",".join(list(r["scenario"])[1:3])
+)
 def test_the_reference_values(reference):
     """The references allow 1 % on a mean and 2 % on the others, beside the errors."""
     expected = {name: pair for name, pair in reference.items() if name != "scenario"}
@@ -81,6 +83,14 @@ def test_an_imperfect_null_is_plain_zf_with_a_weaker_rayleigh_si(model):
 def test_the_null_leaks_its_share_of_the_power(keys):
     scenario = Scenario(**keys, si_attenuation_db=-70, si_null_depth_db=20, rician_k=5)
     assert_mean(fdrepro.samples(scenario, 512).uplink.self_interference, 1e-9)
+
+
+def test_deep_fades_of_the_leak_are_weighted_back():
+    """With one user, `simulate` draws deep fades of the SI too often, on purpose. `samples` never does."""
+    leaky = NETWORK.replace(users=1, shadowing_db=8, si_null_depth_db=20, si_attenuation_db=-70)
+    tilted, rates = fdrepro.simulate(leaky, 2048), np.log2(1 + fdrepro.samples(leaky, 512, 1).uplink.sinr)
+    error = math.hypot(tilted.uplink_stderr, rates.reshape(32, 16).mean(axis=1).std() / math.sqrt(32))
+    assert abs(tilted.uplink - rates.mean()) < SIGMAS * error < 0.3 * rates.mean()
 
 
 def test_the_pilots_cost_every_rate_but_no_sinr():

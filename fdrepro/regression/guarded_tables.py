@@ -15,13 +15,14 @@ from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
 from fdrepro.workers.tasks import Work
 
-# The tables that releases 1.1.0 and 1.2.0 added. A baseline saved before one of them has none of its tables.
+# The tables that each release since 1.1.0 added. A baseline saved before a release has none of its tables.
 ADDED_TABLES = (
     (
         *("figisolation", "figcoverage", "figcoverage-consistent", "fig-cell-edge"),
         *("fig-cell-edge-consistent", "network"),
     ),
     ("figpremises", "premises-terms"),
+    ("deployment-terms",),
 )
 
 _QUIET = {"noise_density_dbm_hz": -math.inf, "si_attenuation_db": -math.inf}
@@ -58,6 +59,27 @@ _PREMISE_CASES: dict[str, dict[str, object]] = {
     "null": {"bs_layout": "hexagonal", **_NULL},
     **{f"{model}, null": {"model": model, "shadowing_db": 8, **_NULL} for model in ANALYTIC_MODELS},
 }
+_GRID = {"bs_layout": "hexagonal"}
+_PHONES = {
+    "terminal_duplex": "half",
+    "power_control": "sia",
+    "si_attenuation_db": -60,
+    "si_null_depth_db": 40,
+}
+_ALL_ANTENNAS = {"duplex": "half", "half_duplex_antennas": "all", "tx_antennas": 6, "rx_antennas": 4}
+_MAXIMUM_RATIO = {**_GRID, **_APART, "precoder": "mr", "tx_antennas": 12, "rx_antennas": 8}
+_DEPLOYMENT_CASES: dict[str, dict[str, object]] = {
+    "all antennas": {**_GRID, **_ALL_ANTENNAS},
+    "half-duplex terminals": {**_GRID, **_PHONES, "users": 1, "mt_to_mt_loss_db": -20},
+    "two sets of pilots": {**_GRID, **_PHONES, **_APART, "pilot_reuse": 1, "coherence_symbols": 20},
+    "line of sight": {**_SHADOWED, "bs_los_range_km": 2, "bs_to_bs_loss_db": 10, "users": 1},
+    "line of sight, far": {**_GRID, "bs_los_range_km": 100, "bs_los_loss_at_1m_db": 50, "users": 1},
+    "maximum ratio": {**_MAXIMUM_RATIO, "si_attenuation_db": -120},
+    "maximum ratio, pilots": {**_MAXIMUM_RATIO, "duplex": "half", "pilot_reuse": 1},
+    "null, one user": {**_SHADOWED, "users": 1, "si_null_depth_db": 20, "si_attenuation_db": -70},
+    **{f"{model}, all antennas": {"model": model, **_ALL_ANTENNAS} for model in ANALYTIC_MODELS},
+    **{f"{model}, half-duplex terminals": {"model": model, **_PHONES} for model in ANALYTIC_MODELS},
+}
 _CASE_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge", "uplink_edge")
 
 
@@ -75,6 +97,7 @@ def guarded() -> dict[str, Callable[[], Work[Rows]]]:
         **tables,
         "network": partial(_case_rows, _NETWORK_CASES, 40_000),
         "premises-terms": partial(_case_rows, _PREMISE_CASES, 10_000),
+        "deployment-terms": partial(_case_rows, _DEPLOYMENT_CASES, 4096),
         "claims": lambda: assess().then(_claim_rows),
     }
 

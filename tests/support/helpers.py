@@ -22,6 +22,7 @@ FDREPRO = [sys.executable, "-m", "fdrepro"]
 REFERENCES = json.loads((DATA / "reference_values.json").read_text())
 BEYOND_THE_PAPER = json.loads((DATA / "reference_beyond.json").read_text())
 WITHOUT_PREMISES = json.loads((DATA / "reference_premises.json").read_text())
+AS_BUILT = json.loads((DATA / "reference_deployments.json").read_text())
 LINK_METRICS = [f"{link}{kind}" for kind in ("", "_coverage", "_edge") for link in ("downlink", "uplink")]
 SISO = {"tx_antennas": 1, "rx_antennas": 1, "users": 1, "precoder": "zf"}
 WEAKEST_UPLINK = Scenario(**SISO, bs_power_dbm=43, si_attenuation_db=-80, rician_k=1, path_loss_exponent=2.5)

@@ -23,69 +23,89 @@ def mmse_estimates(rng, channels, gains, pilot_watts, pilots, noise):
     return weights[..., None] * observed
 
 
-def unit_zf_beams(rows):
-    beams = pseudo_inverse(rows)
+def unit_beams(rows, precoder):
+    beams = rows.conj().swapaxes(1, 2) if precoder == "mr" else pseudo_inverse(rows)
     return beams / np.linalg.norm(beams, axis=1, keepdims=True)
 
 
 def layout_terms(rng, s, window_cells):
-    """Return {(link, term): watts of every terminal}, and the terminals' weights in an average by area."""
+    """Return {(link, term): watts of every terminal}, and the terminals' weights in an average by area.
+
+    A range of line of sight must end inside the window.
+    """
     density, beta, users = s.bs_density_per_km2 * 1e-6, s.path_loss_exponent, s.users
     side, spread = math.sqrt(window_cells / density), s.shadowing_db * math.log(10) / 10
     tx, rx, is_full = s.tx_antennas, s.rx_antennas, s.duplex == "full"
+    if not is_full and s.half_duplex_antennas == "all":
+        tx = rx = tx + rx
     stream, omega = 10 ** (s.bs_power_dbm / 10 - 3) / users, is_full * 10 ** (s.si_attenuation_db / 10)
     noise = 10 ** ((s.noise_density_dbm_hz + s.noise_figure_db - 30) / 10) * s.bandwidth_mhz * 1e6
+    assert 1000 * s.bs_los_range_km < side / 2
 
-    def mean_gains(here, there):
+    def mean_gains(here, there, sight=0):
         gaps = (here[:, None] - there + side / 2) % side - side / 2
         shadows = np.exp(spread * rng.normal(size=gaps.shape[:2]))
-        return shadows * np.maximum(np.hypot(gaps[..., 0], gaps[..., 1]), 1e-9) ** -beta
+        metres = np.maximum(np.hypot(gaps[..., 0], gaps[..., 1]), 1e-9)
+        gains = shadows * metres**-beta
+        gains[metres < sight] = 10 ** (-s.bs_los_loss_at_1m_db / 10) / metres[metres < sight] ** 2
+        return gains
 
     octant = integrate.quad(lambda angle: (side / 2 / math.cos(angle)) ** (2 - beta), 0, math.pi / 4)[0]
     far = density * math.exp(spread**2 / 2) * 8 * octant / (beta - 2)
 
     stations = rng.uniform(0, side, (rng.poisson(window_cells), 2))
     cells, own = len(stations), np.arange(len(stations))
-    points, to_stations = np.empty((0, 2)), np.empty((0, cells))
-    while (won := np.bincount(to_stations.argmax(axis=1), minlength=cells)).min() < users:
-        fresh = rng.uniform(0, side, (1000, 2))
-        points, to_stations = (
-            np.vstack([points, fresh]),
-            np.vstack([to_stations, mean_gains(fresh, stations)]),
-        )
-    chosen = np.argsort(to_stations.argmax(axis=1), kind="stable")[
-        (np.cumsum(won) - won)[:, None] + np.arange(users)
-    ]
-    terminals, gains = points[chosen.ravel()], np.moveaxis(to_stations[chosen], 2, 0)
-    watts = 10 ** (s.p0_dbm / 10 - 3) * gains[own, own] ** -s.compensation
-    watts = np.minimum(watts, 10 ** (s.mt_max_power_dbm / 10 - 3))
+
+    def schedule():
+        """Return U terminals for each cell, their gains and watts, and each cell's share of the area."""
+        points, to_stations = np.empty((0, 2)), np.empty((0, cells))
+        while (won := np.bincount(to_stations.argmax(axis=1), minlength=cells)).min() < users:
+            fresh = rng.uniform(0, side, (1000, 2))
+            points = np.vstack([points, fresh])
+            to_stations = np.vstack([to_stations, mean_gains(fresh, stations)])
+        by_cell = np.argsort(to_stations.argmax(axis=1), kind="stable")
+        chosen = by_cell[(np.cumsum(won) - won)[:, None] + np.arange(users)]
+        gains = np.moveaxis(to_stations[chosen], 2, 0)
+        watts = 10 ** (s.p0_dbm / 10 - 3) * gains[own, own] ** -s.compensation
+        return points[chosen.ravel()], gains, np.minimum(watts, 10 ** (s.mt_max_power_dbm / 10 - 3)), won
+
+    terminals, gains, watts, won = sending = schedule()
+    has_two_sets = is_full and s.terminal_duplex == "half"
+    listeners, listeners_gains, listeners_watts, _ = schedule() if has_two_sets else sending
     far_terminals = far * watts.sum() / window_cells
 
-    groups = rng.integers(s.pilot_reuse, size=cells)
-    pilot_noise = noise / (s.pilot_reuse * users) + far_terminals / (users * s.pilot_reuse)
-    down, up = (np.sqrt(gains)[..., None] * gaussian(rng, *gains.shape, size) for size in (tx, rx))
-    known_down, known_up = (
-        mmse_estimates(rng, channels, gains, watts, groups[:, None] == groups, pilot_noise)
-        for channels in (down, up)
-    )
+    groups = rng.integers(s.pilot_reuse, size=cells) if s.pilot_reuse < math.inf else None
+
+    def estimates(channels, gains, watts):
+        if groups is None:
+            return channels[own, own]
+        pilot_noise = (noise + far * watts.sum() / window_cells) / (s.pilot_reuse * users)
+        return mmse_estimates(rng, channels, gains, watts, groups[:, None] == groups, pilot_noise)
+
+    down = np.sqrt(listeners_gains)[..., None] * gaussian(rng, *gains.shape, tx)
+    up = np.sqrt(gains)[..., None] * gaussian(rng, *gains.shape, rx)
+    known_down, known_up = estimates(down, listeners_gains, listeners_watts), estimates(up, gains, watts)
     leak = 10 ** (-s.si_null_depth_db / 10)
     known_loop = math.sqrt(1 - leak) * rician(rng, s.rician_k, cells, rx, tx)
     loop = known_loop + math.sqrt(leak) * gaussian(rng, cells, rx, tx)
     if is_full and s.precoder == "zf-sin":
         known_down = known_down - known_down @ pseudo_inverse(known_loop) @ known_loop
-    beams, filters = unit_zf_beams(known_down), unit_zf_beams(known_up)
+    beams, filters = unit_beams(known_down, s.precoder), unit_beams(known_up, s.precoder)
 
     # Both are stations x beams x terminals.
     heard_down = stream * abs(down.reshape(cells, -1, tx) @ beams).swapaxes(1, 2) ** 2
     heard_up = watts.ravel() * abs(up.reshape(cells, -1, rx) @ filters).swapaxes(1, 2) ** 2
     heard_down, heard_up = (heard.reshape(cells * users, -1) for heard in (heard_down, heard_up))
     others = 1 - np.eye(cells * users)
-    between_terminals = mean_gains(terminals, terminals) * others * rng.exponential(size=others.shape)
+    between_terminals = mean_gains(listeners, terminals) * rng.exponential(size=others.shape)
+    if not has_two_sets:
+        between_terminals *= others
     # A filter times a Rayleigh matrix is a Rayleigh row, so the matrices between stations are left out.
     crossed = (abs(gaussian(rng, cells, cells * users, tx) @ beams) ** 2).sum(axis=2)
-    between_stations = np.repeat(mean_gains(stations, stations) * (1 - np.eye(cells)), users, axis=1)
+    between_stations = mean_gains(stations, stations, 1000 * s.bs_los_range_km) * (1 - np.eye(cells))
+    between_stations = np.repeat(between_stations, users, axis=1)
     to_terminal, to_station = (is_full * 10 ** (-db / 10) for db in (s.mt_to_mt_loss_db, s.bs_to_bs_loss_db))
-    terminal_si = abs(rician(rng, s.rician_k, cells * users)) ** 2
+    terminal_si = 0 if has_two_sets else abs(rician(rng, s.rician_k, cells * users)) ** 2
     station_si = (abs(filters.swapaxes(1, 2) @ loop @ beams) ** 2).sum(axis=2).ravel()
     terms = {
         ("downlink", "signal"): heard_down.diagonal(),

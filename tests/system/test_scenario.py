@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from random_scenarios import random_scenario
 
 from fdrepro import InputError, Scenario
 
@@ -25,6 +26,19 @@ from fdrepro import InputError, Scenario
         ({"compensation": 0}, "compensation: must be above 0"),
         ({"power_control": "sia", "noise_density_dbm_hz": -math.inf}, "sia needs noise"),
         ({"duplex": "ful"}, "did you mean full"),
+        ({"precoder": "MRT"}, "did you mean mr"),
+        ({"precoder": "cb"}, "did you mean mr"),
+        ({"precoder": "mr", "duplex": "half"}, "precoder: mr needs the network model"),
+        (
+            {"bs_si_attenuation_db": -110},
+            "did you mean si_attenuation_db.*terminal_duplex=half.*si_null_depth_db",
+        ),
+        ({"bs_cancellation": 110}, "did you mean si_attenuation_db.*terminal_duplex=half"),
+        (
+            {"duplex": "half", "half_duplex_antennas": "all", "users": 201},
+            "tx_antennas \\+ rx_antennas = 200",
+        ),
+        ({"half_duplex_antennas": "all", "users": 51}, "users: must be at most min"),
         ({"users": 2, "USERS": 3}, "users is given twice"),
     ],
 )
@@ -38,6 +52,13 @@ def test_half_duplex_and_plain_zf_need_no_spare_antennas():
         Scenario(tx_antennas=50, duplex="half").tx_antennas
         == Scenario(tx_antennas=50, precoder="ZF").tx_antennas
     )
+
+
+def test_a_scenario_prints_what_differs_and_reads_back():
+    assert repr(Scenario()) == "Scenario()"
+    assert str(Scenario(users=8, model="network", rician_k=0)) == "Scenario(model='network', users=8)"
+    for scenario in map(random_scenario, range(40)):
+        assert eval(repr(scenario), {"Scenario": Scenario, "__builtins__": {}}) == scenario
 
 
 def test_a_scenario_is_an_immutable_value():

@@ -21,6 +21,7 @@ from fdrepro.system.sampling import Sampling
 SMALL = Scenario(model="network", tx_antennas=9, rx_antennas=4, users=3, rician_k=2, si_attenuation_db=-90)
 TERMS = ("signal", "from_bs", "from_terminals", "self_interference")
 CELLS = 30
+POOLED, LEAKY = {"half_duplex_antennas": "all"}, {"si_null_depth_db": 10}
 
 
 @pytest.fixture(autouse=True)
@@ -74,8 +75,11 @@ def test_with_the_premises_kept_it_agrees_with_the_tuned_one(keys, sharper_than)
         {"shadowing_db": 8, "pilot_reuse": 1, "si_null_depth_db": 10, "bs_density_per_km2": 10},
         {"shadowing_db": 6, "pilot_reuse": 3, "path_loss_exponent": 2.4, "duplex": "half"},
         {"shadowing_db": 4, "pilot_reuse": 2, "p0_dbm": -97, "duplex": "half", "bs_density_per_km2": 10},
+        {"precoder": "mr", "bs_density_per_km2": 10, "tx_antennas": 6},
+        {"precoder": "mr", "pilot_reuse": 1, "duplex": "half", "tx_antennas": 3, "rx_antennas": 3, **POOLED},
+        {"terminal_duplex": "half", "pilot_reuse": 1, "shadowing_db": 8, "bs_los_range_km": 2, **LEAKY},
     ],
-    ids=["shared pilots", "far field", "noisy pilots"],
+    ids=["shared pilots", "far field", "noisy pilots", "maximum ratio", "maximum ratio, pilots", "as built"],
 )
 def test_without_them_it_agrees_with_real_matrices(keys):
     scenario = SMALL.replace(**keys)
