@@ -22,8 +22,13 @@ Row = list[str]
 PREMISES = {"shadowing_db": 8, "pilot_reuse": 3, "si_null_depth_db": 20}
 SET_PREMISES = " ".join(f"--set {key}={value}" for key, value in PREMISES.items())
 MACRO_CELL = fdrepro.Scenario(
-    **{"model": "network", "bs_layout": "hexagonal", "bs_density_per_km2": 4.62, "bs_power_dbm": 46},
-    **{"path_loss_at_1m_db": 15.3, "path_loss_exponent": 3.76, "bs_to_bs_loss_db": 20},
+    model="network",
+    bs_layout="hexagonal",
+    bs_density_per_km2=4.62,
+    bs_power_dbm=46,
+    path_loss_at_1m_db=15.3,
+    path_loss_exponent=3.76,
+    bs_to_bs_loss_db=20,
     **(PREMISES | {"si_null_depth_db": 30}),
 )
 THRESHOLDS, COVERAGE = {"sinr_threshold_db": "-20:1:40"}, ("downlink_coverage", "uplink_coverage")

@@ -87,7 +87,7 @@ DEPLOYMENT_FAULTS = [
     ("listeners with the senders' estimates", PLAIN,
      "self._known_shares(scenario, crowd)[", "self._known_shares(scenario, SENDERS)[", "matrices and built"),
     ("a second set of pilots at no cost", BUDGET, "1 - self.terminal_sets * ", "1 - ", "two_sets"),
-    ("line of sight 1 dB too weak", LAWS, "= -scenario.bs_los_loss", "= -1 - scenario.bs_los_loss", "lattice"),
+    ("sight 1 dB too weak", LAWS, "= -scenario.bs_los_loss", "= -1 - scenario.bs_los_loss", "lattice"),
     ("a range of sight a fifth too short", LAWS, "<= 1000 *", "<= 800 *", "lattice"),
     ("shadows in line of sight", LAWS,
      "np.where(in_sight, 0, usual.shadowing_db)", "usual.shadowing_db", "line_of_sight"),
