@@ -21,6 +21,7 @@ Read = TypeVar("Read")
 
 MAX_DEPTH = 20
 MAX_NODES = 200_000
+TOO_DEEP = f"it is nested too deeply; the limit of nesting is {MAX_DEPTH} levels"
 
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq"))}
 
@@ -40,10 +41,16 @@ class Node:
     @classmethod
     def of(cls, data: object, place: str) -> "Node":
         """Return the tree of plain Python data."""
+        with located(place):
+            refuse_deep_nesting(data)
+        return cls._of(data, place)
+
+    @classmethod
+    def _of(cls, data: object, place: str) -> "Node":
         if isinstance(data, dict):
-            return cls(place, pairs=[(cls.of(k, place), cls.of(v, place)) for k, v in data.items()])
+            return cls(place, pairs=[(cls._of(k, place), cls._of(v, place)) for k, v in data.items()])
         if isinstance(data, list | tuple):
-            return cls(place, children=[cls.of(item, place) for item in data])
+            return cls(place, children=[cls._of(item, place) for item in data])
         with located(place):
             return cls(place, text=as_text(plain_value(data)))
 
@@ -92,6 +99,15 @@ class Node:
             inherited = source.mapping("what << merges", spell)
             entries |= {name: value for name, value in inherited.items() if name not in entries}
         return entries
+
+
+def refuse_deep_nesting(data: object, depth: int = 1) -> None:
+    """Refuse lists and mappings that lie inside each other more deeply than a figure file's may."""
+    if isinstance(data, dict | list | tuple):
+        if depth > MAX_DEPTH:
+            raise InputError(TOO_DEEP)
+        for item in data.values() if isinstance(data, dict) else data:
+            refuse_deep_nesting(item, depth + 1)
 
 
 def read_yaml(path: Path) -> Node:
@@ -156,9 +172,8 @@ class _Composer:
         return node
 
     def fill(self, node: Node, start: yaml.Event, depth: int) -> None:
-        too_deep = f"nesting is deeper than the limit of {MAX_DEPTH} levels"
         if depth > MAX_DEPTH:
-            node.refuse(too_deep)
+            node.refuse(TOO_DEEP)
         items = []
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
             items.append(self.node(event, depth + 1))
@@ -167,7 +182,7 @@ class _Composer:
             if node.size > MAX_NODES:
                 node.refuse(f"with aliases expanded, this holds more than the limit of {MAX_NODES:,} values")
             if node.height > MAX_DEPTH + 1:
-                node.refuse(too_deep)
+                node.refuse(TOO_DEEP)
         if isinstance(start, yaml.MappingStartEvent):
             _pair_up(node, items)
             return

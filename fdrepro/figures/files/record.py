@@ -13,7 +13,7 @@ from fdrepro.figures.runs import Run
 from fdrepro.figures.specs.figure_file import read_figure, read_name, restore_automatic_titles
 from fdrepro.figures.specs.plain_data import figure_data
 from fdrepro.parsing.files import read_text
-from fdrepro.parsing.tree import Node
+from fdrepro.parsing.tree import TOO_DEEP, Node, refuse_deep_nesting
 from fdrepro.system.sampling import Sampling
 from fdrepro.workers.provenance import versions
 
@@ -57,6 +57,7 @@ def read_record(path: Path) -> Run:
         # Python refuses to convert a very long integer. As text, its reader refuses it by name.
         record = json.loads(text, parse_int=lambda digits: int(digits) if len(digits) < 100 else digits)
         with located(str(path)):
+            refuse_deep_nesting(record)
             _check(record)
             name, stem = read_name(record["name"]), read_name(record["stem"], longest=200)
             settings = record["trials"], record["seed"], record["radius_km"]
@@ -68,8 +69,8 @@ def read_record(path: Path) -> Run:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except KeyError as error:
         raise InputError(f"{path}: not the record of a run: it has no {error}") from None
-    except RecursionError:
-        raise InputError(f"{path}: not the record of a run: it is nested too deeply") from None
+    except RecursionError:  # far beyond the limit, the JSON parser gives up first
+        raise InputError(f"{path}: {TOO_DEEP}") from None
     _warn_of_other_versions(path, record.get("versions"))
     return Run(figure, stem, sampling, record["comparison"])
 
