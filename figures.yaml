@@ -13,8 +13,12 @@ figures:
     markers:
       path_loss_exponent: {from: 2.5, to: 5, step: 0.5}
     curves:
-      Massive MIMO: {tx_antennas: 80, rx_antennas: 20, users: 8, bs_power_dbm: 30}
-      SISO: {tx_antennas: 1, rx_antennas: 1, users: 1, precoder: zf, bs_power_dbm: 43}
+      # The legends state the users and the powers, which --set cannot change. If you edit those, edit both.
+      Massive MIMO:
+        {tx_antennas: 80, rx_antennas: 20, users: 8, bs_power_dbm: 30, legend: Massive MIMO with 8 users}
+      SISO:
+        {tx_antennas: 1, rx_antennas: 1, users: 1, precoder: zf, bs_power_dbm: 43,
+         legend: SISO with 1 user and 20 times the BS power}
     panels:
       - {metric: downlink, title: Downlink, log: true}
       - {metric: uplink, title: Uplink, log: true}

@@ -49,7 +49,7 @@ def write_files(files: Mapping[Path, bytes]) -> None:
             if not left and not isinstance(error, OSError):
                 raise
             cause = getattr(error, "strerror", None) or "the run was interrupted"
-            hint = " (is it open in another program?)" * isinstance(error, PermissionError)
+            hint = " (is it open in another program?)" if isinstance(error, PermissionError) else ""
             raise RunError(
                 f"{path} cannot be written: {cause}{hint}{left or '; no file was changed'}; "
                 "run the command again to resume"
@@ -116,9 +116,8 @@ class _Replacement:
                     self.target.unlink()
         except OSError:
             self.keeps_old = True
-            return f"; {self.target} is already new" + f", and its old content is in {self.old}" * bool(
-                self.before
-            )
+            old_content = f", and its old content is in {self.old}" if self.before else ""
+            return f"; {self.target} is already new{old_content}"
         return ""
 
     def clean_up(self) -> None:

@@ -11,17 +11,18 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fdrepro.figures.plots.compose import shown_panels, titles
 from fdrepro.figures.plots.words import (
     curve_text,
-    is_flat_by_nulling,
     joined,
     method_sentences,
     metric_name,
     model_sentence,
     safe_text,
+    why_flat,
 )
-from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec, Panel, break_even
-from fdrepro.figures.specs.wording import equation_text, setting_text, value_text
+from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec, Overlay, Panel, break_even
+from fdrepro.figures.specs.wording import choice_phrase, equation_text, setting_text, value_text
 from fdrepro.figures.tables.table import Table
 from fdrepro.system.idle_keys import idle_keys
+from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
@@ -43,26 +44,29 @@ def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[s
     figure, shown = tables[0].figure, shown_panels(tables)
     has_own_rule = bool(sampling and sampling.power_rule)
     yield (safe_text(figure.title).rstrip(".") or _subject(figure)) + "."
-    for (panel, own), title in zip(shown, titles(tables), strict=True):
+    for (panel, own), title in zip(shown, titles(tables, sampling), strict=True):
         # A map has no legend, so only its title says which curve or model it shows.
         is_unnamed_map = figure.is_map(panel) and panel.title == ""
-        if title and (is_unnamed_map or (not panel.title and is_flat_by_nulling(own[0], panel))):
+        if title and (is_unnamed_map or (not panel.title and why_flat(own[0], panel, sampling))):
             yield f"{safe_text(title)}."
     if any(break_even(panel.metric) for panel, _ in shown):
         yield "A gain compares full with half duplex over two slots."
+    if figure.is_from_theorems and any(METRICS[panel.metric].is_throughput for panel, _ in shown):
+        yield "Throughput is $U B$ times the mean SE per user, and half of that in half duplex."
     yield from _parameter_sentences(figure, _keys_read(tables, has_own_rule))
     yield figure.source.conditions
     yield model_sentence(
         tables, sampling, _MODEL_MEANINGS if figure.is_from_theorems and not has_own_rule else None
     )
     yield method_sentences(tables, _simulation(sampling), "95-percent confidence bars")
-    overlays = (
-        safe_text(overlay.style.legend or overlay.label) + " (with its own error bars)" * any(overlay.error)
-        for panel, _ in shown
-        for overlay in panel.overlays
-    )
+    overlays = (_overlay_text(overlay) for panel, _ in shown for overlay in panel.overlays)
     if listed := "; ".join(dict.fromkeys(overlays)):
         yield f"Other data, drawn as given: {listed}."
+
+
+def _overlay_text(overlay: Overlay) -> str:
+    name = safe_text(overlay.style.legend or overlay.label)
+    return f"{name} (with its own error bars)" if any(overlay.error) else name
 
 
 def _subject(figure: FigureSpec) -> str:
@@ -166,7 +170,7 @@ def _phrase(key: str, values: Sequence[Value]) -> str:
     """Word a key's values, as in "ZF precoding" or "$U$ = 1, 5 or 10"."""
     parameter, texts = PARAMETERS[key], [value_text(value, _DIGITS) for value in values]
     if parameter.choices:
-        return parameter.phrase.format(joined(texts, "or"))
+        return choice_phrase(parameter, joined(texts, "or"))
     if list(values) == [-math.inf]:
         return parameter.minus_infinity
     if key == "bs_density_per_km2":

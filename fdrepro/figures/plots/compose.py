@@ -39,7 +39,7 @@ def compose(tables: Sequence[Table], sampling: Sampling | None) -> Page:
     looks = looks_of(figure, [panel for panel, _ in shown], own_colours=len(tables) > 1)
     charts = [
         _chart(panel, own, "" if panel.title == "" else title, shown, looks)
-        for (panel, own), title in zip(shown, titles(tables), strict=True)
+        for (panel, own), title in zip(shown, titles(tables, sampling), strict=True)
     ]
     place, shared = figure.legend, []
     if place in OUTSIDE:
@@ -75,12 +75,12 @@ def shown_panels(tables: Sequence[Table]) -> list[tuple[Panel, Sequence[Table]]]
     return [*((panel, [table]) for panel in maps for table in tables), *((panel, tables) for panel in lines)]
 
 
-def titles(tables: Sequence[Table]) -> list[str]:
+def titles(tables: Sequence[Table], sampling: Sampling | None) -> list[str]:
     """Return each shown panel's title, even if the plot omits it. Several panels get letters."""
     shown, found = shown_panels(tables), []
     for index, (panel, own) in enumerate(shown):
         model = models_of(own)[0] if len(own) < len(tables) else ""
-        words = ", ".join(filter(None, [model, panel_title(own[0], panel)]))
+        words = ", ".join(filter(None, [model, panel_title(own[0], panel, sampling)]))
         found.append(f"({panel_letter(index)}) {words}".strip() if len(shown) > 1 else words)
     return found
 

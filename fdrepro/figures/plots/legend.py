@@ -30,6 +30,13 @@ _CORNERS = ("upper right", "upper left", "lower right", "lower left")
 _STEP_OFFSETS = {1: 1.5, -1: -1.5, 2: 6, -2: -6}
 # It stands at one of these places along the line, with this alignment. The first of equals is taken.
 _LABEL_SPOTS = {0.98: "right", 0.02: "left", 0.5: "center", 0.75: "center", 0.25: "center"}
+# A spot scores its distance from the data, less these. A second step pays only if a curve crosses the first.
+_COSTS = {
+    "extending the axis": 0.1,
+    "the second step": 0.6,
+    "beside the legend": 1,
+    "outside fixed limits": 9,
+}
 _INSIDE = {"borderaxespad": 0.5, "frameon": True, "framealpha": 1, "edgecolor": "0.8", "fancybox": False}
 
 
@@ -129,15 +136,15 @@ def label_level(axes: Axes, chart: Chart, font_size: float, corner: str) -> None
         x, side = spot
         # Distances are in halves of the label's width and height, so a point nearer than 1 lies under it.
         distances = abs(drawn - (0.1 + 0.8 * x, height + 0.04 * side)) / (0.13, 0.04)
-        clearance = float(distances.max(axis=1).min(initial=1.5))
-        by_legend = (
-            corner.startswith("upper" if side > 0 else "lower")
-            and (x - 0.5) * (1 if "right" in corner else -1) > -0.3
-        )
-        leaves_frame = not 0 < height + 0.09 * side < 1
-        # The second step costs enough that it is taken only where a curve crosses the first. Leaving the
-        # frame costs little if the axis can be extended.
-        return clearance - by_legend - leaves_frame * (9 if chart.y.limits else 0.1) - 0.6 * (abs(side) - 1)
+        score = float(distances.max(axis=1).min(initial=1.5))
+        is_at_far_end = x < 0.2 if "right" in corner else x > 0.8
+        if corner.startswith("upper" if side > 0 else "lower") and not is_at_far_end:
+            score -= _COSTS["beside the legend"]
+        if not 0 < height + 0.09 * side < 1:
+            score -= _COSTS["outside fixed limits" if chart.y.limits else "extending the axis"]
+        if abs(side) > 1:
+            score -= _COSTS["the second step"]
+        return score
 
     x, side = max(((x, side) for x in _LABEL_SPOTS for side in _STEP_OFFSETS), key=merit)
     _extend_y_axis(axes, chart, height + 0.07 * side)

@@ -7,13 +7,24 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.path import Path
 
 from fdrepro.arrays import Array
 from fdrepro.figures.plots.description import Chart
-from fdrepro.figures.plots.scales import in_frame
+from fdrepro.figures.plots.scales import from_frame, in_frame
 from fdrepro.figures.plots.style import scaled
 
 Contours = list[tuple[str, Array]]  # each contour's text, and its points as rows of x and y
+
+_LETTER_WIDTH, _LABEL_HEIGHT = 0.04, 0.1  # of a contour's label, as fractions of the frame
+_POINTS_ON_A_SEGMENT = 8  # the places for a label between two corners of a contour
+# A label that stands beside its contour has an arrow, by the direction in which it has moved.
+_POINTING = {
+    (1, 0): r"$\leftarrow${}",
+    (-1, 0): r"{}$\rightarrow$",
+    (0, 1): "{}\n" + r"$\downarrow$",
+    (0, -1): r"$\uparrow$" + "\n{}",
+}
 
 
 def draw_map(axes: Axes, chart: Chart, label: str) -> Contours:
@@ -38,16 +49,26 @@ def draw_map(axes: Axes, chart: Chart, label: str) -> Contours:
         white = axes.contour(shading, colors="white", linewidths=scaled(0.4))
         for level, path in zip(np.asarray(white.levels), white.get_paths(), strict=True):
             if level != chart.level:
-                contours.append((f"{level:.6g}", np.asarray(path.vertices)))
+                contours.append((f"{level:.6g}", _points_along(path)))
         if chart.level is not None and heights[filled].min() < chart.level < heights[filled].max():
             dashed = axes.contour(
                 x, y, heights, [chart.level], colors="black", linewidths=scaled(1), linestyles="dashed"
             )
-            contours.insert(0, (chart.level_text, np.asarray(dashed.get_paths()[0].vertices)))
+            contours.insert(0, (chart.level_text, _points_along(dashed.get_paths()[0])))
     bar = axes.figure.colorbar(shading, ax=axes, label=label, pad=0.03, format="%.6g")
     bar.ax.tick_params(length=0)
     axes.tick_params(which="both", direction="out")
     return [(text, points) for text, points in contours if len(points)]
+
+
+def _points_along(path: Path) -> Array:
+    """Return points on a contour, which may have several pieces, and few corners if the grid is coarse."""
+    corners = np.asarray(path.vertices)
+    if not len(corners):
+        return corners
+    is_drawn = np.asarray(path.codes)[1:] != Path.MOVETO
+    starts, ends = corners[:-1][is_drawn], corners[1:][is_drawn]
+    return np.linspace(starts, ends, _POINTS_ON_A_SEGMENT, axis=1).reshape(-1, 2)
 
 
 def _levels(low: float, high: float, is_log: bool) -> Array:
@@ -63,26 +84,40 @@ def label_contours(axes: Axes, chart: Chart, contours: Contours, font_size: floa
     """Label the reference level, and the other contours where neither the frame nor a label is in the way."""
     taken = [point for trace in chart.traces for point in in_frame(axes, trace.marks[:, :2])]
     for text, points in contours:
-        framed = in_frame(axes, points)
-        # The label goes on the contour's point that is nearest the middle of the frame.
-        nearest = np.hypot(*(framed - 0.5).T).argmin()
-        at, width = framed[nearest], 0.04 * (1 + len(text))
+        framed, size = in_frame(axes, points), np.array([_LETTER_WIDTH * (1 + len(text)), _LABEL_HEIGHT])
+        fits = (abs(framed - 0.5) < 0.5 - size / 2).all(axis=1)
+        is_visible = (abs(framed - 0.5) <= 0.5).all(axis=1)
         is_level = chart.level is not None and text == chart.level_text
-        fits = all(abs(at - 0.5) < (0.5 - width / 2, 0.45))
-        is_clear = all(any(abs(at - other) > (width, 0.1)) for other in taken)
-        if not is_level and not (fits and is_clear):
-            continue
-        # If the reference level runs close to the frame, its label moves towards the middle.
-        inward = (0, 0) if fits else np.where(at < 0.5, 1, -1)
-        axes.annotate(
-            text,
-            tuple(points[nearest]),
-            (scaled(3) * inward[0], scaled(2) * inward[1]),
-            textcoords="offset points",
-            ha=("center", "left", "right")[inward[0]],
-            va=("center", "bottom", "top")[inward[1]],
-            fontsize=font_size,
-            bbox={"facecolor": "white", "linewidth": 0, "pad": 0.8},
-            in_layout=False,
-        )
-        taken += [at, at + np.multiply(inward, (width / 2, 0.05))]
+        if fits.any():
+            at = min(framed[fits], key=lambda point: math.hypot(*(point - 0.5)))
+            if is_level or all(any(abs(at - other) > size) for other in taken):
+                _label(axes, text, at, font_size)
+                taken.append(at)
+        elif is_level and is_visible.any():
+            # The contour runs along the frame or cuts a corner, so the label points at its middle.
+            at = framed[is_visible][is_visible.sum() // 2]
+            inward = _inward(at, size)
+            _label(axes, _POINTING[inward].format(text), at, font_size, inward)
+            taken += [at + np.multiply(inward, size) * share for share in (0, 0.5, 1)]
+
+
+def _inward(at: Array, size: Array) -> tuple[int, int]:
+    """Return the direction, as steps in x and y, in which a label of this size has room beside a point."""
+    x, y = (1 if fraction < 0.5 else -1 for fraction in at)
+    has_room_in_x = abs(at[0] - 0.5) < 0.5 - size[0] / 2
+    return (0, y) if has_room_in_x else (x, 0)
+
+
+def _label(axes: Axes, text: str, at: Array, font_size: float, inward: tuple[int, int] = (0, 0)) -> None:
+    """Write on the point `at` of the frame, or beside it in the direction `inward`."""
+    axes.annotate(
+        text,
+        tuple(from_frame(axes, at[None])[0]),
+        (scaled(2) * inward[0], scaled(2) * inward[1]),
+        textcoords="offset points",
+        ha={-1: "right", 0: "center", 1: "left"}[inward[0]],
+        va={-1: "top", 0: "center", 1: "bottom"}[inward[1]],
+        fontsize=font_size,
+        bbox={"facecolor": "white", "linewidth": 0, "pad": 0.8},
+        in_layout=False,
+    )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib import ticker
@@ -35,7 +36,7 @@ def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
         return Scale(parameter.axis_label, is_log=axis.log, is_whole=parameter.whole)
     ticks = list(axis.values)
     if len(finite) > 1:
-        round_numbers = ticker.MaxNLocator(5).tick_values(finite[0], finite[-1])
+        round_numbers = ticker.MaxNLocator(5, integer=parameter.whole).tick_values(finite[0], finite[-1])
         ticks = [x for x in round_numbers if finite[0] <= x <= finite[-1]]
         ticks += [end for end in (axis.values[0], axis.values[-1]) if end not in finite]
     texts = dict(sorted(zip(positions(axis, ticks).tolist(), map(value_text, ticks), strict=True)))
@@ -50,17 +51,27 @@ def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
     elif scale.is_log:
         axes.set(**{f"{which}scale": "log"})
     else:
-        steps = [1, 2, 5, 10] if which == "x" or scale.is_whole else [1, 2, 2.5, 5, 10]
-        axis.set_major_locator(ticker.MaxNLocator("auto", steps=steps, integer=scale.is_whole))
+        steps: list[float] = [1, 2, 5, 10] if which == "x" or scale.is_whole else [1, 2, 2.5, 5, 10]
+        axis.set_major_locator(_round_ticks(scale, "auto", steps))
     low, high = axis.get_view_interval()
     if scale.limits:
         low, high = _chosen_limits(scale.limits, low, high, scale.is_log)
         axes.set(**{f"{which}lim": (low, high)})
     # Over few decades, plain numbers read better than 3 x 10^0.
     if scale.is_log and high < (300 if which == "y" else 30) * low:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else ticker.MaxNLocator(6))
+        axis.set_major_locator(
+            ticker.LogLocator(subs=(1, 2, 5)) if high > 5 * low else _round_ticks(scale, 6)
+        )
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _round_ticks(
+    scale: Scale, most: int | Literal["auto"], steps: list[float] | None = None
+) -> ticker.Locator:
+    # Matplotlib would turn to fractions sooner than show a single whole number.
+    fewest = 1 if scale.is_whole else 2
+    return ticker.MaxNLocator(most, steps=steps, integer=scale.is_whole, min_n_ticks=fewest)
 
 
 def _chosen_limits(limits: Limits, low: float, high: float, is_log: bool) -> tuple[float, float]:

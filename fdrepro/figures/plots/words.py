@@ -1,11 +1,11 @@
 """Chooses the words on a plot, and makes any text safe for matplotlib to draw."""
 
+import math
 import re
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-import numpy as np
 from matplotlib.cbook import is_math_text
 from matplotlib.mathtext import MathTextParser
 
@@ -13,9 +13,11 @@ from fdrepro.errors import quoted
 from fdrepro.figures.specs.spec import ONLY_CURVE, Curve, FigureSpec, Panel, Series
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.figures.tables.table import Table, best_row
+from fdrepro.system.conditions import NO_SI_ANYWHERE, SI_NULLED, TERMINAL_WITHOUT_SI
+from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import DEFAULTS
+from fdrepro.system.scenario import Scenario
 
 # Splitting a text at this pattern gives its formulas, with their dollar signs, at the odd places.
 MATH = re.compile(r"(?<!\\)(\$.*?(?<!\\)\$)")
@@ -26,6 +28,13 @@ _LETTER_WIDTH = 0.44  # of an average letter, in units of the font size
 _WIDE = "\u2e80-\ud7af\uf900-\ufaff\uff00-\uff60"
 _WIDE_PUNCTUATION = "\u3001\u3002\uff09\uff0c\uff1a\uff1b"  # a line must not start with these
 _WORD = re.compile(rf"[{_WIDE}][{_WIDE_PUNCTUATION}]* *|(?:\\\$|\$.*?(?<!\\)\$| = |[^\s{_WIDE}])+ *")
+_KEEPING_SI_AWAY = (SI_NULLED, TERMINAL_WITHOUT_SI, NO_SI_ANYWHERE)
+# In full duplex, each link has only one way to be free of SI.
+_WHY_FLAT = {
+    ("uplink",): "ZF-SIN nulls the SI at the BS",
+    ("downlink",): "half-duplex terminals have no SI",
+    ("downlink", "uplink"): "the terminals have no SI and ZF-SIN nulls the BS's",
+}
 
 
 def series_text(figure: FigureSpec, series: Series) -> str:
@@ -39,7 +48,8 @@ def series_text(figure: FigureSpec, series: Series) -> str:
     model = figure.model_of(curve)
     text = f"{model} model" if curve.label == ONLY_CURVE and len(figure.curves) == 1 else curve.label
     is_mixed = any(figure.model_of(other) != model for other in figure.curves)
-    return ", ".join(filter(None, [text, cut, model * (is_mixed and model not in text.lower())]))
+    needs_model = is_mixed and model not in text.lower()
+    return ", ".join(filter(None, [text, cut, model if needs_model else ""]))
 
 
 def curve_text(figure: FigureSpec, curve: Curve) -> str:
@@ -52,12 +62,13 @@ def metric_name(figure: FigureSpec, metric: str) -> str:
     return re.sub(r"(, FD / HD)? \([^()]*\)$", "", figure.source.metrics[metric])
 
 
-def panel_title(table: Table, panel: Panel) -> str:
+def panel_title(table: Table, panel: Panel, sampling: Sampling | None) -> str:
     """Say what a panel shows: its own title or its metric, a map's curve, and a map's best point."""
     figure, title = table.figure, panel.title or ""
-    is_flat = is_flat_by_nulling(table, panel)
-    if not title and (len(figure.panels) > 1 or panel.marks_best or is_flat):
-        title = metric_name(figure, panel.metric) + ": flat, as ZF-SIN nulls the SI at the BS" * is_flat
+    if not title and (cause := why_flat(table, panel, sampling)):
+        title = f"{metric_name(figure, panel.metric)}: flat, as {cause}"
+    elif not title and (len(figure.panels) > 1 or panel.marks_best):
+        title = metric_name(figure, panel.metric)
     if figure.is_map(panel) and len(figure.curves) > 1:
         title = ", ".join(filter(None, [title, series_text(figure, Series(panel.curves[0]))]))
     if panel.marks_best and (best := best_row(table, panel)):
@@ -66,19 +77,24 @@ def panel_title(table: Table, panel: Panel) -> str:
     return title
 
 
-def is_flat_by_nulling(table: Table, panel: Panel) -> bool:
-    """Say whether a panel shows uplinks that do not change with Omega, which can look like a fault."""
+def why_flat(table: Table, panel: Panel, sampling: Sampling | None) -> str:
+    """Say why a panel's lines in full duplex are flat in Omega, which can look like a fault, or return "".
+
+    The values cannot tell the cause, since a line is also flat where a coverage is zero or the SI is weak.
+    """
     figure = table.figure
-    if [axis.key for axis in figure.axes] != ["si_attenuation_db"]:
-        return False
-    keys = [{**DEFAULTS, **figure.keys, **c.keys} for c in figure.curves if c.label in panel.curves]
-    lines = [[row.cell.best for row in table.by_curve[curve, panel.metric]] for curve in panel.curves]
-    return (
-        METRICS[panel.metric].links == ("uplink",)
-        and all(own["precoder"] == "zf-sin" for own in keys)
-        and any(own["duplex"] == "full" for own in keys)
-        and all(len(line) > 1 and np.allclose(line, line[0], rtol=1e-9, atol=0) for line in lines)
-    )
+    if [axis.key for axis in figure.axes] != ["si_attenuation_db"] or len(figure.axes[0].values) == 1:
+        return ""
+    has_own_rule, reasons = bool(sampling and sampling.power_rule), []
+    for curve in (curve for curve in figure.curves if curve.label in panel.curves):
+        strongest_si = table.by_curve[curve.label, panel.metric][-1]
+        if not math.isnan(strongest_si.cell.best):  # an impossible curve is not drawn
+            scenario = Scenario(**figure.keys_at(curve, strongest_si.point))
+            reasons.append(idle_keys(scenario, panel.metric, has_own_rule).get("si_attenuation_db"))
+    # Curves in half duplex may stand beside the others. They need no explanation.
+    if all(reasons) and any(condition.reason in reasons for condition in _KEEPING_SI_AWAY):
+        return _WHY_FLAT[METRICS[panel.metric].links]
+    return ""
 
 
 def curves_by_model(tables: Sequence[Table]) -> dict[str, list[Curve]]:
@@ -114,7 +130,7 @@ def model_sentence(
             part += " for " + joined([f"\u201c{text}\u201d" for text in own])
         parts.append(part)
     rule = ", with the user's own power rule" if sampling and sampling.power_rule else ""
-    return f"Model{'s' * (len(parts) > 1)}: {('; ' if names_curves else ', ').join(parts)}{rule}."
+    return f"{'Models' if len(parts) > 1 else 'Model'}: {('; ' if names_curves else ', ').join(parts)}{rule}."
 
 
 def method_sentences(tables: Sequence[Table], simulation: str, bars: str) -> str:
@@ -131,7 +147,9 @@ def method_sentences(tables: Sequence[Table], simulation: str, bars: str) -> str
     if any(cell.simulated for cell in cells):
         thin_lines = ""
         if has_simulation_alone and len(tables) == 1:
-            thin_lines = ", joined by thin lines" + " where there is no analysis" * has_analysis
+            thin_lines = ", joined by thin lines"
+            if has_analysis:
+                thin_lines += " where there is no analysis"
         sentences.append(f"Markers: {simulation} with {bars}{thin_lines}.")
     return " ".join(sentences)
 

@@ -73,9 +73,10 @@ def under_own_rule(spec: FigureSpec) -> FigureSpec:
         return replace(panel, curves=tuple(c for c in curves if c in labels), title=title, overlays=overlays)
 
     had_matches = any(overlay.match for panel in spec.panels for overlay in panel.overlays)
+    lost_matches = ", and matches no overlay" if had_matches else ""
     warnings.warn(
         f"power_rule replaces {', '.join(replaced)}, so in place of {', '.join(map(quoted, renamed))} figure "
-        f"{spec.name} shows {', '.join(map(quoted, curves))}{', and matches no overlay' * had_matches}; to "
+        f"{spec.name} shows {', '.join(map(quoted, curves))}{lost_matches}; to "
         "compare your rule with those curves, draw its `sweep` over the figure as an overlay",
         stacklevel=2,
     )

@@ -8,6 +8,7 @@ _SPELLINGS = {
     "sia": "SIA",
     "zf": "ZF",
     "zf-sin": "ZF-SIN",
+    "mr": "MR",
     "poisson": "Poisson",
 }
 
@@ -20,10 +21,17 @@ def value_text(value: Value, digits: int = 6) -> str:
 
 
 def setting_text(parameter: Parameter, value: Value, digits: int = 6) -> str:
-    """Return a number with its symbol and unit, as in `$p_d$ = 30 dBm`. A choice stands alone."""
-    if isinstance(value, str):
-        return value_text(value)
-    return equation_text(parameter, value_text(value, digits))
+    """Return a number with its symbol and unit, as in `$p_d$ = 30 dBm`, or a choice in words."""
+    if not isinstance(value, str):
+        return equation_text(parameter, value_text(value, digits))
+    # A reader of the paper knows its choices, such as ZF. Any other, such as "all", needs its subject.
+    return value_text(value) if parameter.in_paper else choice_phrase(parameter, value_text(value))
+
+
+def choice_phrase(parameter: Parameter, choices: str) -> str:
+    """Put choices that are already text into their key's phrase, as in "half-duplex terminals"."""
+    stands_before_a_noun = "{} " in parameter.phrase
+    return parameter.phrase.format(choices.replace(" duplex", "-duplex") if stands_before_a_noun else choices)
 
 
 def equation_text(parameter: Parameter, numbers: str) -> str:

@@ -125,3 +125,18 @@ def test_each_curve_of_another_source_has_its_true_model_everywhere_but_in_the_c
     for text in (result.caption, " ".join(result.plot().get_supxlabel().split())):
         assert "Models: consistent for \u201cexact, consistent\u201d; paper for \u201c(51)\u201d." in text
     assert "Model: consistent." in fdrepro.figure("b", "f.yaml", trials=None).caption
+
+
+def test_a_throughput_states_its_bandwidth_even_without_noise(tmp_path):
+    scenario = {"noise_density_dbm_hz": "-inf", "bandwidth_mhz": 5}
+    assert "$B$ = 5 MHz" in caption(tmp_path, scenario=scenario, metrics=["throughput"])
+    assert "$B$" not in caption(tmp_path, scenario={"noise_density_dbm_hz": "-inf"})
+
+
+def test_a_choice_beyond_the_paper_is_named_with_its_subject(cli):
+    curves = "--curves terminal_duplex=full,half --set half_duplex_antennas=all"
+    cli(f"sweep users=1,2 {curves} --metric gain --model paper --no-mc --format dat --name a")
+    record = json.loads(Path("outputs/a.json").read_text("utf-8"))
+    legends = [curve["legend"] for curve in record["figure"]["curves"].values()]
+    assert legends == ["full-duplex terminals", "half-duplex terminals"]
+    assert "all antennas in half duplex, full-duplex or half-duplex terminals." in record["caption"]

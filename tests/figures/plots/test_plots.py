@@ -5,6 +5,7 @@ import subprocess
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import FDREPRO, read_csv
 
@@ -85,7 +86,9 @@ def test_reruns_are_byte_identical_whatever_the_users_settings(tmp_path):
     own(tmp_path, MAP, trials=40).save(tmp_path / "a", "pdf,png,svg,eps,tex,mat,dat")
     hostile = {"MATPLOTLIBRC": "rc", "MPLBACKEND": "unknown", "PYTHONHASHSEED": "7", "TZ": "Asia/Tokyo"}
     command = [*FDREPRO, "rerun", "a/figa.json", "--format=pdf,png,svg,eps,tex,mat,dat", "--out=b"]
-    subprocess.run(command, cwd=tmp_path, env=os.environ | hostile, check=True, capture_output=True)
+    subprocess.run(
+        command, cwd=tmp_path, env=os.environ | hostile, check=True, capture_output=True, timeout=120
+    )
     first, second = ({path.name: path.read_bytes() for path in (tmp_path / out).iterdir()} for out in "ab")
     assert len(first) == 9
     assert first == second
@@ -187,6 +190,50 @@ def test_the_best_powers_are_marked():
 def test_a_flat_uplink_is_explained_only_where_it_is_flat(precoder, is_flat):
     result = fdrepro.figure(2, trials=None, model="paper", si_attenuation_db=[-90, -60], precoder=precoder)
     assert ("(d) Uplink gain: flat" in result.caption) == is_flat
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("keys", "is_nulled"),
+    [
+        ({}, True),
+        ({"si_null_depth_db": 0}, False),
+        ({"power_control": "sia"}, False),
+        ({"power_control": "sia", "terminal_duplex": "half"}, True),
+        ({"terminal_duplex": "half", "precoder": "mr"}, False),
+        ({"duplex": "half"}, False),
+        ({"tx_antennas": 50}, False),  # too few for a null, so that curve is not drawn
+    ],
+)
+def test_a_line_that_is_flat_for_another_cause_is_not_put_down_to_the_null(tmp_path, keys, is_nulled):
+    figure = {
+        "scenario": {"sinr_threshold_db": 150, "model": "network"},
+        "sweep": {"si_attenuation_db": [-90, -60]},
+        "curves": {"this": keys, "half": {"duplex": "half"}},
+        "metrics": ["uplink_coverage"],
+    }
+    result = own(tmp_path, figure, trials=4)
+    assert np.nanmax(result.table["mc"]) == 0
+    assert ("ZF-SIN nulls" in result.caption) == is_nulled
+
+
+@pytest.mark.filterwarnings("ignore:.*no effect")
+@pytest.mark.parametrize("precoder", ["zf-sin", "zf"])
+def test_half_duplex_terminals_explain_a_flat_downlink(tmp_path, precoder):
+    figure = {"sweep": {"si_attenuation_db": [-90, -60]}, "metrics": ["downlink", "gain"]}
+    caption = own(tmp_path, figure, terminal_duplex="half", precoder=precoder).caption
+    assert "(a) Downlink SE per user: flat, as half-duplex terminals have no SI." in caption
+    assert ("(b) Gain: flat" in caption) == ("nulls" in caption) == (precoder == "zf-sin")
+
+
+def test_the_legend_of_fig_1_states_what_its_curves_set():
+    mimo, siso = builtin_figures()["1"].curves
+    ratio = 10 ** ((siso.keys["bs_power_dbm"] - mimo.keys["bs_power_dbm"]) / 10)
+    assert f" {siso.keys['users']} user and {ratio:.0f} times the BS power" in siso.style.legend
+    assert f" {mimo.keys['users']} users" in mimo.style.legend
+    for key in ("users", "bs_power_dbm"):
+        with pytest.raises(fdrepro.InputError, match="cannot be set"):
+            fdrepro.figure(1, **{key: 2})
 
 
 def test_a_comparison_draws_the_models_over_each_other():

@@ -94,7 +94,7 @@ def tex_bytes(page: Page, canvas: Canvas, caption: str) -> bytes:
         f"\\begin{{tikzpicture}}[font={font(page.font_size)}]",
         f"\\useasboundingbox (0pt,0pt) rectangle ({width:.2f}pt,{height:.2f}pt);",
         preamble,
-        *[_STAR] * ("fdrepro star" in source),
+        *([_STAR] if "fdrepro star" in source else []),
         *(f"\\providecommand{{\\{name}}}{{{other}}}" for name, other in STAND_INS.items() if name in source),
         *(
             f"\\definecolor{{c{code}}}{{HTML}}{{{code}}}"
@@ -110,8 +110,10 @@ def _warn_if_too_large(page: Page, source: str) -> None:
     """Warn if the picture may not fit in pdflatex's memory, which must hold all of it at once."""
     words = _WORDS_FOR["corner of a map's shape"] * source.count(")--(")
     for trace in (trace for chart in page.charts for trace in chart.traces):
-        words += _WORDS_FOR["point of a line"] * len(trace.line) * (trace.look.dashes is not None)
-        words += _WORDS_FOR["marker"] * len(trace.marks) * (trace.look.marker != "none")
+        if trace.look.dashes is not None:
+            words += _WORDS_FOR["point of a line"] * len(trace.line)
+        if trace.look.marker != "none":
+            words += _WORDS_FOR["marker"] * len(trace.marks)
         words += _WORDS_FOR["error bar"] * int(np.count_nonzero(trace.marks[:, 2]))
     if words > _FREE_WORDS:
         message = "the tex file has so many points that pdflatex may run out of memory"

@@ -62,7 +62,7 @@ def shapes(axes: Axes) -> Iterator[str]:
             if len(fills):
                 fill = fills[index % len(fills)]
                 # An outline of the same colour hides the seams between neighbours.
-                options = f"fill={colour(fill)}, draw={colour(fill)}, line width=0.2pt" * bool(fill[3])
+                options = f"fill={colour(fill)}, draw={colour(fill)}, line width=0.2pt" if fill[3] else ""
             else:
                 dashes = dash_pattern(collection.get_linestyle()[0][1] or ())
                 width = np.ravel(collection.get_linewidth())[0]
