@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from functools import cache
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -16,6 +17,26 @@ from fdrepro.workers.memory import reuse_freed_memory
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
 
+# This is ten times what the slowest test takes. It ends a test that hangs, and judges no speed.
+MOST_SECONDS = 600
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Fail a test that hangs, so that its fixtures still stop their processes. Windows has no such alarm."""
+    if not hasattr(signal, "SIGALRM"):
+        return (yield)
+    signal.signal(signal.SIGALRM, lambda *_: pytest.fail(f"still running after {MOST_SECONDS} s"))
+    # The alarm repeats, since the way out of a test may wait too.
+    signal.setitimer(signal.ITIMER_REAL, MOST_SECONDS, 10)
+    try:
+        return (yield)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+pytest_runtest_setup = pytest_runtest_teardown = pytest_runtest_call
+
 
 @pytest.fixture(scope="session", autouse=True)
 def quick_process():
@@ -24,7 +45,7 @@ def quick_process():
     A test that plants a fault in the analysis must set `measuring.link_rates` itself.
     """
     reuse_freed_memory()
-    gc.freeze()
+    gc.set_threshold(50_000)  # by default the collector runs so often that it slows the drawing of plots
     find, found = layouts._fans, {}
 
     def remembered(stations, *window):

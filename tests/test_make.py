@@ -13,7 +13,7 @@ FIGURE = "{sweep: {users: [1, 2]}, metrics: sum}"
 
 
 def make(*words):
-    return subprocess.run(["make", "VENV=env", *words], capture_output=True, text=True)
+    return subprocess.run(["make", "VENV=env", *words], capture_output=True, text=True, timeout=300)
 
 
 @pytest.fixture(autouse=True)

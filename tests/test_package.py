@@ -136,7 +136,10 @@ def test_no_import_cycle():
 
 def test_help_loads_no_numerical_library():
     loaded = subprocess.run(
-        [sys.executable, "-X", "importtime", *FDREPRO[1:], "--help"], capture_output=True, text=True
+        [sys.executable, "-X", "importtime", *FDREPRO[1:], "--help"],
+        capture_output=True,
+        text=True,
+        timeout=120,
     )
     assert "click" in loaded.stderr
     assert "numpy" not in loaded.stderr
@@ -144,7 +147,7 @@ def test_help_loads_no_numerical_library():
 
 def test_a_wheel_works_in_any_folder(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "--target=wheel", f"--directory={tmp_path}"]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True, timeout=120)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
     assert (tmp_path / "site/fdrepro/figures.yaml").read_bytes() == (ROOT / "figures.yaml").read_bytes()
@@ -152,7 +155,7 @@ def test_a_wheel_works_in_any_folder(tmp_path):
     def output(*command):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
         return subprocess.run(
-            command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
+            command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True, timeout=120
         ).stdout
 
     assert output(sys.executable, "-c", "import fdrepro; print(fdrepro.__file__)").startswith(str(tmp_path))

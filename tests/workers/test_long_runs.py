@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -13,15 +14,21 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from click.testing import CliRunner
 from helpers import FDREPRO
 
+from fdrepro.cli.main import main
 from fdrepro.workers import cluster, journal, local, provenance, runner, tasks
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs process groups and signals")
 LONG = "sweep path_loss_exponent=3,4 --trials 30000 --metric gain --set model=paper --name long --format dat"
 SHORT = "sweep rician_k=0:1:3 --trials 2000 --set model=paper --name short --format dat"
-# This is the command line, but it waits for a line of input after its first finished task.
+PATIENCE = 120  # seconds, for anything that a test waits for
+# This is the command line, but it waits for input after its first finished task. It waits in short steps,
+# because Python acts on a signal that lands just before a blocking call only when that call returns.
 PAUSING = """
+import select
+import sys
 from fdrepro.cli.main import run
 from fdrepro.workers import cluster
 from fdrepro.workers import journal
@@ -31,7 +38,8 @@ def add_and_wait(*arguments, add=journal.Journal.add):
     journal.Journal.add = add
     {then}
     print(flush=True)
-    input()
+    while not select.select([sys.stdin], [], [], 0.05)[0]:
+        pass
 
 journal.Journal.add = add_and_wait
 run()
@@ -39,10 +47,15 @@ run()
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def read_some(descriptor):
+    assert select.select([descriptor], [], [], PATIENCE)[0], "the process has written nothing"
+    return os.read(descriptor, 1000)
 
 
 def journals(folder):
@@ -71,7 +84,7 @@ def start_paused(start):
     def run(option, then=""):
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         process = start(sys.executable, "-c", PAUSING.format(then=then), *LONG.split(), option, **pipes)
-        assert process.stdout.readline() == b"\n", process.stderr.read()
+        assert read_some(process.stdout.fileno()) == b"\n", process.communicate(timeout=PATIENCE)[1]
         return process
 
     return run
@@ -80,7 +93,7 @@ def start_paused(start):
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("undisturbed")
-    subprocess.run([*FDREPRO, *LONG.split(), "--jobs=1", f"--out={folder}"], check=True, capture_output=True)
+    assert CliRunner().invoke(main, [*LONG.split(), "--jobs=1", f"--out={folder}"]).exit_code == 0
     return (folder / "long.csv").read_bytes()
 
 
@@ -90,8 +103,9 @@ def test_a_stopped_run_keeps_old_files_and_resumes(cli, start_paused, undisturbe
     Path("outputs/long.csv").write_text("earlier")
     run = start_paused(f"--jobs={jobs}")
     os.killpg(run.pid, stop)
-    assert b"Traceback" not in run.stderr.read()
-    assert run.wait() != 0
+    assert run.wait(PATIENCE) != 0
+    # The pipe closes only when the workers have ended too.
+    assert b"Traceback" not in run.communicate(timeout=PATIENCE)[1]
     assert Path("outputs/long.csv").read_text() == "earlier"
 
     assert "Resuming: 1 of" in cli(f"{LONG} --jobs {3 - jobs}").stderr
@@ -122,7 +136,7 @@ def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(dask, start_paused,
     run = start_paused(f"--scheduler={scheduler_address()}")
     first.kill()
     dask("worker")
-    messages = run.communicate(b"\n")[1].decode()
+    messages = run.communicate(b"\n", timeout=PATIENCE)[1].decode()
     assert run.returncode == 0, messages
     assert "Traceback" not in messages
     assert Path("outputs/long.csv").read_bytes() == undisturbed
@@ -134,7 +148,7 @@ def test_a_lost_scheduler_ends_the_run_with_one_line(dask, start_paused, stop):
     impatient = "cluster.SILENT_SECONDS = cluster.DIAGNOSIS_SECONDS = cluster.RESULT_SECONDS = 1"
     run = start_paused(f"--scheduler={scheduler_address()}", then=impatient)
     scheduler.send_signal(getattr(signal, stop))
-    (line,) = run.communicate(b"\n", timeout=120)[1].decode().splitlines()
+    (line,) = run.communicate(b"\n", timeout=PATIENCE)[1].decode().splitlines()
     assert "has stopped answering" in line
     assert run.returncode == 1 and journals("outputs")
 
@@ -145,17 +159,17 @@ def test_a_scheduler_that_never_answers_is_given_up(start):
     command = [sys.executable, "-c", f"{impatient}; from fdrepro.cli.main import run; run()", *LONG.split()]
     with socket.create_server(("127.0.0.1", 0)) as silent:
         run = start(*command, f"--scheduler=127.0.0.1:{silent.getsockname()[1]}", stderr=subprocess.PIPE)
-        (line,) = run.communicate(timeout=120)[1].decode().splitlines()
+        (line,) = run.communicate(timeout=PATIENCE)[1].decode().splitlines()
     assert "no Dask scheduler answers" in line
 
 
-def test_a_scheduler_of_another_version_is_named(dask):
+def test_a_scheduler_of_another_version_is_named(dask, start):
     dask("scheduler")
     # An old scheduler fails this call, which does not match its own.
     other = "import distributed as d; d.__version__ = '2099.1'; d.Client._update_scheduler_info = None"
     command = [sys.executable, "-c", f"{other}; from fdrepro.cli.main import run; run()", *LONG.split()]
-    run = subprocess.run([*command, "--scheduler", scheduler_address()], capture_output=True, text=True)
-    (line,) = run.stderr.splitlines()
+    run = start(*command, "--scheduler", scheduler_address(), stderr=subprocess.PIPE)
+    (line,) = run.communicate(timeout=PATIENCE)[1].decode().splitlines()
     assert f"has distributed {version('distributed')}, and this machine has 2099.1" in line
 
 
@@ -235,7 +249,9 @@ def test_a_terminal_gets_a_progress_bar(start):
     os.close(terminal)
     shown = b""
     while b"%" not in shown:
-        shown += os.read(screen, 1000)
+        more = read_some(screen)
+        assert more, shown
+        shown += more
     run.kill()
     os.close(screen)
     assert b"Computing" in shown

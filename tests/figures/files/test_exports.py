@@ -188,12 +188,14 @@ def test_a_manuscript_is_not_replaced(tmp_path):
 def test_tex_compiles_where_latex_is_installed(folder):
     if (
         not shutil.which("kpsewhich")
-        or subprocess.run(["kpsewhich", "pgfplots.sty"], capture_output=True).returncode
+        or subprocess.run(["kpsewhich", "pgfplots.sty"], capture_output=True, timeout=120).returncode
     ):
         pytest.skip("pgfplots is not installed")
     body = r"\input{lines}\par\input{map}\par\input{wide}"
     (folder / "d.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{pgfplots}}\begin{{document}}{body}\end{{document}}"
     )
-    run = subprocess.run(["pdflatex", "-halt-on-error", "d.tex"], cwd=folder, capture_output=True, input=b"")
+    run = subprocess.run(
+        ["pdflatex", "-halt-on-error", "d.tex"], cwd=folder, capture_output=True, input=b"", timeout=300
+    )
     assert run.returncode == 0, run.stdout[-1000:]

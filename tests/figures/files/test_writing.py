@@ -65,7 +65,7 @@ def test_what_cannot_be_rolled_back_is_kept_and_named(monkeypatch):
 
 
 def test_a_second_run_waits_for_the_first(monkeypatch):
-    second = threading.Thread(target=write_files, args=[dict.fromkeys(NAMES, b"second")])
+    second = threading.Thread(target=write_files, args=[dict.fromkeys(NAMES, b"second")], daemon=True)
     has_tried, sleep = threading.Event(), folder_lock.time.sleep
     monkeypatch.setattr(folder_lock.time, "sleep", lambda seconds: has_tried.set() or sleep(seconds))
 
@@ -73,12 +73,11 @@ def test_a_second_run_waits_for_the_first(monkeypatch):
         rename()
         if number == 0:
             second.start()
-            while second.is_alive() and not has_tried.wait(0.01):
-                pass
+            assert has_tried.wait(120), "the second run did not wait"
 
     around_renames(monkeypatch, start_second)
     write_files(dict.fromkeys(NAMES, b"first"))
-    second.join()
+    second.join(120)
     assert contents() == dict.fromkeys(NAMES, b"second")
 
 
@@ -90,7 +89,7 @@ def test_another_process_holds_the_folder_only_while_it_lives(monkeypatch):
     with subprocess.Popen(
         [sys.executable, "-c", program], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as other:
-        other.stdout.readline()
+        other.stdout.readline()  # it ends with the process, which itself gives up on a lock in time
         with monkeypatch.context() as patch, pytest.raises(RunError, match="locked"):
             patch.setattr(folder_lock, "WAIT_SECONDS", 0)
             write_files(dict.fromkeys(NAMES, b"new"))
