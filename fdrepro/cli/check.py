@@ -7,7 +7,6 @@ import click
 
 from fdrepro.cli.options import PATH, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_table
-from fdrepro.cli.progress import runner_of
 from fdrepro.errors import InputError, choose
 from fdrepro.figures.files.writing import require_writable
 from fdrepro.regression import baseline
@@ -30,7 +29,7 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
       fdrepro check
       fdrepro check fig2 fig2-consistent claims
     """
-    folder, runner, makers = folder or baseline.FOLDER, runner_of(Options(**flags)), guarded()
+    folder, runner, makers = folder or baseline.FOLDER, Options(**flags).runner(), guarded()
     names = tuple(next((s for s in (f"fig{n}", f"fig-{n}") if s in makers), n) for n in names)
     chosen = list(dict.fromkeys(choose(name, makers, "baseline") for name in names)) or list(makers)
     if update:

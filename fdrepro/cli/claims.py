@@ -8,7 +8,6 @@ import click
 
 from fdrepro.cli.options import WORKERS, Options, shared
 from fdrepro.cli.printing import echo_json, echo_table
-from fdrepro.cli.progress import runner_of
 from fdrepro.paper.assessment import Assessment, assess
 from fdrepro.paper.claim import RULE
 from fdrepro.paper.errata import errata as confirmed
@@ -30,7 +29,7 @@ def claims(network: bool, **flags: Any) -> None:
     """
     options = Options(**flags)
     sampling = options.sampling()
-    with runner_of(options).completed(assess(sampling if network else None)) as assessments:
+    with options.runner().completed(assess(sampling if network else None)) as assessments:
         if options.as_json:
             echo_json({"rule": RULE, "claims": [_claim_data(assessment) for assessment in assessments]})
             return

@@ -15,6 +15,7 @@ from fdrepro.parsing.files import read_path
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import DEFAULTS, read_keys
+from fdrepro.workers.runner import Runner
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -136,3 +137,6 @@ class Options:
 
     def sampling(self) -> Sampling | None:
         return Sampling.unless_skipped(self.no_mc, self.trials, self.seed, self.radius_km)
+
+    def runner(self) -> Runner:
+        return Runner.read(self.jobs, self.scheduler, is_command=True)

@@ -6,21 +6,12 @@ from typing import Any
 import click
 
 from fdrepro.cli.options import KEYS, SAMPLING, WORKERS, Options, shared
-from fdrepro.cli.printing import echo_json, echo_table
-from fdrepro.cli.progress import runner_of
+from fdrepro.cli.printing import echo_json
 from fdrepro.evaluation.advice import Question, advise
 from fdrepro.evaluation.requests import VALUE_NAMES
-from fdrepro.studies.points import Point, point_work
-from fdrepro.system.metrics import DISTURBANCES, MEAN_METRICS, METRICS, spell_metrics
+from fdrepro.studies.points import point_work
+from fdrepro.system.metrics import MEAN_METRICS, spell_metrics
 from fdrepro.system.scenario import Scenario
-
-_ANALYTIC_DIGITS = {"mean": 7, "coverage": 5, "edge": 4}
-_SHARE_HEADINGS = {
-    "noise": "noise",
-    "from_bs": "base stations",
-    "from_terminals": "terminals",
-    "self_interference": "SI",
-}
 
 
 @click.command()
@@ -46,40 +37,17 @@ def point(metrics: tuple[str, ...], **flags: Any) -> None:
     options = Options(**flags)
     scenario, sampling = Scenario(**options.scenario_keys()), options.sampling()
     chosen = spell_metrics(metrics) if metrics else None
-    names, runner = chosen or MEAN_METRICS, runner_of(options)
+    names, runner = chosen or MEAN_METRICS, options.runner()
     work = point_work(scenario, chosen, sampling)
     advise([Question.of(options.chosen_keys(), [scenario], names)])
     result = runner.run(work)
 
-    numbers = {name: [getattr(result, column).get(name) for column in VALUE_NAMES] for name in names}
     if options.as_json:
         settings = {name: sampling and getattr(sampling, name) for name in ("trials", "seed", "radius_km")}
-        by_metric = {name: dict(zip(VALUE_NAMES, values, strict=True)) for name, values in numbers.items()}
+        by_metric = {name: {c: getattr(result, c).get(name) for c in VALUE_NAMES} for name in names}
         answer = {"metrics": by_metric, "shares": result.shares or None, "verdict": asdict(result.verdict)}
         echo_json({"model": result.model, "scenario": scenario.as_dict(), **settings, **answer})
     else:
-        click.echo(f"Model: {result.model}")
-        rows = [
-            [name, *map(_text, values, (_ANALYTIC_DIGITS[METRICS[name].statistic], 5, 2)), METRICS[name].unit]
-            for name, values in numbers.items()
-        ]
-        echo_table(["metric", *VALUE_NAMES, "unit"], rows)
-        _echo_shares(result, scenario.duplex)
-        click.echo(f"Verdict: {result.verdict.text}")
+        click.echo(result)
     if result.verdict.failed:
         raise click.exceptions.Exit(1)
-
-
-def _text(number: float | None, digits: int) -> str:
-    return "" if number is None else f"{number:#.{digits}g}"
-
-
-def _echo_shares(result: Point, duplex: str) -> None:
-    if result.shares:
-        click.echo(f"\nMean shares of what disturbs each link, in {duplex} duplex:")
-        rows = [
-            [link, *(f"{100 * shares[name]:.1f} %" for name in DISTURBANCES)]
-            for link, shares in result.shares.items()
-        ]
-        echo_table(["link", *(_SHARE_HEADINGS[name] for name in DISTURBANCES)], rows)
-        click.echo()

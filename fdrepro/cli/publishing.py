@@ -7,7 +7,6 @@ import click
 
 from fdrepro.cli.options import Options
 from fdrepro.cli.printing import echo_table
-from fdrepro.cli.progress import runner_of
 from fdrepro.figures.files.paths import planned_paths, read_formats
 from fdrepro.figures.files.writing import require_writable, write_files
 from fdrepro.figures.plots.words import curves_by_model
@@ -29,7 +28,7 @@ def publish_all(
     runs: Sequence[Run], works: Sequence[Work[list[Table]]], options: Options, saved: Mapping[Path, bytes]
 ) -> None:
     """Publish runs whose work is planned. Exit with 1, after all of them, if a verdict fails."""
-    formats, runner = read_formats(options.format_list), runner_of(options)
+    formats, runner = read_formats(options.format_list), options.runner()
     folders = [options.out or run.default_folder() for run in runs]
     for run, folder in zip(runs, folders, strict=True):
         planned_paths(run, folder, formats, saved)

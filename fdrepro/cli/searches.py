@@ -7,15 +7,15 @@ import click
 
 from fdrepro.cli.options import KEYS, WORKERS, Options, shared, split_assignment
 from fdrepro.cli.printing import echo_json
-from fdrepro.cli.progress import runner_of
 from fdrepro.errors import InputError
 from fdrepro.evaluation.advice import Question, advise
-from fdrepro.studies.crossings import find_crossings
+from fdrepro.evaluation.model_check import Conclusion
+from fdrepro.studies.crossings import conclusions_of, find_crossings
 from fdrepro.studies.optima import Optimum, Search
 from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
+from fdrepro.system.scenario import DEFAULTS, Scenario, spell_key
 
 _SEARCH_OPTIONS = (*KEYS, "defaults", "trials", "seed", *WORKERS, "json")
 
@@ -27,15 +27,18 @@ def _scenario(options: Options, start: Mapping[str, Value]) -> Scenario:
     return Scenario(**{**options.scenario_keys(), **start})
 
 
-def _advise(options: Options, searched: Sequence[str], answers: Sequence[Scenario], metric: str) -> None:
+def _advise(
+    options: Options,
+    searched: Sequence[str],
+    answers: Sequence[Scenario],
+    metric: str,
+    conclusions: Sequence[Conclusion] = (),
+) -> None:
     # In a split, antennas that the metric does not read are still taken from those that it does.
     is_split = set(searched) == {"tx_antennas", "rx_antennas"}
     keys = [key for key in options.chosen_keys() if key not in searched]
-    advise([Question.of(keys if is_split else [*searched, *keys], answers, [metric])], searched=searched)
-
-
-def _with_error(value: float, stderr: float, digits: int) -> str:
-    return f"{value:.{min(digits, 5)}g} +/- {stderr:.2g}" if stderr else f"{value:.{digits}g}"
+    question = Question.of(keys if is_split else [*searched, *keys], answers, [metric], conclusions)
+    advise([question], searched=searched)
 
 
 @click.command()
@@ -64,25 +67,16 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
         "coherence_symbols": 10**9,
     }
     scenario, sampling = _scenario(options, {key: possible[key]}), Sampling.read(options.trials, options.seed)
-    found = find_crossings(scenario, key, metric, value, ends or None, sampling, runner_of(options))
+    found = find_crossings(scenario, key, metric, value, ends or None, sampling, options.runner())
     crossings, errors = found.crossings.tolist(), found.crossings_stderr.tolist()
-    _advise(options, [key], [scenario.replace(**{key: x}) for x in crossings or found.between], metric)
+    answers = [scenario.replace(**{key: x}) for x in crossings or found.between]
+    _advise(options, [key], answers, metric, conclusions_of(found, scenario))
     if options.as_json:
         question = {"model": found.model, "key": key, "metric": metric, "value": found.value}
         extent = {"between": found.between, "least": found.least, "most": found.most}
         echo_json({**question, "crossings": crossings, "crossings_stderr": errors, **extent})
         return
-    click.echo(f"Model: {found.model}")
-    for crossing, stderr in zip(crossings, errors, strict=True):
-        note = " (the first whole number beyond it)" if PARAMETERS[key].whole else ""
-        click.echo(f"{metric} crosses {found.value:g} at {key} = {_with_error(crossing, stderr, 6)}{note}")
-    denial = "does not clearly cross" if found.least < found.value < found.most else "never crosses"
-    never = "" if crossings else f"{denial} {found.value:g}: it "
-    span, digits = "{:g} to {:g}".format(*found.between), 3 if found.model == "network" else 6
-    click.echo(
-        f"For {key} from {span}, {metric} {never}stays between {found.least:.{digits}g} and "
-        f"{found.most:.{digits}g}."
-    )
+    click.echo(found)
 
 
 @click.group()
@@ -100,9 +94,9 @@ def optimise() -> None:
 
 def _objective_options(command: Any) -> Any:
     for link in ("uplink", "downlink"):
-        words = f"Of the {link} in the sum. Default: 1."
+        words = f"Of the {link} in sum, two_slot or throughput. Default: 1."
         command = click.option(f"--{link}-weight", metavar="W", help=words)(command)
-    return click.option("--metric", metavar="NAME", help="Maximise this, not the weighted sum.")(command)
+    return click.option("--metric", metavar="NAME", help="Default: sum, of the two links.")(command)
 
 
 def _search_of(
@@ -110,9 +104,7 @@ def _search_of(
 ) -> tuple[Search, Options]:
     options, weights = Options(**flags), [downlink_weight, uplink_weight]
     given = [1 if weight is None else weight for weight in weights] if weights != [None, None] else None
-    return Search.read(
-        metric, given, Sampling.read(options.trials, options.seed), runner_of(options)
-    ), options
+    return Search.read(metric, given, Sampling.read(options.trials, options.seed), options.runner()), options
 
 
 @optimise.command()
@@ -139,21 +131,10 @@ def powers(**flags: Any) -> None:
 
 
 def _report(best: Optimum, search: Search, options: Options) -> None:
-    _advise(options, list(best.as_good), [best.scenario], search.metric or "sum")
+    _advise(options, list(best.as_good), [best.scenario], search.metric)
     chosen = {key: getattr(best.scenario, key) for key in best.as_good}
     if options.as_json:
         fields = {name: field for name, field in vars(best).items() if name not in ("axes", "values")}
         echo_json(chosen | fields | {"scenario": best.scenario.as_dict()})
         return
-    value, down, up = (
-        _with_error(getattr(best, name), getattr(best, f"{name}_stderr"), 7)
-        for name in ("value", "downlink", "uplink")
-    )
-    click.echo(f"Model: {best.model}")
-    click.echo("Best: " + ", ".join(f"{key} = {round(setting, 2)}" for key, setting in chosen.items()))
-    click.echo(f"Objective {value}, which is {best.objective}; downlink {down} and uplink {up} bit/s/Hz.")
-    if best.value_stderr:
-        ranges = (f"{key} from {round(a, 1)} to {round(b, 1)}" for key, (a, b) in best.as_good.items())
-        click.echo(f"As good, within one standard error: {', '.join(ranges)}.")
-    for key, side in best.on_bounds.items():
-        click.echo(f"The optimum lies on the {side} bound of {key}.")
+    click.echo(best)

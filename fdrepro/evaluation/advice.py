@@ -1,11 +1,11 @@
-"""Warns, for every command, of keys with no effect and of a default model that is far from the network."""
+"""Warns, for every command, of keys with no effect and of a default model that misleads."""
 
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fdrepro.errors import quoted
-from fdrepro.evaluation.model_check import warn_if_far_from_network
+from fdrepro.evaluation.model_check import Conclusion, break_even_conclusions, warn_if_model_misleads
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.sampling import PowerRule
 from fdrepro.system.scenario import Scenario
@@ -19,14 +19,27 @@ class Question:
     idle: Iterable[Mapping[str, str]]  # for each value asked for, the keys that it does not read, and why
     metrics: Sequence[str] = ()
     to_check: Sequence[Scenario] = ()  # against the network; none if the user chose a model
+    conclusions: Sequence[
+        Conclusion
+    ] = ()  # that the network should bear out, if there are scenarios to check
     curve: str = ""
     curve_keys: Collection[str] = ()  # that the user set for this curve alone
 
     @classmethod
-    def of(cls, keys: Collection[str], scenarios: Sequence[Scenario], metrics: Sequence[str]) -> "Question":
-        """Ask for some metrics at a few scenarios, which are checked unless `model` is among the keys."""
+    def of(
+        cls,
+        keys: Collection[str],
+        scenarios: Sequence[Scenario],
+        metrics: Sequence[str],
+        conclusions: Sequence[Conclusion] = (),
+    ) -> "Question":
+        """Ask for some metrics at a few scenarios, which are checked unless `model` is among the keys.
+
+        Unless other `conclusions` are given, they are whether the gains among the metrics are above 1.
+        """
+        conclusions = conclusions or break_even_conclusions(scenarios, metrics)
         idle = (idle_keys(scenario, metric) for scenario in scenarios for metric in metrics)
-        return cls(keys, idle, metrics, () if "model" in keys else scenarios)
+        return cls(keys, idle, metrics, () if "model" in keys else scenarios, conclusions)
 
 
 def advise(
@@ -37,11 +50,13 @@ def advise(
     if checked := [question for question in questions if question.to_check]:
         scenarios = [scenario for question in checked for scenario in question.to_check]
         metrics = [metric for question in checked for metric in question.metrics]
-        warn_if_far_from_network(scenarios, metrics, power_rule, searched)
+        conclusions = [conclusion for question in checked for conclusion in question.conclusions]
+        warn_if_model_misleads(scenarios, metrics, conclusions, power_rule, searched)
 
 
 def warn_of_no_effect(key: str, reason: str, curves: Sequence[str] = ()) -> None:
-    place = f"in the curve{'s' * (len(curves) > 1)} {', '.join(map(quoted, curves))}" if curves else "here"
+    noun = "curves" if len(curves) > 1 else "curve"
+    place = f"in the {noun} {', '.join(map(quoted, curves))}" if curves else "here"
     warnings.warn(f"{key} has no effect {place}: {reason}", stacklevel=3)
 
 

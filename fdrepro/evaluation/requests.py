@@ -15,6 +15,7 @@ from fdrepro.system.metrics import METRICS, Formula, Measure
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
+from fdrepro.system.signs import warn_of_negative_losses
 from fdrepro.workers.tasks import Work
 
 VALUE_NAMES = ("analytic", "mc", "mc_stderr")
@@ -80,6 +81,7 @@ def evaluate(
     analysed = [request for request in requests if has_analysis(request.scenario.model, sampling)]
     measures = [m for request in analysed for m in request.measures() if m.statistic in ANALYTIC_ERRORS]
     if warns:
+        warn_of_negative_losses(request.scenario for request in requests)
         warn_if_unverified((request.scenario for request in analysed), {m.statistic for m in measures})
     by_analysis = analysis(measures)
     simulated = [request for request in requests if sampling and request.simulated]
@@ -99,9 +101,9 @@ def evaluate(
                 return Cell()
 
         answers = [{name: cell(f, r.simulated) for name, f in r.formulas.items()} for r in requests]
-        if undefined:
-            _report_undefined(undefined, requests)
         if warns:
+            if undefined:
+                _report_undefined(undefined, requests)
             _warn_of_vague_gains(requests, answers)
         return answers
 

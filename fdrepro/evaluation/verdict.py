@@ -1,11 +1,12 @@
 """Judges whether analysis and simulation agree."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from scipy.special import stdtrit
 
+from fdrepro.evaluation.printing import rounded_text
 from fdrepro.evaluation.requests import Cell
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.system.sampling import Sampling
@@ -39,14 +40,19 @@ def gap_in_errors(analytic: float, analytic_error: float, estimate: Estimate) ->
     stderr = math.sqrt(stderr**2 + estimate.step * excess)
     if math.isnan(excess + stderr):
         return math.inf
-    return excess / stderr if stderr else math.inf if excess else 0.0
+    if not stderr:
+        return math.inf if excess else 0.0
+    return excess / stderr
 
 
 def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdict:
     """Return the verdict on cells, each of which comes with words that say where it stands."""
     gaps: dict[tuple[float, Estimate], tuple[float, str]] = {}  # repeated values count once
     largest_miss = None
+    only_simulated = []
     for place, cell in cells:
+        if cell.analytic is None and cell.simulated:
+            only_simulated.append(cell.simulated)
         if cell.analytic is None or cell.simulated is None:
             continue
         if cell.analytic_error is None:
@@ -56,13 +62,14 @@ def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdi
             gaps.setdefault((cell.analytic, cell.simulated), (gap, place))
     aside = "" if largest_miss is None else f"approximate laws, not judged, miss by up to {largest_miss:.3f}"
     if not gaps:
-        alone = "not checked: only one engine ran, and a check takes both the analysis and the simulation"
+        alone = _of_one_engine(only_simulated, sampling)
         return Verdict("reported", aside) if aside else Verdict("unchecked", alone)
 
     limits = {count: limit(len(gaps), count) for count in {estimate.replicates for _, estimate in gaps}}
     analytic, estimate = max(gaps, key=lambda pair: gaps[pair][0] / limits[pair[1].replicates])
     (worst, place), allowed = gaps[analytic, estimate], limits[estimate.replicates]
-    figures = f"{len(gaps)} values, largest gap {worst:.1f} standard errors, limit {allowed:.1f}"
+    count = f"{len(gaps)} values" if len(gaps) > 1 else "1 value"
+    figures = f"{count}, largest gap {worst:.1f} standard errors, limit {allowed:.1f}"
     figures += f"; {aside}" if aside else ""
     if worst <= allowed:
         return Verdict("agree", f"the engines agree ({figures})")
@@ -70,3 +77,18 @@ def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdi
     if sampling and sampling.radius_km is not None:
         return Verdict("reported", f"the disc differs from the theorems' whole plane ({figures}) at {detail}")
     return Verdict("disagree", f"the engines DISAGREE ({figures}) at {detail}")
+
+
+def _of_one_engine(simulated: Sequence[Estimate], sampling: Sampling | None) -> str:
+    """Say where the values come from, if no value has both engines."""
+    if sampling is None:
+        return "the values come from the analysis alone, since the simulation was skipped"
+    if not simulated:
+        return "the values come from the analysis alone, since none of these points is simulated"
+    subject = "your own power rule is simulated" if sampling.power_rule else "this model is a simulation"
+    percents = [100 * estimate.stderr / estimate.value for estimate in simulated if estimate.value]
+    text = f"{subject}, so each value comes with its standard error"
+    if not percents:
+        return text
+    ends = dict.fromkeys(rounded_text(pick(percents), 2) for pick in (min, max))
+    return f"{text}, which is {' to '.join(ends)} % of the value"

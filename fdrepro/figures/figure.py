@@ -37,7 +37,7 @@ def figure(
     """Compute a figure, as `fdrepro fig` does, and write nothing.
 
     If you change a figure and choose no `model`, a few of its points are checked against `network`,
-    and a warning says where the default model is far from it.
+    and a warning says where the default model is far from it, or gives the opposite conclusion.
 
     Parameters
     ----------
@@ -102,7 +102,7 @@ def figure(
     """
     sampling = Sampling.unless_skipped(no_mc, trials, seed, radius_km, power_rule)
     runner = Runner.read(jobs, scheduler)
-    if power_rule is not None or (jobs is None and scheduler is None):
+    if power_rule is not None:  # another process could not import the user's function
         runner = Runner()
     run = named_run(name, config, spell_changes(keys.items()), sampling, stem)
     run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns, error))

@@ -1,23 +1,26 @@
 """Finds where a metric crosses a value, as `fdrepro.solve`."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
-from fdrepro.errors import ImpossibleScenario, InputError, located
+from fdrepro.errors import InputError, located
 from fdrepro.evaluation.measuring import analytic_values
+from fdrepro.evaluation.model_check import Conclusion
+from fdrepro.evaluation.printing import rounded_text, unit_suffix, with_error
 from fdrepro.evaluation.requests import ANALYTIC_ERRORS
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.studies.roots import exact_roots, noisy_roots
-from fdrepro.studies.search import simulate_all
+from fdrepro.studies.search import possible_counts, simulate_all
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_key
+from fdrepro.system.signs import warn_of_negative_losses
 from fdrepro.system.values import read_bounds
 from fdrepro.workers.runner import Runner
 
@@ -36,6 +39,28 @@ class Solution:
     most: float
     crossings_stderr: Array
     model: str
+    key: str
+    metric: str
+    _tried: dict[float, float]  # the metric at each value of the key that the search tried
+
+    def __repr__(self) -> str:
+        """Give the text that `fdrepro solve` prints."""
+        row, lines = PARAMETERS[self.key], [f"Model: {self.model}"]
+        note = " (the first whole number beyond it)" if row.whole else ""
+        for crossing, stderr in zip(self.crossings, self.crossings_stderr, strict=True):
+            place = crossing if row.whole and not stderr else with_error(crossing, stderr, 6)
+            lines.append(f"{self.metric} crosses {self.value:g} at {self.key} = {place}{note}")
+        subject = self.metric
+        if not self.crossings.size:
+            denial = "does not clearly cross" if self.least < self.value < self.most else "never crosses"
+            subject += f" {denial} {self.value:g}: it"
+        low, high = (rounded_text(end, 10) for end in self.between)
+        least, most = (rounded_text(y, 3 if self.model == "network" else 6) for y in (self.least, self.most))
+        lines.append(
+            f"For {self.key} from {low} to {high}{unit_suffix(row.unit)}, {subject} stays between "
+            f"{least} and {most}{unit_suffix(METRICS[self.metric].unit)}."
+        )
+        return "\n".join(lines)
 
 
 def solve(
@@ -62,8 +87,7 @@ def solve(
     metric : str
         One of those that `fdrepro params` lists.
     value : float, optional
-        The value to cross: bit/s/Hz per user, a ratio or a probability. For a gain the default is 1, where
-        full duplex breaks even.
+        The value to cross, in the metric's unit. For a gain the default is 1, where full duplex breaks even.
     between : pair of float, or str, optional
         The range to search, as two ends or as "LOW:HIGH", in the unit that the key's name ends in. By
         default, its verified range.
@@ -76,7 +100,8 @@ def solve(
         `crossings` ascend in the key's unit, and are empty if there is none. For a count, each is the first
         whole number beyond the crossing. `crossings_stderr` are their standard errors, which are zero under
         an analytic model. `between` is the range searched, less any impossible part, and `least` and `most`
-        are the metric's extremes on it. It also has `value` and `model`.
+        are the metric's extremes on it. It also has `key`, `metric`, `value` and `model`, and prints as
+        the command's answer.
 
     Raises
     ------
@@ -102,7 +127,8 @@ def find_crossings(
     runner: Runner,
 ) -> Solution:
     require_scenario(scenario)
-    key, chosen = spell_key(key), METRICS[spell_metric(metric)]
+    key, metric = spell_key(key), spell_metric(metric)
+    chosen = METRICS[metric]
     with located("value"):
         if value is None and not chosen.is_gain:
             raise InputError(f"say which value {metric} should cross ({chosen.unit})")
@@ -116,8 +142,8 @@ def find_crossings(
         return simulate_all([formula(x) for x in points], sampling, runner)
 
     low, high = read_bounds(PARAMETERS[key].verified if between is None else between, key, PARAMETERS[key])
-    if whole:
-        low, high = _possible_counts(formula, low, high)
+    if whole:  # only counts rule each other out
+        low, high = possible_counts(formula, low, high)
     if scenario.model in ANALYTIC_MODELS:
         warn_if_unverified((scenario.replace(**{key: end}) for end in (low, high)), [chosen.statistic])
         value_of, scan = analytic_values(), _scan(key, low, high, _ANALYTIC_SCAN)
@@ -126,7 +152,38 @@ def find_crossings(
     else:
         found = noisy_roots(estimates, target, _scan(key, low, high, _SIMULATED_SCAN), whole)
     crossings, errors = np.array(found.roots, int if whole else float), np.array(found.stderrs, float)
-    return Solution(target, crossings, (low, high), found.least, found.most, errors, scenario.model)
+    # The default range is not the user's doing, so only an answer in it gets a warning.
+    meant = [high, *found.roots] if between is None else [low]
+    warn_of_negative_losses(scenario.replace(**{key: x}) for x in meant)
+    return Solution(
+        value=target,
+        crossings=crossings,
+        between=(low, high),
+        least=min(found.values.values()),
+        most=max(found.values.values()),
+        crossings_stderr=errors,
+        model=scenario.model,
+        key=key,
+        metric=metric,
+        _tried=found.values,
+    )
+
+
+def conclusions_of(found: Solution, scenario: Scenario) -> list[Conclusion]:
+    """Return the places at which a solution says clearly on which side of the value the metric lies.
+
+    These are the ends, the extremes, and the places that are halfway from the value to an extreme. Right
+    beside a crossing any two models differ, so that counts only for a whole key, whose answer then differs.
+    """
+    tried, whole = found._tried, PARAMETERS[found.key].whole
+    places = [*found.between, *(pick(tried, key=tried.__getitem__) for pick in (min, max))]
+    for halfway in ((found.value + found.least) / 2, (found.value + found.most) / 2):
+        for left, right in pairwise(sorted(tried)):
+            if (tried[left] < halfway) != (tried[right] < halfway):
+                places.append(left + (right - left) * (halfway - tried[left]) / (tried[right] - tried[left]))
+    if whole:
+        places = [round(x) for x in (*places, *found.crossings, *(found.crossings - 1))]
+    return [Conclusion(scenario.replace(**{found.key: x}), found.metric, found.value) for x in places]
 
 
 def _scan(key: str, low: float, high: float, count: int) -> list[float]:
@@ -135,20 +192,3 @@ def _scan(key: str, low: float, high: float, count: int) -> list[float]:
     if low > 0 and not PARAMETERS[key].unit.startswith("dB"):
         scan = np.append(scan, np.geomspace(low, high, count))
     return list(np.unique(np.clip(scan.round() if PARAMETERS[key].whole else scan, low, high)).tolist())
-
-
-def _possible_counts(build: Callable[[int], object], low: float, high: float) -> tuple[int, int]:
-    """Return the first and last possible count. They are consecutive, so bisection finds the last."""
-
-    def is_possible(count: int) -> bool:
-        try:
-            build(count)
-        except ImpossibleScenario:
-            return False
-        return True
-
-    counts = range(int(low), int(high) + 1)
-    first = next((count for count in counts[:5000] if is_possible(count)), counts[-1])
-    build(first)  # refuses, with the cause, if none is possible
-    rest = range(first, counts.stop)
-    return first, rest[bisect_left(rest, True, key=lambda count: not is_possible(count)) - 1]

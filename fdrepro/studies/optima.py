@@ -1,6 +1,6 @@
 """Answers the two questions that the paper leaves open: the split of the antennas, and the two powers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, located
 from fdrepro.evaluation.measuring import analytic_values
+from fdrepro.evaluation.printing import with_error
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
 from fdrepro.studies.search import simulate_all
@@ -16,11 +17,13 @@ from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario
+from fdrepro.system.signs import warn_of_negative_losses
 from fdrepro.system.values import read_bounds
 from fdrepro.workers.runner import Runner
 
 # Added to the seed, this gives draws that no search with a seed of the user's has seen.
 _FRESH_SEED = 2**129
+_SUMS_OF_LINKS = [name for name, metric in METRICS.items() if metric.links == LINKS and not metric.is_gain]
 
 
 @dataclass(frozen=True)
@@ -41,47 +44,72 @@ class Optimum:
     objective: str
     model: str
 
+    def __repr__(self) -> str:
+        """Give the text that `fdrepro optimise` prints."""
+        settings = (f"{key} = {round(getattr(self.scenario, key), 2)}" for key in self.as_good)
+        value = with_error(self.value, self.value_stderr, 7)
+        down = with_error(self.downlink, self.downlink_stderr, 7)
+        up = with_error(self.uplink, self.uplink_stderr, 7)
+        lines = [
+            f"Model: {self.model}",
+            f"Best: {', '.join(settings)}",
+            f"Objective {value}, which is {self.objective}; downlink {down} and uplink {up} bit/s/Hz.",
+        ]
+        if self.value_stderr:
+            ranges = (f"{key} from {round(a, 1)} to {round(b, 1)}" for key, (a, b) in self.as_good.items())
+            lines.append(f"As good, within one standard error: {', '.join(ranges)}.")
+        lines += [f"The optimum lies on the {side} bound of {key}." for key, side in self.on_bounds.items()]
+        return "\n".join(lines)
+
 
 @dataclass(frozen=True)
 class Search:
-    """What to maximise, which is a metric or else the weighted sum of the links, and how to simulate it."""
+    """What to maximise, which is a metric with a weight on each of its links, and how to simulate it."""
 
-    metric: str | None
-    weights: tuple[float, float]
+    metric: str
+    weights: Mapping[str, float]
     sampling: Sampling
     runner: Runner
+    is_default: bool  # no metric was named, so the objective is spelled out
 
     @classmethod
     def read(cls, metric: object, weights: object, sampling: Sampling, runner: Runner) -> "Search":
-        if metric is not None and weights is not None:
-            raise InputError("give a metric or weights, not both")
+        name = "sum" if metric is None else spell_metric(metric)
+        if weights is not None and name not in _SUMS_OF_LINKS:
+            raise InputError(
+                f"{name} is no sum of the two links, so it takes no weights; give a metric or weights, or "
+                f"weigh one of {', '.join(_SUMS_OF_LINKS)}"
+            )
         with located("weights"):
             numbers = [read_finite(w) for w in np.array((1, 1) if weights is None else weights, object).flat]
             if len(numbers) != 2 or min(numbers) < 0 or max(numbers) == 0:
                 raise InputError(
                     "needs one for the downlink and one for the uplink, not negative and not both zero"
                 )
-        return cls(
-            None if metric is None else spell_metric(metric), (numbers[0], numbers[1]), sampling, runner
-        )
+        return cls(name, dict(zip(LINKS, numbers, strict=True)), sampling, runner, metric is None)
 
     @property
     def objective(self) -> str:
-        if self.metric:
-            return f"{self.metric} ({METRICS[self.metric].unit})"
-        terms = (link if w == 1 else f"{w:g} x {link}" for link, w in zip(LINKS, self.weights, strict=True))
-        return " + ".join(terms) + " (bit/s/Hz)"
+        text = self.metric
+        if self.is_default or set(self.weights.values()) != {1}:
+            terms = " + ".join(link if w == 1 else f"{w:g} x {link}" for link, w in self.weights.items())
+            text = terms if self.metric == "sum" else f"{self.metric} of {terms}"
+        return f"{text} ({METRICS[self.metric].unit})"
 
     def formula(self, scenario: Scenario) -> Formula:
-        if self.metric:
-            return METRICS[self.metric].formula(scenario)
-        return Formula(dict(zip(METRICS["sum"].formula(scenario).measures, self.weights, strict=True)))
+        plain = METRICS[self.metric].formula(scenario)
+        return replace(plain, measures={m: w * self.weights[m.link] for m, w in plain.measures.items()})
 
     def best_split(self, scenario: Scenario, total: object) -> Optimum:
         require_scenario(scenario)
         with located("total"):
             count = read_count(total, 2, int(PARAMETERS["tx_antennas"].allowed[1]))
-        needs_full = scenario.duplex == "full" or (self.metric is not None and METRICS[self.metric].is_gain)
+        needs_full = scenario.duplex == "full" or METRICS[self.metric].is_gain
+        if not needs_full and scenario.half_duplex_antennas == "all":
+            raise InputError(
+                "half duplex with half_duplex_antennas=all uses every antenna both ways, so all splits are "
+                "equally good; use duplex=full, or half_duplex_antennas=same"
+            )
         users, nulls = scenario.users, needs_full and scenario.precoder == "zf-sin"
         least, most = users, (count - users) // 2 if nulls else count - users
         if most < least:
@@ -101,7 +129,9 @@ class Search:
 
     def _maximise(self, at: Callable[[Setting], Scenario], axes: dict[str, Array]) -> Optimum:
         grids = list(axes.values())
-        is_analytic = at(tuple(grid[0] for grid in grids)).model in ANALYTIC_MODELS
+        corner = at(tuple(grid[0] for grid in grids))
+        warn_of_negative_losses([corner])
+        is_analytic = corner.model in ANALYTIC_MODELS
         value_of = analytic_values()
         if is_analytic:
             peak = exact_peak(lambda setting: self.formula(at(setting)).value(value_of), grids)
@@ -159,9 +189,10 @@ def optimise_antennas(
     total : int
         The number of transmit and receive antennas together.
     metric : str, optional
-        The metric to maximise. Without it, the objective is the weighted sum of downlink and uplink.
+        The metric to maximise. By default it is the sum of downlink and uplink.
     weights : pair of float, optional
-        The weights of the downlink and the uplink in that sum. By default both are 1.
+        The weights of the downlink and the uplink in that sum, or in `two_slot` or `throughput`. By default
+        both are 1.
     trials, seed : int
         The number of trials at each setting and their seed, under `network`. All settings share their draws.
 
@@ -173,7 +204,8 @@ def optimise_antennas(
         `downlink_stderr` and `uplink_stderr`, and `as_good` maps each key to the range of settings that are
         within one standard error of the best. Under an analytic model the errors are zero. `on_bounds` maps
         each key that sits on an end of its range to "lower" or "upper". `axes` and `values` are the grid that
-        the search started from. `objective` and `model` say in words what was maximised.
+        the search started from. `objective` and `model` say in words what was maximised. It prints as
+        the command's answer.
 
     Raises
     ------

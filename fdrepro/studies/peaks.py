@@ -13,6 +13,7 @@ import scipy  # it loads scipy.optimize and scipy.ndimage, which are slow to imp
 
 from fdrepro.arrays import Array
 from fdrepro.montecarlo.estimates import Estimate
+from fdrepro.workers.progress import with_progress
 
 Setting: TypeAlias = tuple[float, ...]
 
@@ -36,7 +37,7 @@ def _settings(grids: Sequence[Array]) -> list[Setting]:
 
 def exact_peak(function: Callable[[Setting], float], grids: Sequence[Array]) -> Peak:
     """Climb from the highest local maxima of the grid."""
-    values = np.reshape([function(setting) for setting in _settings(grids)], [len(grid) for grid in grids])
+    values = np.reshape([*map(function, with_progress(_settings(grids)))], [len(grid) for grid in grids])
     is_peak = values == scipy.ndimage.maximum_filter(values, size=3, mode="nearest")
     starts = sorted(map(tuple, np.argwhere(is_peak).tolist()), key=lambda index: -values[index])
     candidates: list[Setting] = []

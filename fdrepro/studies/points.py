@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from fdrepro.errors import ImpossibleScenario
 from fdrepro.evaluation.measuring import simulation
-from fdrepro.evaluation.requests import Cell, Request, evaluate
+from fdrepro.evaluation.printing import table_text, value_texts
+from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
 from fdrepro.evaluation.verdict import Verdict, judge
 from fdrepro.system.metrics import (
     DISTURBANCES,
@@ -20,7 +21,16 @@ from fdrepro.system.metrics import (
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
 from fdrepro.system.scenario import Scenario, require_scenario
+from fdrepro.system.signs import warn_of_negative_losses
+from fdrepro.workers.runner import Runner
 from fdrepro.workers.tasks import Work
+
+_SHARE_HEADINGS = {
+    "noise": "noise",
+    "from_bs": "base stations",
+    "from_terminals": "terminals",
+    "self_interference": "SI",
+}
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,24 @@ class Point:
     shares: dict[str, dict[str, float]]
     verdict: Verdict
     model: str
+    duplex: str
+
+    def __repr__(self) -> str:
+        """Give the text that `fdrepro point` prints."""
+        rows = [
+            [name, *value_texts(name, [getattr(self, c).get(name) for c in VALUE_NAMES])]
+            for name in self.analytic | self.mc
+        ]
+        lines = [f"Model: {self.model}", table_text(["metric", *VALUE_NAMES, "unit"], rows)]
+        if self.shares:
+            header = ["link", *(_SHARE_HEADINGS[name] for name in DISTURBANCES)]
+            rows = [
+                [link, *(f"{100 * shares[name]:.1f} %" for name in DISTURBANCES)]
+                for link, shares in self.shares.items()
+            ]
+            title = f"Mean shares of what disturbs each link, in {self.duplex} duplex:"
+            lines += ["", title, table_text(header, rows), ""]
+        return "\n".join([*lines, f"Verdict: {self.verdict.text}"])
 
 
 def simulate(
@@ -93,8 +121,9 @@ def simulate(
     require_scenario(scenario)
     sampling = Sampling.read(trials, seed, radius_km, power_rule)
     sampling.check(scenario)
+    warn_of_negative_losses([scenario])
     measures = [Measure(network_of(scenario, scenario.duplex), link) for link in LINKS]
-    down, up = (value.estimate() for value in simulation(measures, sampling).run().values())
+    down, up = (value.estimate() for value in Runner().run(simulation(measures, sampling)).values())
     return Simulation(down.value, up.value, down.stderr, up.stderr, scenario.model)
 
 
@@ -127,7 +156,8 @@ def point(
     Point
         `analytic`, `mc` and `mc_stderr` map each metric to its value: a rate in bit/s/Hz per user, a ratio or
         a probability. `shares` gives, for each simulated link, the mean share of `noise`, `from_bs`,
-        `from_terminals` and `self_interference` in its disturbance. It also has `verdict` and `model`.
+        `from_terminals` and `self_interference` in its disturbance. It also has `verdict`, `model` and
+        `duplex`, and prints as the command's table.
 
     Raises
     ------
@@ -142,7 +172,7 @@ def point(
     """
     require_scenario(scenario)
     sampling = Sampling.unless_skipped(False, trials, seed, radius_km, power_rule)
-    return point_work(scenario, None if metrics is None else spell_metrics(metrics), sampling).run()
+    return Runner().run(point_work(scenario, None if metrics is None else spell_metrics(metrics), sampling))
 
 
 def point_work(scenario: Scenario, metrics: Iterable[str] | None, sampling: Sampling | None) -> Work[Point]:
@@ -166,7 +196,8 @@ def point_work(scenario: Scenario, metrics: Iterable[str] | None, sampling: Samp
             link: {name: cell.best for name, cell in parts.items()}
             for link, parts in zip(LINKS, shares, strict=False)
         }
-        return Point(analytic, mc, stderr, by_link, judge(cells.items(), sampling), scenario.model)
+        verdict = judge(cells.items(), sampling)
+        return Point(analytic, mc, stderr, by_link, verdict, scenario.model, scenario.duplex)
 
     return evaluate([request, *share_requests], sampling).then(finish)
 

@@ -13,21 +13,22 @@ import scipy  # it loads scipy.optimize, which is slow to import, on first use
 
 from fdrepro.errors import AccuracyWarning
 from fdrepro.montecarlo.estimates import Estimate
+from fdrepro.workers.progress import with_progress
 
 # A noisy value lies on one side of the target only if it is this many standard errors away.
 _CLEAR = 3.5
+_POINTS_A_BRACKET = 8  # with this many within the noise of the target, more would not sharpen a crossing
 _REFINING_POINTS = 16
 _MOST_ROUNDS = 5
 
 
 @dataclass(frozen=True)
 class Roots:
-    """The crossings with their standard errors, and the extremes of the function."""
+    """The crossings with their standard errors, and the function's value at each point that was tried."""
 
     roots: list[float]
     stderrs: list[float]
-    least: float
-    most: float
+    values: dict[float, float]
 
 
 def exact_roots(
@@ -35,12 +36,13 @@ def exact_roots(
 ) -> Roots:
     """Refine each sign change of the scan. The function is accurate to about `flat`."""
     excess = cache(lambda x: function(x) - target)
+    for x in with_progress(scan):
+        excess(x)
     points = sorted({*scan, *_turning_points(excess, scan, whole, flat)})
     # Where a metric lies flat on the target, its rounding would cross it again and again.
     clear = [x for x in points if abs(excess(x)) > flat * max(1, abs(target))]
     roots = [_refine(excess, a, b, whole) for a, b in pairwise(clear) if (excess(a) > 0) != (excess(b) > 0)]
-    values = [excess(x) + target for x in points]
-    return Roots(roots, [0.0] * len(roots), min(values), max(values))
+    return Roots(roots, [0.0] * len(roots), {x: excess(x) + target for x in points})
 
 
 def _turning_points(
@@ -82,7 +84,7 @@ def noisy_roots(
         known.update(zip(wanted, estimate(wanted), strict=True))
         brackets = _brackets(known, target)
         crossed += brackets
-        gaps = [(b[0], b[-1]) for b in brackets if len(b) < 8]
+        gaps = [(b[0], b[-1]) for b in brackets if len(b) < _POINTS_A_BRACKET]
         gaps += _near_misses(known, target) if done == 0 else []
         inner = np.ravel([np.linspace(*gap, _REFINING_POINTS + 2)[1:-1] for gap in gaps])
         wanted = sorted(set((inner.round() if whole else inner).tolist()) - known.keys())
@@ -98,9 +100,8 @@ def noisy_roots(
             AccuracyWarning,
             stacklevel=4,
         )
-    values = [e.value for e in known.values()]
     roots = [math.ceil(root) if whole else root for root, _ in found]
-    return Roots(roots, [stderr for _, stderr in found], min(values), max(values))
+    return Roots(roots, [stderr for _, stderr in found], {x: e.value for x, e in known.items()})
 
 
 def _is_clear(estimate: Estimate, target: float) -> bool:

@@ -6,17 +6,24 @@ import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, RunError
+from fdrepro.evaluation.printing import table_text
 from fdrepro.montecarlo.engine import simulator_of
 from fdrepro.montecarlo.network.window import warn_if_window_is_small
 from fdrepro.montecarlo.plan import Plan
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
 from fdrepro.system.scenario import Scenario, require_scenario
+from fdrepro.system.signs import warn_of_negative_losses
+from fdrepro.workers.progress import with_progress
 
 MAX_SAMPLES = 10_000_000  # twelve arrays of them take 960 MB
 
 # So few draws share a layout that they can be treated as independent, to about 10 % in an error.
 _DRAWS_A_LAYOUT = 16
+
+# A summary has percentiles, since the mean of a received power rests on its rarest draws.
+_PERCENTS = (5, 50, 95)
+_HEADER = ["array", *(f"{percent} %" for percent in _PERCENTS), "unit"]
 
 
 @dataclass(frozen=True)
@@ -30,14 +37,29 @@ class LinkSamples:
     from_terminals: Array
     self_interference: Array
 
+    def __repr__(self) -> str:
+        return f"Percentiles of {self.sinr.size:,} draws:\n{table_text(_HEADER, _summary_rows(self))}"
+
 
 @dataclass(frozen=True)
 class Samples:
-    """The draws of both links. Entries of equal index belong to the same terminal."""
+    """The draws of both links. Entries of equal index belong to one terminal, if it uses both links."""
 
     downlink: LinkSamples
     uplink: LinkSamples
     model: str
+
+    def __repr__(self) -> str:
+        rows = [[link, *row] for link in LINKS for row in _summary_rows(getattr(self, link))]
+        title = f"Percentiles of {self.downlink.sinr.size:,} draws:"
+        return "\n".join([f"Model: {self.model}", title, table_text(["link", *_HEADER], rows)])
+
+
+def _summary_rows(drawn: LinkSamples) -> list[list[str]]:
+    return [
+        [name, *(f"{x:.3g}" for x in np.percentile(values, _PERCENTS)), "ratio" if name == "sinr" else "W"]
+        for name, values in vars(drawn).items()
+    ]
 
 
 def samples(
@@ -52,7 +74,8 @@ def samples(
     The draws need no weights, so any statistic can be taken from them. They are less sharp than those of
     `simulate`, and they miss the rare events that carry the mean of a very weak link. Under `network`, up to
     16 draws in a row share a layout. A rate that you take from the SINR lacks the pilots' cost, which is the
-    factor 1 - `pilot_reuse` x `users` / `coherence_symbols`.
+    factor 1 - `pilot_reuse` x `users` / `coherence_symbols`. Half-duplex terminals in a full-duplex cell send
+    twice as many pilots.
 
     Parameters
     ----------
@@ -69,7 +92,8 @@ def samples(
     -------
     Samples
         Its `downlink` and `uplink` each have the arrays `sinr`, a linear ratio, and `signal`, `noise`,
-        `from_bs`, `from_terminals` and `self_interference`, in watts. `model` names the model.
+        `from_bs`, `from_terminals` and `self_interference`, in watts. `model` names the model. It prints
+        as a summary.
 
     Raises
     ------
@@ -87,13 +111,15 @@ def samples(
     sampling = Sampling.read(trials, seed, power_rule=power_rule)
     if sampling.trials > MAX_SAMPLES:
         raise InputError(f"trials: samples returns at most {MAX_SAMPLES:,} draws; call it with several seeds")
+    warn_of_negative_losses([scenario])
     warn_if_window_is_small([scenario])
     simulator = simulator_of(scenario)
     chunk_size = simulator.CHUNK_SIZE
     plan = Plan(sampling.trials, sampling.seed, _DRAWS_A_LAYOUT, chunk_size, is_unweighted=True)
     powers = [field.name for field in fields(LinkSamples)][1:]
     arrays = np.empty((len(LINKS), 1 + len(powers), sampling.trials))
-    for index in plan.chunks:
+    seconds = simulator.guess_seconds([scenario], plan.trials, plan.trials / plan.group_size)
+    for index in with_progress(plan.chunks, seconds):
         draws = simulator(plan.chunk(index), sampling)
         for link, rows in zip(LINKS, arrays[..., index * chunk_size : (index + 1) * chunk_size], strict=True):
             received = draws.received(scenario, link)

@@ -1,12 +1,39 @@
-"""Simulates many points of a search at once."""
+"""Serves every search: it finds the possible part of a range, and simulates many points at once."""
 
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 
+from fdrepro.errors import ImpossibleScenario
 from fdrepro.evaluation.measuring import simulation
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.system.metrics import Formula
 from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import PARAMETERS
 from fdrepro.workers.runner import Runner
+
+# The receive antennas are bounded from both sides, and the first possible count is the number of users.
+_MOST_TRIED = int(PARAMETERS["users"].allowed[1])
+
+
+def possible_counts(build: Callable[[int], object], low: float, high: float) -> tuple[int, int]:
+    """Return the first and the last count for which `build` raises no `ImpossibleScenario`.
+
+    The possible counts are consecutive, so from any one of them bisection finds both ends.
+    """
+
+    def is_possible(count: int) -> bool:
+        try:
+            build(count)
+        except ImpossibleScenario:
+            return False
+        return True
+
+    counts = range(int(low), int(high) + 1)
+    inside = next(filter(is_possible, (counts[-1], *counts[:_MOST_TRIED])), counts[-1])
+    build(inside)  # refuses, with the cause, if no count is possible
+    below, above = range(counts[0], inside + 1), range(counts[-1], inside - 1, -1)
+    first, last = (side[bisect_left(side, True, key=is_possible)] for side in (below, above))
+    return first, last
 
 
 def simulate_all(formulas: Sequence[Formula], sampling: Sampling, runner: Runner) -> list[Estimate]:

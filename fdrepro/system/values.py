@@ -5,11 +5,12 @@ The command line, figure files and Python all read them here, so that the same w
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
-from typing import cast
+from typing import Any, cast
 
-from fdrepro.errors import InputError, as_text, choose, located, quoted
+from fdrepro.errors import ImpossibleScenario, InputError, as_text, choose, located, quoted
 from fdrepro.parsing.numbers import plain_value
 from fdrepro.parsing.ranges import (
     MAX_POINTS,
@@ -40,6 +41,16 @@ def is_list(written: object) -> bool:
     return isinstance(written, Iterable) and not is_single
 
 
+def _items(written: Any) -> Iterator[object]:
+    """Yield the values of a list, or of an N x 1 or 1 x N array as `scipy.io.loadmat` gives it.
+
+    In a cell array, each value is itself an array of one.
+    """
+    is_vector = hasattr(written, "flat") and written.size == max(written.shape)
+    for item in written.flat if is_vector else written:
+        yield item.flat[0] if hasattr(item, "flat") and item.size == 1 else item
+
+
 def read_values(
     written: object, key: str, parameter: Parameter, keeps_order: bool = False
 ) -> tuple[tuple[Value, ...], bool]:
@@ -68,7 +79,10 @@ def read_values(
 
 
 def read_bounds(written: object, key: str, parameter: Parameter) -> tuple[float, float]:
-    """Return the finite ends of a search in rising order, from LOW:HIGH or from a list of two."""
+    """Return the finite ends of a search in rising order, from LOW:HIGH or from a list of two.
+
+    A part of the range that the key does not allow is left out, with a warning.
+    """
     if parameter.choices:
         raise InputError(f"{key}: is a choice; a search needs a number")
     with located(key):
@@ -78,16 +92,35 @@ def read_bounds(written: object, key: str, parameter: Parameter) -> tuple[float,
         elif isinstance(written, Mapping) and written.keys() == {"from", "to"}:
             ends = [written["from"], written["to"]]
         elif is_list(written):
-            ends = list(islice(cast(Iterable[object], written), 3))
+            ends = list(islice(_items(written), 3))
         if len(ends) != 2:
             raise InputError(
                 f"a search takes the two ends of its range and no step, as LOW:HIGH, not {quoted(written)}"
             )
         numbers = read_ends(ends[0], ends[1], parameter.unit)
-    low, high = sorted(float(parameter.check(key, parameter.read(key, end))) for end in numbers)
+    low, high = sorted(float(parameter.read(key, end)) for end in numbers)
     if math.isinf(low) or math.isinf(high):
         raise InputError(f"{key}: a search needs finite ends, not an infinity")
-    return low, high
+    return _allowed_part(low, high, key, parameter)
+
+
+def _allowed_part(low: float, high: float, key: str, parameter: Parameter) -> tuple[float, float]:
+    """Move each end that the key does not allow to the nearest value that it does.
+
+    No value is nearest to a bound that is itself excluded, so there the verified range gives the end.
+    """
+    least, most = parameter.allowed
+    first, last = max(low, least), min(high, most)
+    if parameter.excludes_least and first == least:
+        first = parameter.verified[0]
+    if parameter.excludes_most and last == most:
+        last = parameter.verified[1]
+    if (first, last) != (low, high):
+        rule = f"{key}: must be {parameter.range}"
+        if first > last:
+            raise ImpossibleScenario(f"{rule}, so it cannot be searched from {low:g} to {high:g}")
+        warnings.warn(f"{rule}, so the search covers only {first:.10g} to {last:.10g}", stacklevel=2)
+    return first, last
 
 
 def _as_node(written: object, key: str, parameter: Parameter) -> Node:
@@ -102,7 +135,7 @@ def _as_node(written: object, key: str, parameter: Parameter) -> Node:
             for name, part in written.items()
         ]
         return Node("", pairs=parts)
-    items = islice(cast(Iterable[object], written), MAX_POINTS + 1) if is_list(written) else [written]
+    items = islice(_items(written), MAX_POINTS + 1) if is_list(written) else [written]
     # A number is read before it becomes text, since its type says how much rounding error it may have.
     children = [
         _as_node(item, key, parameter)

@@ -7,14 +7,25 @@ import sys
 import threading
 from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
 
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
 from fdrepro.workers.memory import reuse_freed_memory
 from fdrepro.workers.tasks import Task
 
+if TYPE_CHECKING:  # a system without semaphores cannot import this, and can still run on one core
+    from multiprocessing.synchronize import Semaphore
+
 MAX_JOBS = 1024
+
+_DIED = "a worker process died, perhaps out of memory; run again, or with --jobs 1 (in Python, jobs=1)"
+_NEVER_STARTED = (
+    "the worker processes could not start. Each imports your script, so a script that asks for several jobs "
+    'must be a file, and make its calls under the main guard, `if __name__ == "__main__":`. '
+    "One job needs neither"
+)
 
 
 def most_jobs() -> int:
@@ -24,15 +35,20 @@ def most_jobs() -> int:
 
 def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, Array], None, None]:
     """Yield each task's index and result as it finishes."""
+    # A new worker imports the user's script, and comes here if that has no guard. Its parent says why.
+    if getattr(multiprocessing.current_process(), "_inheriting", False):
+        sys.exit(1)
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _serve_parent)
+    context = multiprocessing.get_context("spawn")
+    started = context.Semaphore(0)
+    pool = ProcessPoolExecutor(jobs, context, _serve_parent, (started,))
     try:
         with _interrupts_held():
             futures = {pool.submit(task.run): index for index, task in tasks.items()}
         for future in as_completed(futures):
             yield futures[future], future.result()
     except BrokenExecutor:
-        raise RunError("a worker process died, perhaps out of memory; run again, or with --jobs 1") from None
+        raise RunError(_DIED if started.acquire(block=False) else _NEVER_STARTED) from None
     finally:
         # A shutdown alone would wait for the running tasks.
         for worker in set(multiprocessing.active_children()) - others:
@@ -42,19 +58,23 @@ def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, A
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Hold Ctrl-C back. Workers inherit that, so it cannot make one print a traceback while it starts."""
-    if not hasattr(signal, "pthread_sigmask"):
+    """Hold Ctrl-C back while workers start, so that none is left half started or prints a traceback."""
+    with ExitStack() as restore:
+        # In a notebook another thread takes the signal that this one blocks, so the handler must wait too.
+        handler = signal.getsignal(signal.SIGINT)
+        if callable(handler) and threading.current_thread() is threading.main_thread():
+            held = restore.enter_context(ExitStack())
+            signal.signal(signal.SIGINT, lambda *arguments: held.callback(handler, *arguments))
+            restore.callback(signal.signal, signal.SIGINT, handler)
+        if hasattr(signal, "pthread_sigmask"):  # workers inherit the mask
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            restore.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve_parent() -> None:
+def _serve_parent(started: "Semaphore") -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    started.release()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     reuse_freed_memory()
 

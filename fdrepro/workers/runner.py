@@ -1,11 +1,10 @@
 """Chooses who runs the tasks, and keeps the journal."""
 
 import os
-from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, as_text, located
@@ -13,6 +12,7 @@ from fdrepro.parsing.numbers import read_count
 from fdrepro.workers.cluster import require_dask, run_on_cluster
 from fdrepro.workers.journal import Journal
 from fdrepro.workers.local import MAX_JOBS, most_jobs, run_on_cores
+from fdrepro.workers.progress import Workload, progress
 from fdrepro.workers.tasks import Outcome, Task, Work
 
 # A worker needs about a second to start, and about 100 MB.
@@ -21,33 +21,18 @@ _MOST_DEFAULT_JOBS = 4
 
 
 @dataclass(frozen=True)
-class Workload:
-    """Describes what a run has before it when it starts."""
-
-    tasks: int
-    resumed: int  # the tasks that an earlier run has finished
-    seconds: float  # a rough guess for the others, on one core
-    workers: int
-
-
-# It is told the workload, and gives the function to call after each task.
-Progress: TypeAlias = Callable[[Workload], AbstractContextManager[Callable[[Task], None]]]
-
-
-def _silent(_: Workload) -> AbstractContextManager[Callable[[Task], None]]:
-    return nullcontext(lambda _: None)
-
-
-@dataclass(frozen=True)
 class Runner:
     """Runs work. With `jobs` None and no `scheduler`, it uses several cores only where that pays."""
 
     jobs: int | None = 1
     scheduler: str | None = None
-    progress: Progress = _silent
+    is_command: bool = False
 
     @classmethod
-    def read(cls, jobs: object, scheduler: str | None, progress: Progress = _silent) -> "Runner":
+    def read(cls, jobs: object, scheduler: str | None, is_command: bool = False) -> "Runner":
+        """Read the user's choice. Without one, a command may start processes, and a call in Python never."""
+        if jobs is None and not is_command and scheduler is None:
+            return cls()
         if scheduler is not None:
             if jobs is not None:
                 raise InputError("give --jobs or --scheduler, not both")
@@ -55,7 +40,7 @@ class Runner:
                 raise InputError("--scheduler: the address is empty")
             require_dask()
         with located("--jobs"):
-            return cls(None if jobs is None else read_count(jobs, 1, MAX_JOBS), scheduler, progress)
+            return cls(None if jobs is None else read_count(jobs, 1, MAX_JOBS), scheduler, is_command)
 
     def run(self, work: Work[Outcome]) -> Outcome:
         with self.completed(work) as outcome:
@@ -69,13 +54,13 @@ class Runner:
         left = {index: task for index, task in enumerate(work.tasks) if index not in results}
         seconds = sum(task.seconds for task in left.values())
         jobs = max(1, min(self.jobs or _paying_jobs(seconds), len(left), most_jobs()))
-        workload = Workload(len(work.tasks), len(results), seconds, jobs)
-        with self.progress(workload) as on_done, closing(self._results(left, jobs)) as finished:
+        workload = Workload(len(left), seconds, len(results), jobs)
+        with progress(workload, self.is_command) as on_done, closing(self._results(left, jobs)) as finished:
             for index, result in finished:
                 results[index] = result
                 if journal:
                     journal.add(index, result)
-                on_done(left[index])
+                on_done(left[index].seconds)
         yield work.finish([results[index] for index in range(len(work.tasks))])
         if journal:
             journal.discard()

@@ -8,6 +8,8 @@ from itertools import islice, product
 
 from fdrepro.errors import ImpossibleScenario, quoted
 from fdrepro.evaluation.advice import Question, advise, warn_of_no_effect
+from fdrepro.evaluation.model_check import MOST_CONCLUSION_POINTS, break_even_conclusions
+from fdrepro.figures.specs.changes import evenly_picked
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec
 from fdrepro.system.idle_keys import idle_keys
@@ -16,7 +18,7 @@ from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
 
 # Each rate of one slot, with the metrics that compare the duplex modes fairly in its place.
 _RATES_OF_ONE_SLOT = {
-    **dict.fromkeys(("downlink", "uplink", "sum"), "two_slot, or by gain"),
+    **dict.fromkeys(("downlink", "uplink", "sum"), "throughput, or by two_slot or gain"),
     **{edge: f"{edge}_gain" for edge in ("downlink_edge", "uplink_edge")},
 }
 
@@ -64,7 +66,8 @@ def _question(figure: FigureSpec, curve: Curve, rule: PowerRule | None, checks_m
     idle = (idle_keys(scenario, metric, rule is not None) for scenario in scenarios for metric in metrics)
     is_checked = checks_model and "model" not in {**figure.keys, **curve.keys}
     to_check = _landmarks(figure, curve) if is_checked else []
-    return Question(dict.fromkeys(keys), idle, metrics, to_check, curve.label, curve.keys)
+    conclusions = break_even_conclusions(_coarse_grid(figure, curve), metrics) if is_checked else []
+    return Question(dict.fromkeys(keys), idle, metrics, to_check, conclusions, curve.label, curve.keys)
 
 
 def _side_question(figure: FigureSpec, curve: Curve) -> Question:
@@ -101,8 +104,14 @@ def _landmarks(figure: FigureSpec, curve: Curve) -> list[Scenario]:
     return [s for values in starts for s in islice(_possible(figure, curve, product(*values)), 1)]
 
 
+def _coarse_grid(figure: FigureSpec, curve: Curve) -> Iterator[Scenario]:
+    """Yield scenarios from all over a curve's sweep, since a conclusion may turn round at any of them."""
+    count = int(MOST_CONCLUSION_POINTS ** (1 / len(figure.axes)))
+    return _possible(figure, curve, product(*(evenly_picked(axis.values, count) for axis in figure.axes)))
+
+
 def _warn_of_unfair_panels(figure: FigureSpec) -> None:
-    if any(panel.metric == "two_slot" for panel in figure.panels):
+    if any(panel.metric in ("two_slot", "throughput") for panel in figure.panels):
         return
     swept = next((axis.values for axis in figure.axes if axis.key == "duplex"), ())
     for panel in figure.panels:

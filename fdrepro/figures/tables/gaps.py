@@ -87,8 +87,10 @@ class OverlayGap:
         if not self.points:
             return f"{subject}: no gap can be measured, since the curve has no value at any of its points"
         text = f"{subject}: mean gap {self.mean:.4g}, largest gap {self.largest:.4g} at x = {self.at:g}"
-        text += f", over {self.points} point{'s' * (self.points > 1)}"
-        return text + f"; {self.left_out} left out where the curve has no value" * bool(self.left_out)
+        text += f", over {self.points} points" if self.points > 1 else ", over 1 point"
+        if self.left_out:
+            text += f"; {self.left_out} left out where the curve has no value"
+        return text
 
 
 def overlay_gaps(tables: Sequence[Table]) -> list[OverlayGap]:

@@ -22,6 +22,7 @@ from fdrepro.system.link_budget import LinkBudget, watts
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, Scenario
+from fdrepro.system.signs import warn_of_negative_losses
 from fdrepro.workers.tasks import Task, Work, together
 
 
@@ -82,6 +83,7 @@ def _simulated_gains(scenarios: list[Scenario], sampling: Sampling) -> Work[list
 
 def _power_distribution(keys: Mapping[str, Value], form: str) -> _Result:
     scenario = Scenario(**keys)
+    warn_of_negative_losses([scenario])
     law = PowerDistribution.of(scenario, LinkBudget(scenario))
     return _Result(
         lambda dbm: float(law.cdf(np.array(watts(dbm)))),

@@ -38,7 +38,7 @@ def wide_columns(tables: Sequence[Table]) -> tuple[list[Coordinates], list[Colum
         models = {curve.label: table.figure.model_of(curve) for curve in table.figure.curves}
         for (curve, metric), rows in table.by_curve.items():
             model = models[curve]
-            name = _free_name(f"{metric} {model * (len(tables) > 1)} {curve}", taken)
+            name = _free_name(f"{metric} {model} {curve}" if len(tables) > 1 else f"{metric} {curve}", taken)
             numbers = np.full((len(points), len(_SUFFIXES)), math.nan)
             numbers[[place[row.point] for row in rows]] = np.array([row.cell.numbers for row in rows], float)
             for (suffix, kind), values in zip(_SUFFIXES.items(), numbers.T, strict=True):
