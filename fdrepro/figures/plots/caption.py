@@ -51,8 +51,11 @@ def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[s
             yield f"{safe_text(title)}."
     if any(break_even(panel.metric) for panel, _ in shown):
         yield "A gain compares full with half duplex over two slots."
-    if figure.is_from_theorems and any(METRICS[panel.metric].is_throughput for panel, _ in shown):
-        yield "Throughput is $U B$ times the mean SE per user, and half of that in half duplex."
+    metrics = [METRICS[panel.metric] for panel, _ in shown if figure.is_from_theorems]
+    if throughputs := [metric for metric in metrics if metric.is_throughput]:
+        yield "A link's throughput in Mbit/s is $U B$ times its SE per user, and half of that in half duplex."
+        if any(len(metric.links) > 1 for metric in throughputs):
+            yield "That of the cell adds downlink and uplink."
     yield from _parameter_sentences(figure, _keys_read(tables, has_own_rule))
     yield figure.source.conditions
     yield model_sentence(
