@@ -2,6 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+CHECK_VERSION := import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")
+ENSURE_VENV := test -x $(BIN)/pip -a -x $(BIN)/python || { $(PYTHON) -c '$(CHECK_VERSION)' && $(PYTHON) -m venv $(VENV); }
+# Without this, every process of the tests would compile the same modules again.
+unexport PYTHONDONTWRITEBYTECODE
 
 TO_OUTPUTS := --format pdf,png --out outputs
 
@@ -37,7 +41,6 @@ lint: $(VENV)/.developing
 	$(BIN)/mypy
 
 pytest: $(VENV)/.developing
-	$(BIN)/python -m compileall -q fdrepro tests/support
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 bench: $(VENV)/.installed
@@ -54,11 +57,12 @@ report: $(VENV)/.installed
 	$(BIN)/python docs/run_recipes.py
 
 $(VENV)/.installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
-	$(PYTHON) -m venv $(VENV)
+	@$(ENSURE_VENV)
 	$(INSTALL) --editable .
 	@touch $@
 
-$(VENV)/.developing: $(VENV)/.installed
-	$(INSTALL) --editable '.[dev,cluster]'
+# The tests import a small part of what is installed, so Python compiles each module when it is first needed.
+$(VENV)/.developing: pyproject.toml constraints.txt
+	@$(ENSURE_VENV)
+	$(INSTALL) --no-compile --editable '.[dev,cluster]'
 	@touch $@
