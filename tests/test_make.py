@@ -9,7 +9,7 @@ import pytest
 from helpers import FDREPRO, ROOT
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
-FIGURE = "{sweep: {users: [1, 2]}, metrics: sum}"
+FIGURE = "{sweep: {users: [1, 2]}, metrics: sum, width: 1.5, font_size: 4, note: false}"
 
 
 def make(*words):
@@ -26,7 +26,7 @@ def checkout(tmp_path, monkeypatch):
     for name in ("pyproject.toml", "constraints.txt", "fdrepro/scenario.py", "env/.installed"):
         Path(name).touch()
     Path("env/bin/fdrepro").write_text(
-        '#!/bin/sh\ncase $1 in all|compare) set -- "$@" --trials=200;; esac\n'
+        '#!/bin/sh\ncase $1 in all|compare) set -- "$@" --trials=8 --jobs=1;; esac\n'
         f'exec {shlex.join(FDREPRO)} "$@"\n'
     )
     Path("env/bin/fdrepro").chmod(0o755)
@@ -40,7 +40,9 @@ def test_make_builds_what_is_listed_and_only_when_it_must():
         "a(U)": "fig-a(U)",
         "z-compare": "fig-z-compare",
     }
-    Path("figures.yaml").write_text("figures:\n" + "".join(f'    "{name}": {FIGURE}\n' for name in stems))
+    Path("figures.yaml").write_text(
+        "defaults: {model: paper}\nfigures:\n" + "".join(f'    "{name}": {FIGURE}\n' for name in stems)
+    )
     built = make("all")
     assert built.returncode == 0, built.stderr
     expected = {

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import multiprocessing
 import os
 import select
 import signal
@@ -114,14 +115,30 @@ def test_a_stopped_run_keeps_old_files_and_resumes(cli, start_paused, undisturbe
 
 
 @pytest.fixture
-def dask(start):
+def dask(tmp_path, monkeypatch):
     """Start a scheduler or a worker that listens only on this machine."""
     pytest.importorskip("distributed")
+    monkeypatch.chdir(tmp_path)
     private = (
         "--host=127.0.0.1 --no-dashboard --dashboard-address=127.0.0.1:0 --scheduler-file=scheduler.json"
     )
     own = {"scheduler": ["--port=0"], "worker": ["--nthreads=1", "--no-nanny"]}
-    return lambda role: start(sys.executable, "-m", "dask", role, *own[role], *private.split())
+    # Loading Dask is most of the cost of these tests, so one process loads it and all are forked from that.
+    context, started = multiprocessing.get_context("forkserver"), []
+    context.set_forkserver_preload(
+        ["fdrepro.evaluation.measuring", *(f"distributed.cli.dask_{role}" for role in own)]
+    )
+
+    def run(role):
+        program = f"from distributed.cli.dask_{role} import main; main({[*own[role], *private.split()]})"
+        started.append(context.Process(target=exec, args=(program, {})))
+        started[-1].start()
+        return started[-1]
+
+    yield run
+    for process in started:
+        process.kill()
+        process.join(PATIENCE)
 
 
 def scheduler_address():
@@ -147,7 +164,7 @@ def test_a_lost_scheduler_ends_the_run_with_one_line(dask, start_paused, stop):
     scheduler, _ = dask("scheduler"), dask("worker")
     impatient = "cluster.SILENT_SECONDS = cluster.DIAGNOSIS_SECONDS = cluster.RESULT_SECONDS = 1"
     run = start_paused(f"--scheduler={scheduler_address()}", then=impatient)
-    scheduler.send_signal(getattr(signal, stop))
+    os.kill(scheduler.pid, getattr(signal, stop))
     (line,) = run.communicate(b"\n", timeout=PATIENCE)[1].decode().splitlines()
     assert "has stopped answering" in line
     assert run.returncode == 1 and journals("outputs")

@@ -2,6 +2,7 @@ import json
 import os
 import re
 import subprocess
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -46,12 +47,15 @@ COARSE = {
     "3": {"tx_antennas": [110, 500], "rx_antennas": [10, 100]},
     "4": {"bs_power_dbm": [10, 30, 43], "mt_max_power_dbm": [0, 23]},
     "cell-edge": {"si_attenuation_db": [-120, -40]},
+    "premises": {"si_attenuation_db": [-120, -60]},
 }
 
 
-def built_in(name, **keys):
-    model = {} if "model" in builtin_figures()[name].keys else {"model": "paper"}
-    return fdrepro.figure(name, trials=40, **COARSE.get(name, {}) | model | keys)
+@cache
+def built_in(name):
+    """Return the plot of a built-in figure, which no test may change."""
+    keys = {"trials": 8} if "model" in builtin_figures()[name].keys else {"trials": 40, "model": "paper"}
+    return freeze(fdrepro.figure(name, **COARSE.get(name, {}), **keys).plot())
 
 
 def own(tmp_path, figure, **options):
@@ -66,7 +70,7 @@ def legend_texts(owner):
 @pytest.mark.filterwarnings("ignore::fdrepro.AccuracyWarning")
 @pytest.mark.parametrize("name", builtin_figures())
 def test_a_built_in_plot_names_its_model_and_hides_nothing(name):
-    canvas = freeze(built_in(name).plot())
+    canvas = built_in(name)
     canvas.draw_without_rendering()
     assert canvas.get_figwidth() in (3.5, 7.16)
     models = {"isolation": "Model: network", "premises": "Model: network", "mimo-gain": "Models: consistent"}
@@ -172,7 +176,7 @@ def test_a_limit_beyond_the_data_does_not_turn_the_axis_over(tmp_path):
 
 
 def test_each_panel_of_cuts_has_its_own_legend_and_a_labelled_break_even():
-    left, middle, *_ = built_in("3").plot().axes
+    left, middle, *_ = built_in("3").axes
     assert legend_texts(left.get_legend()) == ["$N_r$ = 10", "$N_r$ = 50", "$N_r$ = 100"]
     assert legend_texts(middle.get_legend()) == ["$N_t$ = 110", "$N_t$ = 200", "$N_t$ = 500"]
     assert [(text.get_text(), text.xy[1]) for text in left.texts] == [("break-even", 1)]
@@ -180,7 +184,7 @@ def test_each_panel_of_cuts_has_its_own_legend_and_a_labelled_break_even():
 
 def test_the_best_powers_are_marked():
     # Each link is best with all of its own power and none of the other's.
-    axes = built_in("4").plot().axes
+    axes = built_in("4").axes
     assert axes[1].lines[0].get_xydata().tolist() == [[43, 0]]
     assert axes[3].lines[0].get_xydata().tolist() == [[10, 23]]
     assert axes[3].get_title() == "(d) Uplink: best at $p_d$ = 10 dBm, $p_u$ = 23 dBm"
