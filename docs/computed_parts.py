@@ -42,7 +42,11 @@ def gallery():
 
 
 def percent_text(gain, stderr):
-    return f"{100 * gain - 100:+.1f} \u00b1 {100 * stderr:.1f} %"
+    return f"{100 * gain - 100:+.1f} \u00b1 {max(100 * stderr, 0.1):.1f} %"
+
+
+def keys_text(keys):
+    return ", ".join(f"`{key}: {value}`".replace(".0`", "`") for key, value in keys.items())
 
 
 def estimate(result, metric, digits):
@@ -124,9 +128,24 @@ def premises_table():
         )
         (crossing,) = line.solve(1, extrapolate=False)
         break_even = f"{crossing:.1f} \u00b1 {errors(crossing) / abs(line(crossing, 1)):.1f} dB"
-        keys = ", ".join(f"`{key}: {value:g}`" for key, value in curve.keys.items())
-        rows.append([keys or "none", *(percent_text(*gain) for gain in gains), break_even])
+        rows.append([keys_text(curve.keys) or "none", *(percent_text(*gain) for gain in gains), break_even])
     return markdown(["Premises dropped", "Gain of both links", "Uplink gain", "Break-even \u03a9"], rows)
+
+
+def deployment_table():
+    cases = [
+        {"half_duplex_antennas": "all"},
+        {"terminal_duplex": "half"},
+        {"bs_los_range_km": 2},
+        {"bs_los_range_km": 2, "bs_to_bs_loss_db": 20},
+        {"precoder": "zf"},
+        {"precoder": "mr"},
+    ]
+    gains, rows = ["gain", "uplink_gain"], []
+    for keys in cases:
+        result = fdrepro.point(NETWORK.replace(**keys), gains, trials=TRIALS)
+        rows.append([keys_text(keys), *(percent_text(result.mc[g], result.mc_stderr[g]) for g in gains)])
+    return markdown(["Changed", "Gain of both links", "Uplink gain"], rows)
 
 
 def errata_table():
@@ -140,6 +159,7 @@ def parts(assessments):
         "claims": claims_table(assessments),
         "network": network_table(assessments),
         "premises": premises_table(),
+        "deployment": deployment_table(),
         "averaging": averaging_table(),
         "edge": edge_table(),
         "errata": errata_table(),

@@ -98,8 +98,8 @@ def test_the_manual_has_the_programs_numbers(monkeypatch):
     assert_same_within_errors(next(written for written in rows if written.startswith(row[:40])), row)
 
     computed = re.sub(r" \u00b1 [\d.]+", "", PAGES["report.md"])
-    headline = PAGES["README.md"].split("## Which model to use")[1].split("## ")[0].replace("\u2212", "-")
-    numbers = re.findall(r"[-+]?\d+\.\d(?:x| %| dB)", headline)
+    headline = PAGES["README.md"].replace("\u2212", "-")
+    numbers = re.findall(r"\| ([-+]?\d+\.\d(?:x| %| dB))", headline)
     assert numbers
     assert all(number in computed for number in numbers)
 

@@ -90,6 +90,12 @@ KINDS = ("zf", "new numbers", "new choices", "new choices in half duplex")
 BASES = [(model, kind) for model in MODELS for kind in KINDS]
 
 
+@pytest.fixture(scope="module", params=BASES, ids=", ".join)
+def base(request):
+    """The tests of one base run in a row, so that one worker computes its points."""
+    return request.param
+
+
 @pytest.fixture(autouse=True)
 def few_layouts(monkeypatch):
     """These tests compare equal draws and need no errors, so a few small layouts are enough."""
@@ -125,7 +131,6 @@ def one_by_one(base, key):
     return {engine: np.hstack([point[engine] for point in points]) for engine in points[0]}
 
 
-@pytest.mark.parametrize("base", BASES, ids=", ".join)
 def test_a_number_changes_each_link_unless_its_row_says_otherwise(base):
     faults = []
     for key in (key for key in keys_of(base[0]) if not PARAMETERS[key].choices):
@@ -139,7 +144,6 @@ def test_a_number_changes_each_link_unless_its_row_says_otherwise(base):
     assert not faults, "; ".join(faults)
 
 
-@pytest.mark.parametrize("base", BASES, ids=", ".join)
 def test_two_choices_differ_unless_their_row_says_otherwise(base):
     for key in (key for key in keys_of(base[0]) if PARAMETERS[key].choices):
         scenarios = [base_of(*base).replace(**{key: value}) for value in possible_values(base, key)]
@@ -153,7 +157,6 @@ def test_two_choices_differ_unless_their_row_says_otherwise(base):
                 assert agree == (may_agree or (is_warned[i] and is_warned[j])), f"{key}: {pair} in {engine}"
 
 
-@pytest.mark.parametrize("base", BASES, ids=", ".join)
 def test_a_sweep_equals_its_points_run_one_by_one(base):
     for key in keys_of(base[0]):
         for engine, rows in swept(base, key, possible_values(base, key)).items():
