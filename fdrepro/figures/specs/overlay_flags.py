@@ -27,8 +27,10 @@ def with_overlays(
     if len(entries) == 1 and len(matches) > 1:  # they are for the data sets of one file
         matches = [matches]
     # A flat list, such as [1, 3], is one choice of columns for all overlays.
-    if chosen and not any(isinstance(item, list) or "," in str(item) for item in chosen):
+    if _is_flat(chosen):
         chosen = [chosen]
+    if _is_flat(errors) and _is_one_for_each_y(errors, chosen, len(entries)):
+        errors = [errors]
     options = {"match": matches, "columns": chosen, "error": errors}
     for name, values in {"panel": panels, **options}.items():
         if values and not entries:
@@ -52,6 +54,18 @@ def with_overlays(
     figure = replace(figure, panels=tuple(changed))
     figure.check_size()
     return figure
+
+
+def _is_flat(names: list[object]) -> bool:
+    return bool(names) and not any(isinstance(name, list) or "," in str(name) for name in names)
+
+
+def _is_one_for_each_y(errors: list[object], chosen: list[object], overlays: int) -> bool:
+    """Say whether a flat list of errors has a column for each y, and not one for each overlay."""
+    if len(errors) != overlays:
+        return True
+    ys = [len(own if isinstance(own, list) else str(own).split(",")) - 1 for own in chosen]
+    return set(ys) == {len({str(name).lower() for name in errors} - {"none"})} == {len(errors)}
 
 
 def _keys_of(entry: object, has_columns: bool) -> dict[str, object]:
@@ -99,7 +113,7 @@ def _with_index(frame: Any, has_columns: bool) -> list[tuple[object, object]]:
     if any(index.names):
         return levels + columns
     if has_columns:  # an index without a name goes last, so as not to shift the numbers that the user gives
-        return columns + [("index", values) for _, values in levels[: "index" not in dict(columns)]]
+        return columns if "index" in dict(columns) else [*columns, ("index", levels[0][1])]
     return columns if list(index) == list(range(len(index))) else levels + columns
 
 
@@ -113,6 +127,9 @@ def _plain(value: object) -> object:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
+        shape = getattr(value, "shape", ())
+        if len(shape) == 2 and 1 in shape:  # scipy.io.loadmat gives a vector as N x 1 or as 1 x N
+            return [item for row in value.tolist() for item in row]
         return value.tolist()
     is_sequence = isinstance(value, Collection) and not isinstance(value, str | bytes | Set)
     return [_plain(item) for item in cast("Collection[object]", value)] if is_sequence else value

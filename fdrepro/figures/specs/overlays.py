@@ -1,16 +1,17 @@
 """Reads a panel's overlays: the user's own points, from a data file, a table in Python or lists."""
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
+from fdrepro.figures.specs.overlay_check import allows, warn_if_misplaced
 from fdrepro.figures.specs.spec import Axis, FigureSpec, Overlay, Panel, Series, panel_letter
 from fdrepro.figures.specs.style_keys import LARGEST_DRAWN, STYLE_KEYS, read_style
-from fdrepro.parsing.columns import Request
-from fdrepro.parsing.data_file import DataSet, read_data_sets, table_data_sets
+from fdrepro.parsing.data.reader import DataSet, read_data_sets, table_data_sets
+from fdrepro.parsing.data.table import Request
 from fdrepro.parsing.files import read_path
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.parsing.tree import Node
@@ -53,7 +54,8 @@ class OverlayReading:
         roles = ", ".join(
             f"{role} = {name}" for role, name in zip(("x", "y", "error"), self.columns, strict=False)
         )
-        points = f"{len(self.x)} point{'s' * (len(self.x) > 1)}, x from {min(self.x):g} to {max(self.x):g}"
+        count = "1 point" if len(self.x) == 1 else f"{len(self.x)} points"
+        points = f"{count}, x from {min(self.x):g} to {max(self.x):g}"
         return f"'{self.label}'{source} for panel ({self.panel}), {self.metric}: columns {roles}; {points}"
 
 
@@ -98,7 +100,8 @@ def read_overlays(
             overlays.append(Overlay(label, data.x, data.y, match, style, file, data.error, data.columns))
         if len(overlays) > MAX_OVERLAYS:
             item.refuse(f"overlay: more than the limit of {MAX_OVERLAYS} data sets in a panel")
-        _warn_if_beside(file, sets, x_axis)
+        for overlay in overlays[-len(sets) :]:
+            warn_if_misplaced(overlay, panel.metric, panel.shown_axes(axes))
     return tuple(overlays)
 
 
@@ -108,17 +111,6 @@ def x_axis_of(node: Node, panel: Panel, axes: tuple[Axis, ...]) -> Axis:
         if axis.has_choices:
             node.refuse(f"overlay: {axis.key} takes choices, so numbers have no place on its axis")
     return panel.shown_axes(axes)[0]
-
-
-def _warn_if_beside(file: Path | None, sets: Sequence[DataSet], axis: Axis) -> None:
-    xs = [x for data in sets for x in data.x]
-    low, high = float(axis.values[0]), float(axis.values[-1])
-    if max(xs) < low or min(xs) > high:
-        warnings.warn(
-            f"x runs from {min(xs):g} to {max(xs):g} in {file or 'an overlay'}, all outside the {low:g} to "
-            f"{high:g} of {axis.key}; check its sign, its unit and its columns",
-            stacklevel=2,
-        )
 
 
 def _parts(item: Node) -> dict[str, Node]:
@@ -140,12 +132,12 @@ def data_sets(item: Node, x_axis: Axis, folder: Path | None) -> tuple[Path | Non
         )
     x_range = float(x_axis.values[0]), float(x_axis.values[-1])
     columns, errors = _column_names(parts, "columns"), _column_names(parts, "error")
-    request = Request(x_axis.key, x_range, columns, errors, KEY_BY_HINT)
+    request = Request(x_axis.key, x_range, partial(allows, x_axis), KEY_BY_HINT, columns, errors)
     if "data" in parts:
         if parts["data"].pairs is None:
             item.refuse("data: needs a DataFrame, or a mapping of each column's name to its values")
         table = [
-            (name.scalar("a column's name"), [cell.scalar("each cell").strip() for cell in cells.listed()])
+            (name.scalar("a column's name"), [cell.scalar("each cell") for cell in cells.listed()])
             for name, cells in parts["data"].pairs
         ]
         with located(item.place):

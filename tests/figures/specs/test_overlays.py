@@ -4,8 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 
 import fdrepro
+from fdrepro.figures.specs.figure_file import builtin_figures
+from fdrepro.figures.specs.overlay_flags import with_overlays
 
 FIG5 = "fig 5 --model paper --no-mc --set si_attenuation_db=-100,-80,-60 --format dat"
 QUICK = {"model": "paper", "si_attenuation_db": [-100, -80, -60], "trials": None}
@@ -239,8 +242,38 @@ def test_python_refuses_a_faulty_table(overlay, cause):
         fdrepro.figure(5, overlay=overlay, panel="a", **QUICK)
 
 
-def test_figure_takes_the_column_of_errors():
-    table = {"omega": [-120, -90], "rate": [3.9, 3.1], "s": [0.2, 0.1]}
-    result = fdrepro.figure(5, no_mc=True, overlay=table, panel="a", error="s")
-    (overlay,) = result.overlays
-    assert "y = rate, error = s" in str(overlay)
+def test_figure_takes_a_column_of_errors_for_each_y():
+    table = {"omega": [-90], "a": [3.9], "b": [2.8], "ea": [0.2], "eb": [0.1]}
+    options = {"columns": ["omega", "a", "b"], "error": ["ea", "eb"]}
+    first, second = fdrepro.figure(5, overlay=table, panel="a", **options, **QUICK).overlays
+    assert "y = a, error = ea" in str(first) and second.error == (0.1,)
+
+
+@pytest.mark.parametrize(
+    ("columns", "error", "bars"),
+    [
+        (["omega", "a", "b"], ["ea", "eb"], [(0.2,), (0.1,)] * 2),
+        (["omega", "a", "b"], [[4, 5], "none"], [(0.2,), (0.1,), (), ()]),
+        (["omega", "a", "b"], ["none", "none"], [()] * 4),
+        (["omega", "a"], ["ea", "eb"], [(0.2,), (0.1,)]),
+        (["omega", "a"], "ea", [(0.2,)] * 2),
+    ],
+)
+def test_a_list_of_errors_is_for_each_y_or_else_for_each_overlay(columns, error, bars):
+    table = {"omega": [-90], "a": [3.9], "b": [2.8], "ea": [0.2], "eb": [0.1]}
+    figure = with_overlays(builtin_figures()["5"], [table, table], "a", None, columns, error)
+    assert [overlay.error for overlay in figure.panels[0].overlays] == bars
+
+
+def test_the_vectors_of_loadmat_are_taken_as_rows_or_as_columns(tmp_path):
+    result = fdrepro.figure(5, **QUICK)
+    result.save(tmp_path, ["mat"])
+    mat = loadmat(next(tmp_path.glob("*.mat")))
+    x, y, error = mat["si_attenuation_db"], mat["downlink_sia"], np.full((1, 3), 0.5)
+    assert x.shape == (3, 1)
+    for entry in ({"x": x, "y": y.T, "error": error}, {"omega": x.T, "rate": y, "std": error.T}):
+        (overlay,) = with_overlays(builtin_figures()["5"], entry, "a").panels[0].overlays
+        assert (overlay.x, overlay.error) == ((-100, -80, -60), (0.5,) * 3)
+        assert overlay.y == pytest.approx([downlink(omega) for omega in overlay.x])
+    with pytest.raises(fdrepro.InputError, match="each y must be a single value"):
+        with_overlays(builtin_figures()["5"], {"x": x, "y": np.ones((3, 2))}, "a")

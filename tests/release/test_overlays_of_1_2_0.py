@@ -1,34 +1,14 @@
-"""Holds the same two curves as many programs write them. In the texts, " / " stands for a new line."""
+"""The data files that release 1.2.0 read rightly are still read. Most hold the same two curves."""
 
 import re
+from contextlib import nullcontext
+from pathlib import Path
 
+import numpy as np
 import pytest
+from data_files import MR, USERS, ZF, curves, read, read_file, read_with_warnings
 
-from fdrepro.errors import InputError
-from fdrepro.parsing.columns import Request
-from fdrepro.parsing.data_file import read_data_sets
-from fdrepro.system.scenario import KEY_BY_HINT
-
-OMEGA, USERS = ("si_attenuation_db", (-120, -40)), ("users", (1, 10))
-ZF, MR = [(-120, 3.9), (-90, 3.1)], [(-120, 2.8), (-90, 2.2)]
 BY_USERS = "users = 1", "users = 5"
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("data") / "points.csv"
-
-    def run(text, columns=None, errors=None, axis=OMEGA):
-        path.write_text(text.replace(" / ", "\n"), "utf-8")
-        return read_data_sets(
-            path, Request(*axis, columns and columns.split(","), errors and errors.split(","), KEY_BY_HINT)
-        )
-
-    return run
-
-
-def curves(sets):
-    return [(data.label, list(zip(data.x, data.y, strict=True))) for data in sets]
 
 
 LONG = {
@@ -101,6 +81,7 @@ NAMED = [
     "omega  zf   mr /  -120  3.9 /   -90  3.1 /  -120       2.8 /   -90       2.2",
 ]
 OTHERS = {
+    "Figure 5 / # zf / -120 3.9 / -90 3.1 /  / # mr / -120 2.8 / -90 2.2": ("zf", "mr"),
     "-120,3.9 / -90,3.1 / NaN,NaN / -120,2.8 / -90,2.2": ("", ""),
     "-120 3.9 / -90 3.1 / e / -120 2.8 / -90 2.2 / e": ("", ""),
     "# omega (dB) zf (bps) mr [bps] / -120 3.9 2.8 / -90 3.1 2.2": ("zf (bps)", "mr [bps]"),
@@ -121,19 +102,21 @@ OTHERS = {
 
 
 @pytest.mark.parametrize(("text", "labels"), [*(LONG | dict.fromkeys(NAMED, ("zf", "mr")) | OTHERS).items()])
-def test_two_curves_in_each_layout(read, text, labels):
+def test_two_curves_in_each_layout(text, labels):
     assert curves(read(text)) == list(zip(labels, (ZF, MR), strict=True))
 
 
 @pytest.mark.parametrize("text", LONG)
-def test_choosing_the_columns_does_not_join_the_curves(read, text):
+def test_choosing_the_columns_does_not_join_the_curves(text):
     assert curves(read(text, "omega,rate")) == list(zip(LONG[text], (ZF, MR), strict=True))
 
 
-def test_two_columns_may_tell_the_curves_apart(read):
+def test_two_columns_may_tell_the_curves_apart():
     keys = [(s, u, x) for x in (-60, -90, -120) for s in ("zf", "mr") for u in (1, 5)]
     rows = [f"{u},{s},{x},{u % 2},{number / 4}" for number, (s, u, x) in enumerate(keys)]
-    assert curves(read(" / ".join(["users,scheme,omega,odd,rate", *rows]))) == [
+    with pytest.warns(UserWarning, match="odd is fixed along each curve"):
+        sets = read(" / ".join(["users,scheme,omega,odd,rate", *rows]))
+    assert curves(sets) == [
         (f"users = {u}, {s}", [(-60, n / 4), (-90, 1 + n / 4), (-120, 2 + n / 4)])
         for n, (s, u, _) in enumerate(keys[:4])
     ]
@@ -148,7 +131,7 @@ def test_two_columns_may_tell_the_curves_apart(read):
         "omega,scheme,rate / -120,a,3.9 / -110,b,3.5 / -90,a,3.1 / -80,b,2.2",
     ],
 )
-def test_curves_on_different_grids_are_split(read, text):
+def test_curves_on_different_grids_are_split(text):
     assert [points for _, points in curves(read(text))] == [ZF, [(-110, 3.5), (-80, 2.2)]]
 
 
@@ -163,46 +146,27 @@ def test_curves_on_different_grids_are_split(read, text):
         "-120,0 / -120,0.2 / -90,0.2 / -90,0.7 / -60,0.7 / -60,1",
         "x,rate,converged / -120,3.9,yes / -100,3.5,no / -90,3.1,yes / -60,1,no",
         "# first run / -120 3.9 / -90 3.1 /  / # resumed after a crash / -60 1",
-        "0,1 / -120,3.9 / -90,3.1",
         "x,rate,note / -120,3.9,ok / -100,3.5,again / -90,3.1,ok / -60,1,again",
     ],
 )
-def test_a_digitised_or_interrupted_curve_stays_whole(read, text):
+def test_a_digitised_or_interrupted_curve_stays_whole(text):
     (data,) = read(text)
     assert data.x == tuple(map(float, re.findall("-[0-9]+", text)))
 
 
-@pytest.mark.parametrize(
-    ("rows", "line"),
-    [
-        (["-120,3.9", "-90,3.1", "-120,2.8", "-90,2.2"], 3),
-        (["-120,3.9", "-90,3.1", "-90,2.2", "-120,2.8"], 3),
-        (["-120,3.9", "-100,3.5", "-80,3.1", "-110,2.8", "-90,2.5", "-70,2.2"], 4),
-        ([*(f"{x},3" for x in range(-120, -40, 10)), "-120,2.8", "-80,2.2"], 9),
-        ([*(f"{x},3" for x in range(-120, -40, 10)), "-120,2.8", "-110,2.2"], 9),
-    ],
-)
-def test_curves_that_nothing_tells_apart_are_refused_with_advice_that_works(read, rows, line):
-    with pytest.raises(InputError, match=f"line {line}: the rows go over the same x again.*word.*empty line"):
-        read(" / ".join(rows))
-    with_gap = [*rows[: line - 1], "", *rows[line - 1 :]]
-    with_words = [f"{row},{'ab'[number >= line]}" for number, row in enumerate(rows, 1)]
-    for mended in (with_gap, with_words):
-        assert [len(data.x) for data in read(" / ".join(mended))] == [line - 1, len(rows) - line + 1]
-
-
 @pytest.mark.parametrize("columns", [None, "omega,rate", "omega,K,rate"])
-def test_a_curve_of_one_point_is_not_joined_to_another(read, columns):
+def test_a_curve_of_one_point_is_not_joined_to_another(columns):
     sets = read("omega,K,rate / -120,0.5,3.9 / -90,0.5,3.1 / -120,5,2.8", columns)
     assert curves(sets) == [("K = 0.5", ZF), ("K = 5", MR[:1])]
 
 
-def test_curves_on_different_grids_are_split_though_sorted_by_x(read):
-    sets = read("x,K,y / -120,1,3.9 / -110,5,2.8 / -100,1,3.7 / -90,5,2.4 / -80,1,3.1 / -70,5,2", "x,y")
+def test_curves_on_different_grids_are_split_though_sorted_by_x():
+    with pytest.warns(UserWarning, match="K splits the rows into curves"):
+        sets = read("x,K,y / -120,1,3.9 / -110,5,2.8 / -100,1,3.7 / -90,5,2.4 / -80,1,3.1 / -70,5,2", "x,y")
     assert [data.x for data in sets] == [(-120, -100, -80), (-110, -90, -70)]
 
 
-def test_a_true_point_is_not_taken_for_the_column_numbers_of_pandas(read):
+def test_a_true_point_is_not_taken_for_the_column_numbers_of_pandas():
     assert read("0,1 / 5,0.2 / 2,0.5", axis=USERS)[0].x == (0, 5, 2)
 
 
@@ -210,17 +174,17 @@ def test_a_true_point_is_not_taken_for_the_column_numbers_of_pandas(read):
     "rows",
     ["-120,1,3 / -100,2,3.5 / -80,1,3.1 / -60,2,3.4", "-100,4.5,6 / -120,3.2,4 / -60,4.5,6 / -40,3.2,4"],
 )
-def test_a_result_that_repeats_along_one_curve_splits_nothing(read, rows):
+def test_a_result_that_repeats_along_one_curve_splits_nothing(rows):
     sets = read(f"omega,best,rate / {rows}")
     assert [(data.label, len(data.x)) for data in sets] == [("best", 4), ("rate", 4)]
 
 
-def test_titled_blocks_are_curves_even_side_by_side(read):
+def test_titled_blocks_are_curves_even_side_by_side():
     sets = read("# zf / -120 3.9 / -90 3.1 /  /  / # mr / -80 2 / -60 1")
     assert curves(sets) == [("zf", ZF), ("mr", [(-80, 2), (-60, 1)])]
 
 
-def test_a_curve_is_chosen_by_the_name_in_its_own_header(read):
+def test_a_curve_is_chosen_by_the_name_in_its_own_header():
     text = "x,zf,std / -120,3.9,1 / -90,3.1,1 / x,mr,std / -120,2.8,1 / -90,2.2,1"
     assert curves(read(text, "x,mr")) == curves(read(text, "x,mr,std")) == [("mr", MR)]
 
@@ -228,40 +192,16 @@ def test_a_curve_is_chosen_by_the_name_in_its_own_header(read):
 @pytest.mark.parametrize(
     "text", ["x,std,mean / -120,2,3", "x,rate_bps,std_bps / -120,3,2", "x,rate,runs,std / -120,3,99,2"]
 )
-def test_a_large_error_finds_its_y(read, text):
+def test_a_large_error_finds_its_y(text):
     assert [(data.y, data.error) for data in read(text)] == [((3,), (2,))]
 
 
-def test_the_axis_decides_which_swept_column_is_x(read):
+def test_the_axis_decides_which_swept_column_is_x():
     text = "omega,U,rate / -120,1,3.9 / -90,1,3.1 / -120,5,2.8 / -90,5,2.2"
-    assert curves(read(text, axis=USERS))[0] == ("omega = -120", [(1, 3.9), (5, 2.8)])
+    with pytest.warns(UserWarning, match="U is taken for x.*--columns"):
+        assert curves(read(text, axis=USERS))[0] == ("omega = -120", [(1, 3.9), (5, 2.8)])
     assert curves(read("rate,users / 3.9,1 / 2.8,5", axis=USERS)) == [("rate", [(1, 3.9), (5, 2.8)])]
     assert [data.x for data in read(",zf,mr / 1,30,20 / 2,40,30", axis=USERS)] == [(1, 2), (1, 2)]
-
-
-@pytest.mark.parametrize(
-    ("text", "axis", "cause", "columns", "first"),
-    [
-        ("K,U,rate / 1,1,7 / 4,1,8 / 1,5,9 / 4,5,6", USERS, "x may be K or U", "U,rate", [(1, 7), (5, 9)]),
-        (",U,rate / 1,2,7 / 2,4,8", USERS, "x or the number of the row", "U,rate", [(2, 7), (4, 8)]),
-        ("a,zf,b,mr / -120,3.9,-119,2 / -90,3.1,-91,1", OMEGA, "once for each x", "a,zf", ZF),
-        ("si_zf,si_mr,zf,mr / -120,-119,3.9,2 / -90,-91,3.1,1", OMEGA, "once for each x", "1,3", ZF),
-        ("xa,ya,xb,yb / -120,3.9,-100,2 / -90,3.1,-50,1", OMEGA, "once for each x", "xa,ya", ZF),
-        ("si_zf,zf,si_mr,mr / -120,3.9,-119, / -90,3.1,-91,", OMEGA, "once for each x", "1,2", ZF),
-        ("n,zf,m,mr / 1,7,1,2 / 5,9,5,4", USERS, "once for each x", "n,zf", [(1, 7), (5, 9)]),
-        *(
-            (f"omega,mean,{name} / -120,3.9,1 / -90,3.1,1", OMEGA, "neither a curve nor", "omega,mean", ZF)
-            for name in ("var", "ci_low", "rel_std", "rel_err", "err (%)")
-        ),
-        (",0,1 / 0,-120,3.9 / 1,-90,3.1", OMEGA, "without a header", "2,3", ZF),
-        ("-120 1 3.9 / -90 1 3.1 / -120 5 2.8 / -90 5 2.2", OMEGA, "without a header", "1,3", ZF),
-        ("p,omega,rate / 5dB,-120,3.9 / 6dB,-90,3.1", OMEGA, "'5dB' in column 1", "2,3", ZF),
-    ],
-)
-def test_a_doubtful_x_is_refused_and_can_be_chosen(read, text, axis, cause, columns, first):
-    with pytest.raises(InputError, match=f"{cause}.*`columns`|`columns`.*{cause}"):
-        read(text, axis=axis)
-    assert curves(read(text, columns, axis=axis))[0][1] == first
 
 
 @pytest.mark.parametrize(
@@ -278,7 +218,7 @@ def test_a_doubtful_x_is_refused_and_can_be_chosen(read, text, axis, cause, colu
         ("omega;rate;rate / dB;bit/s/Hz;bit/s/Hz / ;zf;mr / -120;3,9; / -90;3,1;2", "omega,zf"),
     ],
 )
-def test_columns_are_counted_as_they_are_seen_and_the_others_may_have_gaps(read, text, columns):
+def test_columns_are_counted_as_they_are_seen_and_the_others_may_have_gaps(text, columns):
     assert [points for _, points in curves(read(text, columns))] == [ZF]
 
 
@@ -313,49 +253,25 @@ def test_columns_are_counted_as_they_are_seen_and_the_others_may_have_gaps(read,
         ("mean,std,ci", {"errors": "ci"}, {"mean": 0.3}),
     ],
 )
-def test_a_column_that_is_named_as_an_error_gives_bars(read, names, options, bars):
-    sets = read(f"omega,{names} / -120,4,2,0.3 / -90,3,1,nan", **options)
+def test_a_column_that_is_named_as_an_error_gives_bars(names, options, bars):
+    sets, warnings = read_with_warnings(f"omega,{names} / -120,4,2,0.3 / -90,3,1,nan", **options)
+    assert bool(warnings) == names.endswith((",se", ",SE", "S.D.", "\u03c3"))  # their values decide
     assert {data.label: data.error for data in sets} == {
         y: (bar, 0) if bar else () for y, bar in bars.items()
     }
 
 
-@pytest.mark.parametrize(
-    ("text", "errors", "message"),
-    [
-        ("x,mean,std,ci / 1,2,3,4", None, "may be std or ci; choose one for each y with `error`"),
-        ("x,a,err_low,err_high / 1,9,1,2", None, "may be err_low or err_high"),
-        ("x,a,b,e / 1,2,3,4", "e", r"one column for each y \(a, b\)"),
-        ("x,a,e / 1,2,-3", "e", "line 2: the error -3 is negative"),
-        ("x,a / 1,2", "std", "error: unknown column"),
-        ("x,y / 1,2 / crashed,crashed / 3,4", None, "line 3: 'crashed'"),
-        ("omega,zf,mr / -120dBc,3.9,2.8 / -90dBc,3.1,2.2", None, "line 2: '-120dBc' in column 1"),
-        ("x,1,2 / y,3,4", None, "if x and y are rows"),
-        ("1.0e+02 * / -1.2 0.039 / -0.9 0.031", None, "line 1: MATLAB printed.*writematrix"),
-        ("-120,3.9 / -120,2.8 / -90,3.1 / -90,2.2", None, "line 2: the rows go over the same x again"),
-        pytest.param("1," * 4_000_000, None, "line 1: more than the limit of 1,000 columns", id="huge"),
-        pytest.param("1,2" + "," * 4_000_000, None, "line 1: more than the limit of 1,000", id="empty"),
-        pytest.param("x,y\n1,2\n" * 1002, None, "more than the limit of 1,000 headers", id="headers"),
-        pytest.param("1 " * 1001, None, "line 1: more than the limit of 1,000 columns", id="wide"),
-        ("PK\3\4\0xl/workbook.xml", None, "a workbook, not text; save its sheet as CSV"),
-    ],
-)
-def test_refusals_name_their_cause(read, text, errors, message):
-    with pytest.raises(InputError, match=message):
-        read(text, errors=errors)
-
-
-def test_names_that_come_first_part_curves_that_share_no_x(read):
+def test_names_that_come_first_part_curves_that_share_no_x():
     sets = read("scheme,omega,rate / zf,-120,3.9 / zf,-90,3.1 / mr,-80,2.8 / mr,-60,2.2")
     assert curves(sets) == [("zf", ZF), ("mr", [(-80, 2.8), (-60, 2.2)])]
 
 
-def test_a_name_with_a_number_sign_is_no_comment(read):
+def test_a_name_with_a_number_sign_is_no_comment():
     sets = read("run,omega,rate / a # 1,-120,3.9 / a # 1,-90,3.1 / b,-120,2.8 # low / b,-90,2.2")
     assert curves(sets) == [("a # 1", ZF), ("b", MR)]
 
 
-def test_a_column_of_users_parts_curves_that_share_no_x(read):
+def test_a_column_of_users_parts_curves_that_share_no_x():
     sets = read("omega,users,rate / -120,1,3.9 / -90,1,3.1 / -80,5,2.8 / -60,5,2.2")
     assert curves(sets) == [("users = 1", ZF), ("users = 5", [(-80, 2.8), (-60, 2.2)])]
 
@@ -373,11 +289,32 @@ def test_a_column_of_users_parts_curves_that_share_no_x(read):
         ("n", (0.4, 0.3), True),
     ],
 )
-def test_a_setting_or_a_count_is_no_curve(read, name, values, is_curve):
+def test_a_setting_or_a_count_is_no_curve(name, values, is_curve):
     sets = read("omega,rate,{} / -120,3.9,{} / -90,3.1,{}".format(name, *values))
     assert [data.label for data in sets] == ["rate", *[name] * is_curve]
 
 
-def test_a_seed_for_each_row_is_not_x(read):
+def test_a_seed_for_each_row_is_not_x():
     sets = read("seed,U,rate / 7,1,3.9 / 3,5,2.8 / 9,8,2.2", axis=USERS)
     assert curves(sets) == [("rate", [(1, 3.9), (5, 2.8), (8, 2.2)])]
+
+
+def test_the_header_that_pandas_writes_is_dropped_with_a_warning():
+    with pytest.warns(UserWarning, match="line 1: 0, 1 is taken for the header.*write 0.0 if it is a point"):
+        assert curves(read("0,1 / -120,3.9 / -90,3.1")) == [("", ZF)]
+    assert read("0.0,1 / -20,2 / -10,3")[0].x == (0, -20, -10)
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("**/*.dat")), ids=lambda path: path.name)
+def test_a_dat_file_of_a_release_gives_its_curves_and_bars(path):
+    table = np.genfromtxt(path, names=True)
+    key, *names = table.dtype.names
+    is_finite = np.isfinite(table[key])
+    with nullcontext() if all(is_finite) else pytest.warns(UserWarning, match="an infinite x"):
+        sets = read_file(path, axis=(key, (table[key][0], table[key][-1])))
+    assert [data.label for data in sets] == [name for name in names if not name.endswith("_stderr")]
+    for data in sets:
+        rows = table[is_finite & ~np.isnan(table[data.label])]
+        assert (data.x, data.y) == (tuple(rows[key]), tuple(rows[data.label]))
+        assert data.error == (tuple(rows[f"{data.label}_stderr"]) if data.label.endswith("_mc") else ())
+        assert data.label.startswith(data.metric) and data.metric
