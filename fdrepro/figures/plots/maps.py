@@ -14,7 +14,7 @@ from fdrepro.figures.plots.description import Chart
 from fdrepro.figures.plots.scales import from_frame, in_frame
 from fdrepro.figures.plots.style import scaled
 
-Contours = list[tuple[str, Array]]  # each contour's text, and its points as rows of x and y
+Contours = list[tuple[str, Path]]  # each contour's text and line
 
 _LETTER_WIDTH, _LABEL_HEIGHT = 0.04, 0.1  # of a contour's label, as fractions of the frame
 _POINTS_ON_A_SEGMENT = 8  # the places for a label between two corners of a contour
@@ -49,26 +49,16 @@ def draw_map(axes: Axes, chart: Chart, label: str) -> Contours:
         white = axes.contour(shading, colors="white", linewidths=scaled(0.4))
         for level, path in zip(np.asarray(white.levels), white.get_paths(), strict=True):
             if level != chart.level:
-                contours.append((f"{level:.6g}", _points_along(path)))
+                contours.append((f"{level:.6g}", path))
         if chart.level is not None and heights[filled].min() < chart.level < heights[filled].max():
             dashed = axes.contour(
                 x, y, heights, [chart.level], colors="black", linewidths=scaled(1), linestyles="dashed"
             )
-            contours.insert(0, (chart.level_text, _points_along(dashed.get_paths()[0])))
+            contours.insert(0, (chart.level_text, dashed.get_paths()[0]))
     bar = axes.figure.colorbar(shading, ax=axes, label=label, pad=0.03, format="%.6g")
     bar.ax.tick_params(length=0)
     axes.tick_params(which="both", direction="out")
-    return [(text, points) for text, points in contours if len(points)]
-
-
-def _points_along(path: Path) -> Array:
-    """Return points on a contour, which may have several pieces, and few corners if the grid is coarse."""
-    corners = np.asarray(path.vertices)
-    if not len(corners):
-        return corners
-    is_drawn = np.asarray(path.codes)[1:] != Path.MOVETO
-    starts, ends = corners[:-1][is_drawn], corners[1:][is_drawn]
-    return np.linspace(starts, ends, _POINTS_ON_A_SEGMENT, axis=1).reshape(-1, 2)
+    return [(text, path) for text, path in contours if len(path)]
 
 
 def _levels(low: float, high: float, is_log: bool) -> Array:
@@ -83,8 +73,8 @@ def _levels(low: float, high: float, is_log: bool) -> Array:
 def label_contours(axes: Axes, chart: Chart, contours: Contours, font_size: float) -> None:
     """Label the reference level, and the other contours where neither the frame nor a label is in the way."""
     taken = [point for trace in chart.traces for point in in_frame(axes, trace.marks[:, :2])]
-    for text, points in contours:
-        framed, size = in_frame(axes, points), np.array([_LETTER_WIDTH * (1 + len(text)), _LABEL_HEIGHT])
+    for text, path in contours:
+        framed, size = _points_along(axes, path), np.array([_LETTER_WIDTH * (1 + len(text)), _LABEL_HEIGHT])
         fits = (abs(framed - 0.5) < 0.5 - size / 2).all(axis=1)
         is_visible = (abs(framed - 0.5) <= 0.5).all(axis=1)
         is_level = chart.level is not None and text == chart.level_text
@@ -99,6 +89,13 @@ def label_contours(axes: Axes, chart: Chart, contours: Contours, font_size: floa
             inward = _inward(at, size)
             _label(axes, _POINTING[inward].format(text), at, font_size, inward)
             taken += [at + np.multiply(inward, size) * share for share in (0, 0.5, 1)]
+
+
+def _points_along(axes: Axes, path: Path) -> Array:
+    """Return points of the frame on a contour, which may have several pieces, and few corners."""
+    corners, is_drawn = in_frame(axes, np.asarray(path.vertices)), np.asarray(path.codes)[1:] != Path.MOVETO
+    starts, ends = corners[:-1][is_drawn], corners[1:][is_drawn]
+    return np.linspace(starts, ends, _POINTS_ON_A_SEGMENT, axis=1).reshape(-1, 2)
 
 
 def _inward(at: Array, size: Array) -> tuple[int, int]:

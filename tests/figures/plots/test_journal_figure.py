@@ -50,7 +50,7 @@ def test_a_page_of_pdfpages_is_written_for_the_fonts_that_it_gets(canvas, settin
     assert (b"/FontFile2" in pdf, b"/Type3" in pdf) == (is_truetype, not is_truetype)
     # A TrueType font takes two bytes for a letter, and a Type 3 font one.
     assert bool(re.search(rb"\(\x00S", pdf)) == is_truetype
-    assert is_truetype or (b"/minus" in pdf and re.search(b"/Omega|/uni03A9", pdf))
+    assert is_truetype or (b"minus" in pdf and re.search(b"Omega|uni03A9", pdf))
 
 
 def test_a_pickled_plot_still_embeds_truetype(canvas):

@@ -46,3 +46,14 @@ def test_break_even_stands_on_its_contour_or_points_at_it(slopes, offset, text):
     assert label.get_text() == text
     assert offset + np.dot(slopes, label.xy) == pytest.approx(0, abs=1e-9)
     assert all(0 < at < 1 for at in label.xy)
+
+
+def test_a_label_stands_on_the_straight_line_that_a_log_axis_draws():
+    ends, heights = np.array([1.0, 1e4]), np.array([[1, 2.0], [0, 1]])
+    surface = Surface(ends, ends, heights, heights, "", False)
+    chart, axes = Chart("", Scale(""), Scale(""), [], [], 1.0, "break-even", surface), Figure().subplots()
+    contours = draw_map(axes, chart, "")
+    axes.set_yscale("log")
+    label_contours(axes, chart, contours, 7)
+    x, y = axes.texts[0].xy
+    assert (x - 1) / (1e4 - 1) == pytest.approx(math.log10(y) / 4, abs=1e-9)
