@@ -30,6 +30,8 @@ _MOST_POINTS = 8
 # points are simulated, and `consistent` stands in for the others. It is too rough to judge a conclusion.
 _MOST_USERS = 100
 _SECONDS_FOR_CONCLUSIONS = 0.4  # as the simulators guess them, on top of the links' check
+_SECOND_LOOK_TRIALS = 8192
+_SECOND_LOOK_SECONDS = 0.25
 
 # Each scenario's values by metric. The scenario's model says whose they are.
 _Cells: TypeAlias = Mapping[Scenario, Mapping[str, Cell]]
@@ -76,14 +78,14 @@ def warn_if_model_misleads(
     models = _reference_models(_spread(measurable, _MOST_POINTS))
     requests = [r for scenario, model in models.items() for r in _pair(scenario, model, links, sampling)]
     conclusions = [conclusion for conclusion in conclusions if _can_be_judged(conclusion)]
-    requests = _with_conclusions(requests, conclusions, sampling)
-    cells: dict[Scenario, dict[str, Cell]] = {}
-    for request, answer in zip(requests, evaluate(requests, sampling, warns=False).run(), strict=True):
-        cells.setdefault(request.scenario, {}).update(answer)
+    cells = _values(_with_conclusions(requests, conclusions, sampling, _SECONDS_FOR_CONCLUSIONS), sampling)
+    far, opposite = _far_links(models, links, cells), _reversals(conclusions, cells)
+    if not far and not opposite:
+        opposite = _second_look(conclusions, cells, power_rule)
 
     findings = {
-        "is far from the simulated network": _far_links(models, links, cells),
-        "gives the opposite conclusion to the simulated network": _reversals(conclusions, cells),
+        "is far from the simulated network": far,
+        "gives the opposite conclusion to the simulated network": opposite,
     }
     worst = {fault: max(found, key=lambda f: f.size) for fault, found in findings.items() if found}
     if not worst:
@@ -136,15 +138,15 @@ def _pair(scenario: Scenario, model: str, metrics: Sequence[str], sampling: Samp
 
 
 def _with_conclusions(
-    requests: list[Request], conclusions: Sequence[Conclusion], sampling: Sampling
+    requests: list[Request], conclusions: Sequence[Conclusion], sampling: Sampling, more_seconds: float
 ) -> list[Request]:
-    """Add requests for as many of the conclusions as a short time allows."""
+    """Add requests for as many of the conclusions as fit into so many more seconds."""
 
     def seconds(wanted: Sequence[Request]) -> float:
         measures = (measure for request in wanted if request.simulated for measure in request.measures())
         return sum(task.seconds for task in simulation(measures, sampling, warns=False).tasks)
 
-    allowed = seconds(requests) + _SECONDS_FOR_CONCLUSIONS
+    allowed = seconds(requests) + more_seconds
     for scenario in _spread((conclusion.scenario for conclusion in conclusions), MOST_CONCLUSION_POINTS):
         metrics = [conclusion.metric for conclusion in conclusions if conclusion.scenario == scenario]
         with suppress(ImpossibleScenario):  # there is no gain where full duplex is impossible
@@ -152,6 +154,33 @@ def _with_conclusions(
             if seconds(longer) <= allowed:
                 requests = longer
     return requests
+
+
+def _values(requests: Sequence[Request], sampling: Sampling) -> _Cells:
+    cells: dict[Scenario, dict[str, Cell]] = {}
+    for request, answer in zip(requests, evaluate(requests, sampling, warns=False).run(), strict=True):
+        cells.setdefault(request.scenario, {}).update(answer)
+    return cells
+
+
+def _second_look(
+    conclusions: Iterable[Conclusion], cells: _Cells, power_rule: PowerRule | None
+) -> list[_Finding]:
+    """Return the reversals that more trials show, where `paper` takes a side and the network took none."""
+    undecided = []
+    for conclusion in conclusions:
+        paper, network = _both(conclusion, cells)
+        if _side(paper, conclusion.level) and not _side(network, conclusion.level):
+            undecided.append(conclusion)
+    sampling = Sampling(_SECOND_LOOK_TRIALS, power_rule=power_rule)
+    requests = _with_conclusions([], undecided, sampling, _SECOND_LOOK_SECONDS)
+    return _reversals(undecided, _values(requests, sampling))
+
+
+def _both(conclusion: Conclusion, cells: _Cells) -> list[Cell]:
+    """Return the values of `paper` and of the network. They are empty if there was no time for them."""
+    scenarios = (conclusion.scenario.replace(model=model) for model in ("paper", "network"))
+    return [cells.get(scenario, {}).get(conclusion.metric, Cell()) for scenario in scenarios]
 
 
 def _far_links(models: Mapping[Scenario, str], links: Sequence[str], cells: _Cells) -> list[_Finding]:
@@ -175,9 +204,7 @@ def _reversals(conclusions: Iterable[Conclusion], cells: _Cells) -> list[_Findin
     found = []
     for conclusion in conclusions:
         scenario, name, level = conclusion.scenario, conclusion.metric, conclusion.level
-        paper, network = (
-            cells.get(scenario.replace(model=model), {}).get(name, Cell()) for model in ("paper", "network")
-        )
+        paper, network = _both(conclusion, cells)
         sides = [_side(paper, level), _side(network, level)]
         if set(sides) == {"above", "below"}:
             values = (

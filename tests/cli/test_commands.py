@@ -19,7 +19,7 @@ def analytic(rows, **wanted):
 
 
 def test_the_figures_give_the_papers_numbers(cli):
-    assert "the engines agree" in cli("fig 1").stdout
+    assert "the engines agree" in cli("fig 1 --format dat").stdout
     rows = [
         row
         for row in read_csv("outputs/fig1.csv")
@@ -27,7 +27,7 @@ def test_the_figures_give_the_papers_numbers(cli):
     ]
     assert round(analytic(rows, curve="Massive MIMO") / analytic(rows, curve="SISO"), 2) == 96.37
 
-    cli("fig 2")
+    cli("fig 2 --format dat")
     rows = read_csv("outputs/fig2.csv")
     assert list(rows[0]) == ["model", "curve", "si_attenuation_db", "metric", "analytic", "mc", "mc_stderr"]
     gains = [
@@ -48,16 +48,16 @@ def test_a_changed_run_leaves_the_papers_files_alone(cli, change):
 
 def test_other_ways_to_the_papers_file_names_go_aside_too(cli):
     Path("f.yaml").write_text("figures: {2: {sweep: {users: [1, 2]}}}")
-    cli("all --config f.yaml")
-    cli("sweep users=1,2 --name FIG1")
+    cli("all --config f.yaml --format dat")
+    cli("sweep users=1,2 --name FIG1 --format dat")
     cli("layout --seed 1")
     assert not contents("outputs")
-    cli("fig 5 --no-mc --out outputs")
+    cli("fig 5 --no-mc --out outputs --format dat")
     assert "fig5.csv" in contents("outputs")
 
 
 def test_another_models_files_stand_beside_the_papers(cli):
-    cli("fig 1 --model consistent")
+    cli("fig 1 --model consistent --format dat")
     assert {row["model"] for row in read_csv("outputs/fig1-consistent.csv")} == {"consistent"}
     assert "fig1.csv" not in contents("outputs")
 
@@ -165,13 +165,14 @@ def test_a_sweep_repeats_from_its_record_and_from_its_saved_file(cli, sweep):
     cli(f"sweep {sweep} --trials 500 --seed 3 --name mine --save mine.yaml --out first")
     cli("rerun first/mine.json --out second")
     assert contents("first") == contents("second")
-    cli("fig mine --config mine.yaml --trials 500 --seed 3", *["--radius-km=50"] * ("radius" in sweep))
+    disc = "--radius-km 50" if "radius" in sweep else ""
+    cli(f"fig mine --config mine.yaml --trials 500 --seed 3 --format dat {disc}")
     assert Path("outputs/figmine.csv").read_bytes() == contents("first")["mine.csv"]
 
 
 def test_a_sweep_starts_from_a_files_defaults(cli):
     Path("f.yaml").write_text("defaults: {duplex: half, users: 9}")
-    cli("sweep users=4 --config f.yaml --no-mc --name half")
+    cli("sweep users=4 --config f.yaml --no-mc --name half --format dat")
     assert analytic(read_csv("outputs/half.csv"), metric="uplink") == pytest.approx(REFERENCES[2]["uplink"])
 
 

@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from fdrepro.evaluation.requests import Cell
 from fdrepro.evaluation.verdict import FALSE_ALARM_RATE, judge
 from fdrepro.montecarlo import draws, poisson
 from fdrepro.montecarlo.estimates import Estimate
+from fdrepro.system.sampling import Sampling
 
 
 @pytest.mark.parametrize("term", ["from_stations", "from_terminals"])
@@ -59,6 +61,21 @@ def test_a_wrong_coverage_is_caught_where_the_trials_see_none():
 
 def test_a_gap_in_a_disc_is_reported_and_does_not_fail(cli):
     assert "the disc differs" in cli("point --set path_loss_exponent=2.2 --radius-km 100").stdout
+
+
+@pytest.mark.parametrize(
+    ("cells", "sampling", "words"),
+    [
+        ([Cell(None, Estimate(2, 0.01, 40))], Sampling(), "is a simulation, so each .* which is 0.5 % of"),
+        ([Cell(None, Estimate(v, 0.01, 40)) for v in (0, 1, 2)], Sampling(), "which is 0.5 to 1 % of"),
+        ([Cell(None, Estimate(0, 0.01, 40))], Sampling(power_rule=max), "own power rule is simulated"),
+        ([Cell(1, None, 1e-6)], None, "analysis alone, since the simulation was skipped"),
+        ([Cell(1, None, 1e-6)], Sampling(), "analysis alone, since none of these points is simulated"),
+    ],
+)
+def test_a_run_of_one_engine_says_where_its_values_come_from(cells, sampling, words):
+    verdict = judge((("", cell) for cell in cells), sampling)
+    assert verdict.status == "unchecked" and re.search(words, verdict.text)
 
 
 def test_false_alarms_keep_to_their_rate():

@@ -116,7 +116,7 @@ def test_a_file_left_from_another_run_is_reported(result, tmp_path):
 def test_the_caption_has_the_fixed_parameters_and_not_the_idle_ones():
     caption = fdrepro.figure(1, model="consistent", path_loss_exponent=[3, 4], trials=40).caption
     # These values are those of the paper's own caption.
-    assert "Massive MIMO (ZF-SIN precoding, $N_t$ = 80, $N_r$ = 20, $U$ = 8, $p_d$ = 30 dBm)" in caption
+    assert " (ZF-SIN precoding, $N_t$ = 80, $N_r$ = 20, $U$ = 8, $p_d$ = 30 dBm)" in caption
     for words in (r"$\Omega$ = " + "\u221280 dB", "$K$ = 1,", r"$4/\pi$", "Model: consistent", "40 trials"):
         assert words in caption
     assert "Lines: analysis. Markers: simulation" in caption

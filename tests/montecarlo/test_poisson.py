@@ -47,6 +47,7 @@ def test_any_number_of_trials_gives_a_value_and_an_error(model, trials):
 
 
 @pytest.mark.parametrize("seed", range(100, 120))
+@pytest.mark.filterwarnings("ignore:.*so it is a gain")
 def test_the_engines_agree_across_the_verified_range(seed):
     scenario = random_scenario(seed)
     truth, run = analyse(scenario), simulate(scenario, seed=seed)

@@ -4,8 +4,9 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from helpers import assert_mean, assert_standard_normal
+from helpers import REFERENCES, SISO, assert_mean, assert_standard_normal
 
+from fdrepro import Scenario
 from fdrepro.beamformers import rayleigh_channel
 from fdrepro.evaluation.measuring import simulation
 from fdrepro.paper import assessment as claims
@@ -54,7 +55,16 @@ def test_the_diagonal_entry_is_not_erlang(misprints):
 
 
 def test_the_second_derivative_of_appendix_g(misprints):
-    assert round(misprints["Appendix G"].true, 4) == -0.0378
+    def psi(alpha):  # (44), as the paper prints it
+        root = mp.sqrt(alpha)
+        first = (1 + alpha) * ((5 - alpha) * mp.acot(root) + root * mp.log((1 + alpha) / 4))
+        second = mp.pi / 2 * (5 - 4 * root + alpha) * (1 - 2 * root - alpha)
+        return (first - second) * (1 + alpha) / (root * (25 - 6 * alpha + alpha**2))
+
+    def bound(ratio):  # (42) in nats
+        return 2 * sum(psi(8 / (mp.pi * (1 + mp.sqrt(x))) - 1) for x in (ratio, 1 / ratio))
+
+    assert misprints["Appendix G"].true == pytest.approx(float(mp.diff(bound, 1, 2)), abs=1e-6)
 
 
 def test_the_stated_corrections_give_the_true_values(misprints):
@@ -74,6 +84,12 @@ def test_the_stated_corrections_give_the_true_values(misprints):
     assert misprints["(C.5)"].printed == pytest.approx(float(mended))
 
 
+def reference(**keys):
+    """Return the downlink and the uplink that a separate quadrature gave for a scenario."""
+    (row,) = (row for row in REFERENCES if Scenario(**row["scenario"]) == Scenario(**keys))
+    return np.array([row["downlink"], row["uplink"]])
+
+
 @pytest.mark.parametrize(
     ("name", "model", "texts"),
     [
@@ -85,14 +101,49 @@ def test_the_stated_corrections_give_the_true_values(misprints):
     ],
 )
 def test_the_papers_numbers(assessed, name, model, texts):
+    """The paper states them as over 96; 47, 73 and 1; 3 and 2.72; 9 and 13; and equal powers (Lemma 7).
+
+    The next two tests give the further digits their source.
+    """
     assert assessed[name].texts(model) == texts
 
 
+@pytest.mark.parametrize("model", ["paper", "consistent"])
+def test_the_numbers_of_figs_1_and_2_follow_from_the_reference_values(assessed, model):
+    fig1 = {"model": model, "rician_k": 1, "si_attenuation_db": -80}
+    mimo, siso = (
+        reference(**fig1, tx_antennas=80, rx_antennas=20, users=8),
+        reference(**fig1, **SISO, bs_power_dbm=43),
+    )
+    assert assessed["uplink-96x"].findings[model].values == pytest.approx([mimo[1] / siso[1]], rel=1e-5)
+
+    full, half = (
+        reference(model=model, tx_antennas=350, rician_k=1, users=1, **keys)
+        for keys in ({"si_attenuation_db": "-inf"}, {"duplex": "half"})
+    )
+    gains = np.array([2 * full.sum() / half.sum(), *(2 * full / half)])
+    assert assessed["best-gains"].findings[model].values == pytest.approx(100 * (gains - 1), abs=1e-3)
+
+
+def test_the_siso_numbers_follow_from_the_separate_quadrature(assessed):
+    bounds, exact = zip(MISPRINTS["(42)"], MISPRINTS["(43)"], strict=True)  # each in full and half duplex
+    assert assessed["siso-half-duplex"].findings["paper"].values == pytest.approx(
+        [exact[1], bounds[1]], abs=1e-5
+    )
+    gains = [100 * (full / half - 1) for full, half in (exact, bounds)]
+    assert assessed["siso-gain"].findings["consistent"].values == pytest.approx(gains, abs=1e-3)
+
+
 def test_where_the_claims_break(assessed):
+    """The expected values come from `slow_rates`, the brute-force quadrature in tests/support."""
+    # It gives gains of 1.0024 at -80.35 dB and 0.9997 at -80.25 dB.
     assert assessed["break-even"].texts("paper")[0] == "-80.3 dB"
+    # With ten users it gives 0.843 even without SI.
     assert assessed["break-even"].texts("consistent")[2] == "never"
-    assert [round(v) for v in assessed["best-gains"].findings["consistent"].values] == [42, 73, -15]
-    assert [round(v) for v in assessed["path-loss"].findings["paper"].values] == [33, 36, 17, 0, -4]
+    gains = np.array([1.328002, 1.356897, 1.166996, 1.001359, 0.964405])
+    assert assessed["path-loss"].findings["paper"].values == pytest.approx(100 * (gains - 1), abs=1e-3)
+
+    # The fit follows (26) as printed, which `consistent` corrects. MISPRINTS has the bounds below the rates.
     assert [finding.verdict for finding in assessed["mimo-fit"].findings.values()] == ["holds", "fails"]
     assert (assessed["mimo-fit"].verdict, assessed["siso-bounds"].verdict) == ("holds in part", "fails")
 

@@ -7,6 +7,8 @@ from helpers import REFERENCES
 
 import fdrepro
 from fdrepro import InputError, Scenario, analyse, optimise_antennas, optimise_powers, solve, sweep
+from fdrepro.studies import crossings
+from fdrepro.studies.roots import Roots
 
 FIG2 = Scenario(tx_antennas=350, rician_k=1, users=1)
 
@@ -41,10 +43,9 @@ def test_two_crossings_closer_than_the_scan_are_both_found():
     betas = np.linspace(3.2, 3.7, 101)
     rates = sweep(Scenario(), {"path_loss_exponent": betas}, "downlink").analytic["downlink"]
     assert 0 < rates.argmax() < 100
-    crossings = solve(Scenario(), "path_loss_exponent", "downlink", rates.max() - 1e-5).crossings
-    assert len(crossings) == 2
-    assert crossings[0] < betas[rates.argmax()] < crossings[1]
-    for beta in crossings:
+    first, second = solve(Scenario(), "path_loss_exponent", "downlink", rates.max() - 1e-5).crossings
+    assert first < betas[rates.argmax()] < second
+    for beta in (first, second):
         assert analyse(Scenario(path_loss_exponent=beta)).downlink == pytest.approx(
             rates.max() - 1e-5, abs=1e-8
         )
@@ -57,6 +58,72 @@ def test_a_count_crosses_at_a_whole_number_within_its_possible_range():
     assert (
         analyse(Scenario(rx_antennas=count - 1)).uplink < 2.5 <= analyse(Scenario(rx_antennas=count)).uplink
     )
+
+
+@pytest.mark.parametrize(
+    ("keys", "key", "between", "possible"),
+    [
+        ({"rx_antennas": 6000}, "tx_antennas", (1, 20_000), (6004, 20_000)),
+        ({"rx_antennas": 6000, "duplex": "half"}, "tx_antennas", (1, 20_000), (6004, 20_000)),
+        ({"users": 1024, "rx_antennas": 1024, "tx_antennas": 2050}, "rx_antennas", (1, 10**6), (1024, 1026)),
+        (
+            {"model": "network", "pilot_reuse": 5000, "coherence_symbols": 10**5},
+            "coherence_symbols",
+            (2, 10**9),
+            (20_001, 10**9),
+        ),
+        ({"model": "network", "terminal_duplex": "half"}, "pilot_reuse", (0, 10**5), (1, 24)),
+        ({}, "users", (0, 5000), (1, 50)),
+        ({}, "path_loss_exponent", (2, 20), (2.1, 12)),
+        ({"model": "network"}, "compensation", (-1, 2), (0.01, 1)),
+        ({}, "edge_percent", (0, 100), (0.1, 99.9)),
+        ({}, "rician_k", (-5, 5), (0, 5)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*so the search covers only", "ignore::fdrepro.AccuracyWarning")
+def test_a_search_keeps_to_the_possible_part_of_its_range(monkeypatch, keys, key, between, possible):
+    """The ends follow from the rules that `fdrepro params` prints. The search itself is left out."""
+    for search in ("exact_roots", "noisy_roots"):
+        monkeypatch.setattr(crossings, search, lambda _, __, scan, *rest: Roots([], [], {scan[0]: 0}))
+    assert (
+        solve(
+            Scenario(**{"tx_antennas": 10**6 if key == "tx_antennas" else 150} | keys), key, between=between
+        ).between
+        == possible
+    )
+
+
+def test_a_crossing_behind_thousands_of_impossible_counts(cli):
+    """`slow_rates` gives downlinks of 5.99842 and 6.00001 at 6797 and 6798 antennas."""
+    printed = cli(
+        "solve tx_antennas=1:20000 --set rx_antennas=6000 --metric downlink --value 6 --model paper"
+    )
+    assert "at tx_antennas = 6798 " in printed.stdout and "from 6004 to 20000" in printed.stdout
+
+
+def test_a_range_beyond_a_keys_own_gets_a_warning_or_if_wholly_so_a_refusal():
+    with pytest.warns(UserWarning, match="covers only 140 to 150"), pytest.warns(fdrepro.AccuracyWarning):
+        best = optimise_powers(Scenario(), bs_power_dbm=(140, 200), mt_max_power_dbm=(23, 23))
+    assert best.axes["bs_power_dbm"][-1] == 150
+    with pytest.raises(InputError, match="must be above 2"):
+        solve(Scenario(), "path_loss_exponent", between=(1, 2))
+    with pytest.raises(InputError, match="users: must be at most"):
+        solve(Scenario(), "users", between=(60, 70))
+
+
+def test_weights_apply_to_a_throughput_and_not_to_a_gain():
+    rates, cell = (optimise_antennas(Scenario(), 20, metric=m, weights=(1, 2)) for m in (None, "throughput"))
+    assert cell.scenario == rates.scenario and cell.objective.endswith("2 x uplink (Mbit/s)")
+    assert cell.value == pytest.approx(4 * 20 * (cell.downlink + 2 * cell.uplink))
+    with pytest.raises(InputError, match="takes no weights"):
+        optimise_antennas(Scenario(), 20, metric="gain", weights=(1, 2))
+
+
+def test_antennas_that_half_duplex_pools_have_no_best_split():
+    pooled = Scenario(duplex="half", half_duplex_antennas="all")
+    with pytest.raises(InputError, match="all splits are equally good"):
+        optimise_antennas(pooled, 14)
+    assert optimise_antennas(pooled, 14, metric="gain").scenario.rx_antennas in (4, 5)
 
 
 def test_a_unit_after_a_search_range_is_for_both_ends():

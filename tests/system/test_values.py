@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import scipy.io
 from helpers import read_csv
 
 from fdrepro import InputError, Scenario, figure, sweep
@@ -77,10 +78,23 @@ def test_the_unit_and_the_range_that_params_prints_are_read(key):
         (range(2, 4), [2, 3]),
         ({"from": 1, "to": np.int64(3), "step": 2}, [1, 3]),
         ({"values": np.array([1, 3])}, [1, 3]),
+        (np.array([[3.0], [1.0]]), [3, 1]),
+        (np.array([[3, 1]], np.uint8), [3, 1]),
+        (np.array([[2.0]]), [2]),
     ],
 )
 def test_a_sweep_in_python_takes_every_form(written, values):
     assert sweep(Scenario(), {"users": written}, "uplink").axes["users"].tolist() == values
+
+
+def test_the_swept_keys_of_our_own_mat_file_can_be_swept_again(cli):
+    cli("sweep si_attenuation_db=-inf,-90 duplex=half,full --no-mc --format mat --name m --model paper")
+    saved = scipy.io.loadmat("outputs/m.mat")
+    again = sweep(Scenario(), {key: saved[key] for key in ("si_attenuation_db", "duplex")}, "gain")
+    assert [axis.tolist() for axis in again.axes.values()] == [[-np.inf, -90], ["half", "full"]]
+    for omega in (saved["si_attenuation_db"], saved["si_attenuation_db"].T):
+        table = figure(5, no_mc=True, model="paper", si_attenuation_db=omega).table
+        assert set(table["si_attenuation_db"]) == {-np.inf, -90}
 
 
 @pytest.mark.parametrize(
@@ -103,7 +117,16 @@ def test_what_is_no_list_is_refused_by_a_sweep_and_by_a_figure(written, cause):
 
 @pytest.mark.parametrize(
     "written",
-    ["30:40", "40,30", "[30, 40]", "[30 40]", "1 to 10 W", np.array([30, 40]), {"from": 30, "to": 40}],
+    [
+        "30:40",
+        "40,30",
+        "[30, 40]",
+        "[30 40]",
+        "1 to 10 W",
+        np.array([30, 40]),
+        np.array([[30, 40]]),
+        {"from": 30, "to": 40},
+    ],
 )
 def test_the_ends_of_a_search(written):
     assert read_bounds(written, "bs_power_dbm", PARAMETERS["bs_power_dbm"]) == (30, 40)

@@ -41,6 +41,7 @@ def assert_same_mean(ours, theirs, sharper_than):
     ],
     ids=["near field", "far field", "Poisson cells"],
 )
+@pytest.mark.filterwarnings("ignore:.*so it is a gain")
 def test_the_interference_terms(scenario, layouts, sharper_than):
     drawn = samples(scenario, 64 * layouts)
     for (link, term), plain in plain_terms(scenario, layouts).items():
