@@ -85,7 +85,7 @@ DEPLOYMENT_FAULTS = [
     ("listeners that are the senders", PLAIN, "return LISTENERS if", "return SENDERS if", "all_senders"),
     ("listeners in the senders' places", PLAIN, '("terminals" + crowd)', '("terminals")', "all_senders"),
     ("listeners with the senders' estimates", PLAIN,
-     "self._known_shares(scenario, crowd)[", "self._known_shares(scenario, SENDERS)[", "matrices and built"),
+     "self._known_shares(scenario, crowd)[", "self._known_shares(scenario, SENDERS)[", "their_own"),
     ("a second set of pilots at no cost", BUDGET, "1 - self.terminal_sets * ", "1 - ", "two_sets"),
     ("sight 1 dB too weak", LAWS, "= -scenario.bs_los_loss", "= -1 - scenario.bs_los_loss", "lattice"),
     ("a range of sight a fifth too short", LAWS, "<= 1000 *", "<= 800 *", "lattice"),

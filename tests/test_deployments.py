@@ -87,6 +87,15 @@ def test_a_half_duplex_terminal_hears_all_senders_of_its_cell():
     assert abs(loud - 0.1 * math.gamma(4 / 3)) < SIGMAS * math.sqrt(0.09 / 512)
 
 
+def test_the_receiving_terminals_send_pilots_of_their_own():
+    """At a fixed power a weak link has a poor estimate, so its signal is weak twice over, in either set."""
+    keys = {"pilot_reuse": 1, "power_control": "fixed", "bs_layout": "hexagonal", "mt_max_power_dbm": -10}
+    logs = [np.log(fdrepro.samples(s.replace(**keys), 512).downlink.signal) for s in (NETWORK, PHONES)]
+    deviations = [abs(log - np.median(log)) for log in logs]
+    error = math.hypot(*(np.std(each) / math.sqrt(512) for each in deviations))
+    assert abs(deviations[0].mean() - deviations[1].mean()) < SIGMAS * error
+
+
 def test_two_sets_of_pilots_cost_twice_in_full_duplex_alone():
     metrics = ["downlink", "uplink_edge", "uplink_coverage", "gain"]
     scenario = PHONES.replace(pilot_reuse=3, users=1, bs_layout="hexagonal", edge_percent=50)
