@@ -2,13 +2,17 @@
 
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import LINK_METRICS, REFERENCES, SIGMAS, simulated_point
+from matplotlib.figure import Figure
 
 import fdrepro
 from fdrepro import InputError, Scenario
+from fdrepro.figures.plots.network_map import draw_network
+from fdrepro.montecarlo.network.snapshot import Snapshot
 from fdrepro.parsing.numbers import read_number
 from fdrepro.system.idle_keys import idle_keys
 
@@ -120,6 +124,48 @@ def test_the_warning_says_how_to_ask_about_the_base_station(cli):
     assert "si_attenuation_db has no effect" in said and "si_null_depth_db" in said and "precoder=zf" in said
     for remedy in ({"si_null_depth_db": 0}, {"precoder": "zf"}):
         assert "si_attenuation_db" not in idle_keys(PHONES.replace(**remedy), "gain")
+
+
+@pytest.mark.parametrize(
+    ("keys", "metric", "whose"),
+    [
+        ({}, "gain", "the terminals' cancellation, and not"),
+        ({"precoder": "zf"}, "downlink_gain", "the terminals' cancellation, and not"),
+        ({"power_control": "sia"}, "uplink_gain", "the terminals' cancellation, and not"),
+        ({"si_null_depth_db": 20}, "gain", "one cancellation for the terminals and the base station"),
+        ({"si_null_depth_db": 20}, "uplink_gain", "the base station's cancellation."),
+        ({"precoder": "zf", "terminal_duplex": "half"}, "gain", "the base station's cancellation."),
+    ],
+)
+def test_solve_says_whose_cancellation_it_has_found(keys, metric, whose):
+    found = fdrepro.solve(Scenario(**keys), "si_attenuation_db", metric, between=(-100, -100))
+    assert repr(found).splitlines()[-1].startswith(f"This is {whose}")
+
+
+def test_zf_beside_maximum_ratio_counts_in_half_duplex_too(cli):
+    command = "sweep users=1 --set duplex=half --model network --trials 2 --format dat --name it --curves"
+    assert "no effect" in cli(command, "precoder=zf,zf-sin").stderr
+    assert "no effect" not in cli(command, "precoder=zf,mr").stderr
+    assert "ZF or MR precoding" in json.loads(Path("outputs/it.json").read_text())["caption"]
+
+
+def test_the_side_figures_take_half_duplex_terminals_and_refuse_maximum_ratio():
+    with pytest.warns(UserWarning, match="sia is the same as fractional"):
+        table = fdrepro.figure("power-distribution", terminal_duplex="half", no_mc=True).table
+    curves, values = np.array(table["curve"]), np.array(table["analytic"])
+    assert len({tuple(values[curves == curve]) for curve in curves if "fixed" not in curve}) == 1
+    with pytest.raises(InputError, match="zf and zf-sin, not mr"):
+        fdrepro.figure("beamformer-gains", precoder="mr")
+
+
+def test_a_layout_shows_the_receiving_terminals_in_their_own_cells():
+    network, canvas = Snapshot.draw(PHONES, 0), Figure()
+    draw_network(canvas, network, PHONES)
+    (drawn,) = (dots for dots in canvas.axes[0].collections if dots.get_label() == "receiving terminal")
+    station_of = dict(network.listeners)
+    for point in drawn.get_offsets() @ np.array([1, 1j]):
+        assert station_of[point] == pytest.approx(network.stations[abs(network.stations - point).argmin()])
+    assert len(drawn.get_offsets()) > 50 and not set(station_of) & set(network.terminals)
 
 
 def test_throughput_is_the_reference_rate_times_users_bandwidth_and_airtime():

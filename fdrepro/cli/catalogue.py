@@ -44,8 +44,11 @@ def params() -> None:
             if meaning:
                 click.echo(f"{key} = {value} means {meaning}.")
     click.echo(
-        "users is at most either antenna count.\n"
+        "users is at most either antenna count, or their sum in half duplex with half_duplex_antennas=all.\n"
         "zf-sin in full duplex needs tx_antennas >= rx_antennas + users."
     )
+    of_network = [key for key, row in PARAMETERS.items() if row.models == ("network",)]
+    of_network += [f"{key}={choice}" for key, row in PARAMETERS.items() for choice in row.network_choices]
+    click.echo(f"Only --model network has {', '.join(of_network)}.")
     click.echo()
     echo_table(["metric", "meaning"], [[name, metric.label] for name, metric in METRICS.items()])

@@ -17,6 +17,8 @@ from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.studies.roots import exact_roots, noisy_roots
 from fdrepro.studies.search import possible_counts, simulate_all
+from fdrepro.system.conditions import FOR_THE_BS_ALONE, Use
+from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_key
@@ -42,6 +44,7 @@ class Solution:
     key: str
     metric: str
     _tried: dict[float, float]  # the metric at each value of the key that the search tried
+    _note: str = ""
 
     def __repr__(self) -> str:
         """Give the text that `fdrepro solve` prints."""
@@ -60,7 +63,7 @@ class Solution:
             f"For {self.key} from {low} to {high}{unit_suffix(row.unit)}, {subject} stays between "
             f"{least} and {most}{unit_suffix(METRICS[self.metric].unit)}."
         )
-        return "\n".join(lines)
+        return "\n".join([*lines, self._note]).rstrip()
 
 
 def solve(
@@ -166,7 +169,21 @@ def find_crossings(
         key=key,
         metric=metric,
         _tried=found.values,
+        _note=_whose_omega(scenario, metric) if key == "si_attenuation_db" else "",
     )
+
+
+def _whose_omega(scenario: Scenario, metric: str) -> str:
+    """Say whose cancellation a search over Omega has found, since the key stands for both ends."""
+    strong, links = scenario.replace(si_attenuation_db=0), METRICS[metric].links
+    if "si_attenuation_db" in idle_keys(strong, metric):
+        return ""
+    uplink = Use(strong, "uplink", "full", has_own_rule=False)
+    if not (uplink.has_terminal_si and ("downlink" in links or uplink.power_control_reads_si)):
+        return "This is the base station's cancellation."
+    if "uplink" in links and uplink.hears_bs_si:
+        return f"This is one cancellation for the terminals and the base station alike. {FOR_THE_BS_ALONE}"
+    return f"This is the terminals' cancellation, and not the base station's. {FOR_THE_BS_ALONE}"
 
 
 def conclusions_of(found: Solution, scenario: Scenario) -> list[Conclusion]:

@@ -97,9 +97,9 @@ def simulate(
         Simulate a disc of this radius in km, not the whole plane. `network` has no disc.
     power_rule : callable, optional
         Your own power control, in place of (7) and the cap. `power_rule(distance, si_gain)` gets two arrays:
-        each terminal's link length in metres, and its linear SI gain H, which has Omega in it and is zero in
-        half duplex. It returns each terminal's power in watts, where zero means silent. It is also asked
-        about very rare terminals, so it must hold for every distance and gain.
+        each terminal's link length in metres, and its linear SI gain H, which has Omega in it and is zero for
+        a half-duplex terminal. It returns each terminal's power in watts, where zero means silent. It is also
+        asked about very rare terminals, so it must hold for every distance and gain.
 
     Returns
     -------
@@ -154,10 +154,10 @@ def point(
     Returns
     -------
     Point
-        `analytic`, `mc` and `mc_stderr` map each metric to its value: a rate in bit/s/Hz per user, a ratio or
-        a probability. `shares` gives, for each simulated link, the mean share of `noise`, `from_bs`,
-        `from_terminals` and `self_interference` in its disturbance. It also has `verdict`, `model` and
-        `duplex`, and prints as the command's table.
+        `analytic`, `mc` and `mc_stderr` map each metric to its value: a rate in bit/s/Hz per user, a cell's
+        throughput in Mbit/s, a ratio or a probability. `shares` gives, for each simulated link, the mean
+        share of `noise`, `from_bs`, `from_terminals` and `self_interference` in its disturbance. It also has
+        `verdict`, `model` and `duplex`, and prints as the command's table.
 
     Raises
     ------

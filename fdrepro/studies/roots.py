@@ -85,6 +85,7 @@ def noisy_roots(
         brackets = _brackets(known, target)
         crossed += brackets
         gaps = [(b[0], b[-1]) for b in brackets if len(b) < _POINTS_A_BRACKET]
+        gaps += [jump for b in brackets if len(b) >= _POINTS_A_BRACKET for jump in _jumps(b, known, target)]
         gaps += _near_misses(known, target) if done == 0 else []
         inner = np.ravel([np.linspace(*gap, _REFINING_POINTS + 2)[1:-1] for gap in gaps])
         wanted = sorted(set((inner.round() if whole else inner).tolist()) - known.keys())
@@ -118,6 +119,18 @@ def _brackets(known: Mapping[float, Estimate], target: float) -> list[list[float
         if found := [points[a : b + 1] for a, b in pairwise(marks) if sides[a] * sides[b] < 0]:
             return found
     return []
+
+
+def _jumps(
+    bracket: Sequence[float], known: Mapping[float, Estimate], target: float
+) -> list[tuple[float, float]]:
+    """Return the neighbours between which the function leaps across the target, as on a hexagonal grid."""
+    return [
+        (a, b)
+        for a, b in pairwise(bracket)
+        if (known[a].value > target) != (known[b].value > target)
+        if abs(known[a].value - known[b].value) > _CLEAR * (known[a].stderr + known[b].stderr)
+    ]
 
 
 def _near_misses(known: Mapping[float, Estimate], target: float) -> list[tuple[float, float]]:

@@ -92,3 +92,10 @@ def test_optimise_says_what_it_maximised(cli):
     assert "downlink + 2 x uplink (bit/s/Hz)" in cli("optimise powers --uplink-weight 2").stdout
     printed = cli("optimise antennas --total 20 --metric uplink_edge --model network --trials 512").stdout
     assert all(words in printed for words in ("Model: network", "uplink_edge", "+/-", "As good"))
+
+
+def test_a_leap_beside_a_plateau_within_the_noise_is_found():
+    def steps(xs):
+        return [Estimate(3 if x < 0.41 else -0.3 if x < 0.99 else -3, 0.1, 40) for x in xs]
+
+    assert noisy_roots(steps, 0, SCAN, False).roots == pytest.approx([0.41], abs=1e-4)

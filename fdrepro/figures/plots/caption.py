@@ -21,7 +21,6 @@ from fdrepro.figures.plots.words import (
 from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec, Overlay, Panel, break_even
 from fdrepro.figures.specs.wording import choice_phrase, equation_text, setting_text, value_text
 from fdrepro.figures.tables.table import Table
-from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
@@ -104,7 +103,7 @@ def _keys_read(tables: Sequence[Table], has_own_rule: bool) -> dict[str, set[str
                 for point in _typical_points(table, panel, curve):
                     keys = DEFAULTS | figure.keys_at(curve, point)
                     if figure.is_from_theorems:
-                        idle = idle_keys(Scenario(**keys), panel.metric, has_own_rule)
+                        idle = figure.idle_keys(Scenario(**keys), panel.metric, has_own_rule)
                     else:
                         idle = figure.source.idle_keys(keys, curve.form)
                     read.setdefault(curve.label, set()).update(figure.source.keys - idle.keys())

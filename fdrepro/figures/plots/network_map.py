@@ -20,7 +20,9 @@ def draw_network(canvas: Canvas, network: Snapshot, scenario: Scenario) -> None:
     note = f"Model: network, with a {value_text(scenario.bs_layout)} layout of base stations."
     if scenario.shadowing_db:
         note += f" With {scenario.shadowing_db:g} dB of shadowing, a link may cross the dotted borders."
-    canvas.set_size_inches(ONE_COLUMN, 3.15 + add_note(canvas, note, ONE_COLUMN))
+    has_listeners = bool(network.listeners.size)
+    height = 3.3 if has_listeners else 3.15  # the legend then has two rows
+    canvas.set_size_inches(ONE_COLUMN, height + add_note(canvas, note, ONE_COLUMN))
     axes = canvas.subplots()
     borders = "dotted" if scenario.shadowing_db else "solid"
     axes.add_collection(
@@ -28,13 +30,18 @@ def draw_network(canvas: Canvas, network: Snapshot, scenario: Scenario) -> None:
     )
     dbm = 10 * np.log10(network.powers) + 30
     reach = math.sqrt(_CELLS_SHOWN / network.density_per_km2) / 2
-    shown = np.maximum(abs(network.terminals.real), abs(network.terminals.imag)) < reach
+    shown = _is_within(network.terminals, reach)
     terminals, size = network.terminals[shown], min(11, 1400 / shown.sum())
-    links = _pairs(np.column_stack([terminals, network.served_by[shown]]))
+    listeners = network.listeners[_is_within(network.listeners[:, 0], reach)]
+    links = _pairs(np.vstack([np.column_stack([terminals, network.served_by[shown]]), listeners]))
     axes.add_collection(LineCollection(links, colors=COLOURS["sky"], linewidths=size / 22, zorder=0.8))
+    label = "sending terminal" if has_listeners else "terminal"
     dots = axes.scatter(
-        terminals.real, terminals.imag, size, dbm[shown], edgecolors="0.2", linewidths=0.25, label="terminal"
+        terminals.real, terminals.imag, size, dbm[shown], edgecolors="0.2", linewidths=0.25, label=label
     )
+    if has_listeners:
+        x, y = listeners[:, 0].real, listeners[:, 0].imag
+        axes.scatter(x, y, 0.7 * size, "w", marker="s", edgecolors="0.2", lw=0.4, label="receiving terminal")
     axes.plot(network.stations.real, network.stations.imag, "k^", markersize=3.6, label="base station")
     link = np.array([0, network.serving_station])
     axes.plot(link.real, link.imag, color=COLOURS["orange"], linewidth=1.4, zorder=0.9)
@@ -43,7 +50,11 @@ def draw_network(canvas: Canvas, network: Snapshot, scenario: Scenario) -> None:
     )
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="x (km)", ylabel="y (km)", aspect="equal")
     canvas.colorbar(dots, ax=axes, label="Transmit power (dBm)", shrink=0.9, pad=0.03)
-    canvas.legend(loc="outside upper center", ncols=3, handlelength=1.8)
+    canvas.legend(loc="outside upper center", ncols=2 if has_listeners else 3, handlelength=1.8)
+
+
+def _is_within(points: Array, reach: float) -> Array:
+    return np.asarray(np.maximum(abs(points.real), abs(points.imag)) < reach)
 
 
 def _pairs(segments: Array) -> list[Array]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from fdrepro.errors import choose
+from fdrepro.system.conditions import NO_SI_TO_LIMIT
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import LINKS, Parameter, Value
 from fdrepro.system.scenario import PARAMETERS, spell_key
@@ -41,7 +42,8 @@ _READ_BY_DISTANCE = (
     *("bs_density_per_km2", "p0_dbm", "compensation"),
     *("path_loss_exponent", "path_loss_at_1m_db", "shadowing_db"),
 )
-_READ_BY_POWER = ("duplex", "power_control", "mt_max_power_dbm", *_READ_BY_DISTANCE, *_READ_BY_SI_LIMIT)
+_MODES = ("duplex", "terminal_duplex")
+_READ_BY_POWER = (*_MODES, "power_control", "mt_max_power_dbm", *_READ_BY_DISTANCE, *_READ_BY_SI_LIMIT)
 # The keys that each gain reads, besides `users`. A zf-sin precoder also reads the SI channel that it nulls.
 _READ_BY_GAIN = {
     "downlink": ("tx_antennas", "precoder"),
@@ -58,13 +60,10 @@ def _idle_in_power(keys: Mapping[str, Value], form: str) -> dict[str, str]:
     control, no_limit = keys["power_control"], "the SI limit sets no power"
     rules = [
         (control == "fixed", _READ_BY_DISTANCE, "a fixed power does not depend on the distance"),
-        (control != "sia", ("duplex", *_READ_BY_SI_LIMIT), f"{no_limit} without power_control=sia"),
-        (keys["duplex"] == "half", _READ_BY_SI_LIMIT, f"{no_limit} in half duplex"),
-        (
-            keys["si_attenuation_db"] == -math.inf,
-            ("duplex", *_READ_BY_SI_LIMIT[1:]),
-            f"{no_limit} without SI",
-        ),
+        (control != "sia", (*_MODES, *_READ_BY_SI_LIMIT), f"{no_limit} without power_control=sia"),
+        (keys["duplex"] == "half", ("terminal_duplex", *_READ_BY_SI_LIMIT), f"{no_limit} in half duplex"),
+        (keys["terminal_duplex"] == "half", ("duplex", *_READ_BY_SI_LIMIT), NO_SI_TO_LIMIT.reason),
+        (keys["si_attenuation_db"] == -math.inf, (*_MODES, *_READ_BY_SI_LIMIT[1:]), f"{no_limit} without SI"),
     ]
     return {key: reason for holds, idle, reason in reversed(rules) if holds for key in idle}
 

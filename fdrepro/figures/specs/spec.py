@@ -11,9 +11,10 @@ from fdrepro.errors import InputError
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits, Style
 from fdrepro.parsing.ranges import MAX_POINTS
+from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Value
-from fdrepro.system.scenario import DEFAULTS
+from fdrepro.system.scenario import DEFAULTS, Scenario
 
 Coordinates: TypeAlias = tuple[Value, ...]
 
@@ -169,6 +170,16 @@ class FigureSpec:
         if not self.is_from_theorems:
             return "consistent" if curve.form in self.source.corrected_forms else "paper"
         return str({**DEFAULTS, **self.keys, **curve.keys}["model"])
+
+    def idle_keys(self, scenario: Scenario, metric: str, has_own_rule: bool) -> dict[str, str]:
+        """Return the keys that a metric does not depend on at one of the figure's scenarios, and why.
+
+        In half duplex, zf and zf-sin are the same. Beside a curve with mr, the precoder still matters.
+        """
+        idle = idle_keys(scenario, metric, has_own_rule)
+        if any({**self.keys, **curve.keys}.get("precoder") == "mr" for curve in self.curves):
+            idle.pop("precoder", None)
+        return idle
 
     def keys_at(self, curve: Curve, point: Coordinates) -> dict[str, Value]:
         """Return the scenario keys that the figure sets at one point of a curve."""

@@ -12,7 +12,6 @@ from fdrepro.evaluation.model_check import MOST_CONCLUSION_POINTS, break_even_co
 from fdrepro.figures.specs.changes import evenly_picked
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec
-from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.sampling import PowerRule, Sampling
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
 
@@ -63,7 +62,7 @@ def _question(figure: FigureSpec, curve: Curve, rule: PowerRule | None, checks_m
     metrics = figure.metrics_of(curve)
     keys = [*(axis.key for axis in figure.axes), *(key for key in _set_keys(figure) if key not in curve.keys)]
     scenarios = _possible(figure, curve, product(*(axis.values for axis in figure.axes)))
-    idle = (idle_keys(scenario, metric, rule is not None) for scenario in scenarios for metric in metrics)
+    idle = (figure.idle_keys(s, metric, rule is not None) for s in scenarios for metric in metrics)
     is_checked = checks_model and "model" not in {**figure.keys, **curve.keys}
     to_check = _landmarks(figure, curve) if is_checked else []
     conclusions = break_even_conclusions(_coarse_grid(figure, curve), metrics) if is_checked else []

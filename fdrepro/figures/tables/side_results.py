@@ -125,6 +125,8 @@ def _mimo_gain(keys: Mapping[str, Value], form: str) -> _Result:
 
 
 def _beamformer_gains(keys: Mapping[str, Value], form: str) -> _Result:
+    if keys.get("precoder") == "mr":
+        raise InputError("precoder: this figure shows the paper's laws, which are for zf and zf-sin, not mr")
     scenario = Scenario(**keys)
     # These are the shape and scale of each Gamma law. The last three are Assumptions 2 and 4, and Remark 3.
     exact = {
