@@ -61,6 +61,13 @@ def quick_process():
 
 
 @pytest.fixture
+def few_layouts(monkeypatch):
+    """Serves the tests that judge no simulated value or error. A short run's time goes into its layouts."""
+    monkeypatch.setattr(layouts, "WINDOW_CELLS", 40)
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 2)
+
+
+@pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs a command in an empty folder, and checks its exit code."""
     monkeypatch.chdir(tmp_path)

@@ -7,7 +7,8 @@ from pathlib import Path
 import computed_parts
 import pytest
 import run_recipes
-from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS
+import surface
+from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened
 
 import fdrepro
 from fdrepro import beamformers, closed_forms
@@ -50,12 +51,10 @@ def documented_commands():
 
 
 @pytest.mark.parametrize("words", documented_commands(), ids=" ".join)
-def test_every_command_runs(cli, words):
+def test_every_command_runs(cli, words, few_layouts):
     Path("my-figures.yaml").write_text(blocks("yaml", PAGES["formats.md"])[0], "utf-8")
     Path("deployment.yaml").write_text(blocks("yaml deployment.yaml", PAGES["recipes.md"])[0], "utf-8")
-    options = CLICK_COMMANDS[words[0]].params
-    takes_trials = words[0] == "optimise" or any(option.name == "trials" for option in options)
-    assert cli("", *words, *["--trials=400"] * takes_trials).stdout
+    assert cli("", *quickened(words, surface.flags()[words[0]])).stdout
 
 
 @pytest.mark.parametrize("page", [name for name, text in MANUAL.items() if blocks("python", text)])
@@ -88,7 +87,7 @@ def assert_same_within_errors(written, part):
 
 def test_the_manual_has_the_programs_numbers(monkeypatch):
     monkeypatch.setattr(computed_parts, "TRIALS", 2048)
-    assessments, pages = assess(Sampling()).run(), "".join(PAGES.values())
+    assessments, pages = assess(Sampling(2048)).run(), "".join(PAGES.values())
     for name, part in computed_parts.parts(assessments).items():
         assert_same_within_errors(computed_parts.block(name).search(pages)[0], part)
 

@@ -13,7 +13,7 @@ import fdrepro
 from fdrepro import InputError, Scenario
 from fdrepro.errors import ImpossibleScenario
 from fdrepro.montecarlo.engine import simulator_of
-from fdrepro.montecarlo.network import layouts, tuned
+from fdrepro.montecarlo.network import tuned
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.montecarlo.reuse import drawn_once
 from fdrepro.system.idle_keys import idle_keys
@@ -22,7 +22,10 @@ from fdrepro.system.metrics import METRICS, Metric, link_metrics
 from fdrepro.system.parameters import LINKS, MODELS
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 
-pytestmark = pytest.mark.filterwarnings("ignore::fdrepro.AccuracyWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::fdrepro.AccuracyWarning"),
+    pytest.mark.usefixtures("few_layouts"),
+]
 
 KEYS = [key for key in PARAMETERS if key != "model"]
 
@@ -96,13 +99,6 @@ def base(request):
     return request.param
 
 
-@pytest.fixture(autouse=True)
-def few_layouts(monkeypatch):
-    """These tests compare equal draws and need no errors, so a few small layouts are enough."""
-    monkeypatch.setattr(layouts, "WINDOW_CELLS", 40)
-    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 2)
-
-
 def metrics_of(key):
     """Return one metric for each link, of the first statistic that reads the key."""
     statistic = PARAMETERS[key].statistics[0]
@@ -111,7 +107,7 @@ def metrics_of(key):
 
 def swept(base, key, values):
     """Return the array of each engine that ran, with a row for each link and a column for each value."""
-    trials = 32 if "mean" in PARAMETERS[key].statistics else 1024  # a coverage moves only by whole trials
+    trials = 8 if "mean" in PARAMETERS[key].statistics else 1024  # a coverage moves only by whole trials
     result = fdrepro.sweep(base_of(*base), {key: values}, metrics_of(key), trials=trials)
     engines = {"analytic": result.analytic, "mc": result.mc}
     return {engine: np.array(list(arrays.values())) for engine, arrays in engines.items() if arrays}

@@ -1,8 +1,10 @@
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
+import matplotlib
 import pytest
 from helpers import FDREPRO, read_csv
 
@@ -56,8 +58,13 @@ def test_a_path_that_names_nothing_is_refused(cli, path, cause):
 def test_a_broken_matplotlibrc_does_not_matter(tmp_path, place):
     (tmp_path / place).parent.mkdir(exist_ok=True)
     (tmp_path / place).write_bytes(b"# d\xe9bit\nfont.size: huge\n")
+    # Without its list of fonts, matplotlib would first read every font on the machine.
+    (tmp_path / "config").mkdir(exist_ok=True)
+    for fonts in Path(matplotlib.get_cachedir()).glob("fontlist-*.json"):
+        shutil.copy(fonts, tmp_path / "config")
     environment = os.environ | {"MATPLOTLIBRC": "named", "MPLCONFIGDIR": "config"}
-    run = subprocess.run([*FDREPRO, "layout", "--help"], cwd=tmp_path, env=environment, capture_output=True)
+    command = [*FDREPRO, "layout", "--help"]
+    run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, timeout=120)
     assert (run.returncode, b"matplotlibrc" in run.stderr) == (0, False)
 
 

@@ -91,10 +91,11 @@ def test_meijer_g(a, y):
     ("density", "p0", "si_ratio"), [(0.3, 0.7, 0.75), (1.3e-6, 1e-11, 1e-9), (1e-3, 1e-11, 60)]
 )
 def test_equation_13(order, density, p0, si_ratio):
-    with mp.workdps(120 if si_ratio < 1 else 40):  # the terms nearly cancel only where the SI limit is low
+    with mp.workdps(120):  # the terms nearly cancel where the SI limit is low
         b, x1, x2 = mp.mpf(order), mp.pi * density / mp.sqrt(p0), mp.mpf(si_ratio)
         y = x1**2 * x2 / 4
-        bracket = meijer(1 - b, y) - x1 * mp.sqrt(x2) / 2 * meijer(-b - 0.5, y)
+        # These G-functions fall as exp(-3 y^(1/3)), and mpmath takes seconds to find them below 1e-300.
+        bracket = 0 if y > 1.4e7 else meijer(1 - b, y) - x1 * mp.sqrt(x2) / 2 * meijer(-b - 0.5, y)
         printed = x2**b / mp.sqrt(mp.pi) * bracket + mp.gamma(2 * b + 1) / x1 ** (2 * b)
     assert cf.power_moment_rayleigh(order, density, p0, si_ratio) == close(printed)
 

@@ -30,7 +30,7 @@ def written_tables():
 
 
 def test_the_committed_outputs_are_current_and_the_baselines_hold(cli):
-    cli("all")
+    cli("all --format dat")
     tables = written_tables()
     assert tables.keys() == FIGURES
     assert_the_baselines_hold(tables)

@@ -5,12 +5,13 @@ Each folder in data/ was made by the release that it names, and must never be ma
 
 import json
 import math
+import re
 import shutil
 from pathlib import Path
 
 import pytest
 import surface
-from helpers import RELEASED, RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, read_csv
+from helpers import RELEASED, RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened, read_csv
 
 import fdrepro
 from fdrepro.figures.specs.figure_file import builtin_figures, figures_in
@@ -60,21 +61,22 @@ def test_commands_keep_their_flags_and_defaults(release):
 
 
 @pytest.mark.parametrize("words", [words for words in COMMANDS if words not in WHOLE_BUILDS], ids=" ".join)
-def test_the_documented_commands_run(cli, words):
+def test_the_documented_commands_run(cli, words, request):
+    if words[0] != "check":  # which judges the errors
+        request.getfixturevalue("few_layouts")
     release = COMMANDS[words]
     shutil.copy(release / "small-figures.yaml", "my-figures.yaml")
     for data in (*release.glob("*.csv"), *release.glob("deployment.yaml")):
         shutil.copy(data, ".")
     if words[0] == "rerun":
-        cli("fig 2 --no-mc --out outputs")
-    flags = THEN[release]["flags"]
-    assert cli("", *words, *["--trials=400"] * ("--trials" in flags[words[0]])).stdout
+        cli("fig 2 --no-mc --out outputs --format dat")
+    assert cli("", *quickened(words, THEN[release]["flags"][words[0]])).stdout
 
 
 @pytest.mark.parametrize("program", PROGRAMS, ids=PROGRAMS.get)
-def test_the_documented_programs_run(program, tmp_path, monkeypatch, capsys):
+def test_the_documented_programs_run(program, tmp_path, monkeypatch, capsys, few_layouts):
     monkeypatch.chdir(tmp_path)
-    exec(program, {})
+    exec(re.sub(r"trials=[\d_]+", "trials=512", program), {})
     assert capsys.readouterr().out or list(tmp_path.iterdir())
 
 
@@ -83,7 +85,7 @@ def test_the_built_in_csvs_keep_their_rows_and_labels(release):
         assert surface.row_names(read_csv(ROOT / "outputs" / f"{stem}.csv")) == rows, stem
 
 
-def test_the_released_figure_files_give_the_same_rows(cli, release):
+def test_the_released_figure_files_give_the_same_rows(cli, release, few_layouts):
     figures = figures_in(release / "figures.yaml").values()
     rows = {stem: digest for stem, digest in THEN[release]["rows"].items() if "compare" not in stem}
     assert {figure.stem for figure in figures} == rows.keys()
@@ -105,7 +107,7 @@ def test_the_released_figure_files_give_the_same_rows(cli, release):
 )
 def test_a_users_figure_file_gives_the_same_figure(cli, file, name, stem):
     path = RELEASED.parent / file
-    cli(f"fig {name} --no-mc --name now --config", path)
+    cli(f"fig {name} --no-mc --name now --format dat --config", path)
     stored = path.parent / "records" / stem
     assert surface.row_names(read_csv("outputs/now.csv")) == surface.row_names(read_csv(f"{stored}.csv"))
     assert overlay_points("outputs/now.json") == overlay_points(f"{stored}.json")

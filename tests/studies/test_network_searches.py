@@ -65,7 +65,8 @@ def test_a_count_crosses_at_the_first_whole_number_beyond():
     assert before < 2 <= at
 
 
-def test_an_optimum_comes_from_fresh_draws_with_an_honest_error():
+def test_an_optimum_comes_from_fresh_draws_with_an_honest_error(monkeypatch):
+    monkeypatch.setattr("fdrepro.montecarlo.network.layouts.WINDOW_CELLS", 40)
     hexagonal = NETWORK.replace(bs_layout="hexagonal", users=1)
     ranges = {"bs_power_dbm": (25, 40), "mt_max_power_dbm": (20, 20)}
     found = [optimise_powers(hexagonal, **ranges, trials=256, seed=seed) for seed in range(40)]

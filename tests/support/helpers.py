@@ -36,6 +36,14 @@ def read_csv(path):
         return list(csv.DictReader(file))
 
 
+def quickened(words, flags):
+    """Return a documented command with few trials, and with no plot unless it names a format."""
+    more = ["--trials=400"] if "--trials" in flags else []
+    if "--format" in flags and "--format" not in words and words[0] not in ("layout", "compare"):
+        more.append("--format=dat")
+    return [*words, *more]
+
+
 def assert_mean(samples, expected):
     samples = np.asarray(samples)
     assert abs(samples.mean() - expected) < SIGMAS * samples.std(ddof=1) / np.sqrt(len(samples))

@@ -162,7 +162,7 @@ def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(dask, start_paused,
 @pytest.mark.parametrize("stop", ["SIGSTOP", "SIGKILL"])
 def test_a_lost_scheduler_ends_the_run_with_one_line(dask, start_paused, stop):
     scheduler, _ = dask("scheduler"), dask("worker")
-    impatient = "cluster.SILENT_SECONDS = cluster.DIAGNOSIS_SECONDS = cluster.RESULT_SECONDS = 1"
+    impatient = "cluster.SILENT_SECONDS = cluster.DIAGNOSIS_SECONDS = cluster.RESULT_SECONDS = 0.3"
     run = start_paused(f"--scheduler={scheduler_address()}", then=impatient)
     os.kill(scheduler.pid, getattr(signal, stop))
     (line,) = run.communicate(b"\n", timeout=PATIENCE)[1].decode().splitlines()
@@ -172,7 +172,7 @@ def test_a_lost_scheduler_ends_the_run_with_one_line(dask, start_paused, stop):
 
 def test_a_scheduler_that_never_answers_is_given_up(start):
     pytest.importorskip("distributed")
-    impatient = "from fdrepro.workers import cluster; cluster.CONNECT_SECONDS = 1"
+    impatient = "from fdrepro.workers import cluster; cluster.CONNECT_SECONDS = 0.3"
     command = [sys.executable, "-c", f"{impatient}; from fdrepro.cli.main import run; run()", *LONG.split()]
     with socket.create_server(("127.0.0.1", 0)) as silent:
         run = start(*command, f"--scheduler=127.0.0.1:{silent.getsockname()[1]}", stderr=subprocess.PIPE)

@@ -38,13 +38,13 @@ def terminal_to_terminal(scenario: Scenario, metres: Array) -> Gain:
 def station_to_station(scenario: Scenario, metres: Array) -> Gain:
     """Masts within `bs_los_range_km` see each other in free space: 1 / (L_los d^2), with no shadow."""
     usual, in_sight = _usual(scenario, metres), metres <= 1000 * scenario.bs_los_range_km
-    free_space_db = -scenario.bs_los_loss_at_1m_db - 20 * np.log10(metres)
+    free_space_db = -scenario.bs_los_loss_at_1m_db - 2 * decibels(metres)
     return Gain(np.where(in_sight, free_space_db, usual.db), np.where(in_sight, 0, usual.shadowing_db))
 
 
 def _usual(scenario: Scenario, metres: Array) -> Gain:
     """Return 1 / (L d^beta), the law of (1) and (2)."""
-    db = -scenario.path_loss_at_1m_db - 10 * scenario.path_loss_exponent * np.log10(metres)
+    db = -scenario.path_loss_at_1m_db - scenario.path_loss_exponent * decibels(metres)
     return Gain(db, scenario.shadowing_db)
 
 
@@ -62,6 +62,11 @@ def shadowed_db(rng: np.random.Generator, gain: Gain) -> Array:
     if not np.any(gain.shadowing_db):
         return gain.db
     return np.asarray(gain.db + gain.shadowing_db * rng.standard_normal(gain.db.shape, np.float32))
+
+
+def decibels(ratio: Array) -> Array:
+    """Return 10 log10(ratio). On many processors, numpy's natural logarithm is four times as fast."""
+    return np.asarray(np.log(ratio) / _LOG_A_DECIBEL)
 
 
 def linear(db: Array) -> Array:

@@ -69,7 +69,7 @@ def legend_texts(owner):
 
 @pytest.mark.filterwarnings("ignore::fdrepro.AccuracyWarning")
 @pytest.mark.parametrize("name", builtin_figures())
-def test_a_built_in_plot_names_its_model_and_hides_nothing(name):
+def test_a_built_in_plot_names_its_model_and_hides_nothing(name, few_layouts):
     canvas = built_in(name)
     canvas.draw_without_rendering()
     assert canvas.get_figwidth() in (3.5, 7.16)
