@@ -1,7 +1,7 @@
 import gc
 import os
 import signal
-from functools import cache
+from functools import cache, lru_cache
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -12,6 +12,7 @@ from hypothesis import settings
 from fdrepro.cli.main import main
 from fdrepro.evaluation import measuring
 from fdrepro.montecarlo.network import layouts
+from fdrepro.montecarlo.plan import Chunk
 from fdrepro.workers.memory import reuse_freed_memory
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
@@ -40,7 +41,7 @@ pytest_runtest_setup = pytest_runtest_teardown = pytest_runtest_call
 
 @pytest.fixture(scope="session", autouse=True)
 def quick_process():
-    """Spare the tests work that changes no result: many ask for the same cells and the same mean rates.
+    """Spare the tests work that changes no result: many ask for the same cells, draws and mean rates.
 
     A test that plants a fault in the analysis must set `measuring.link_rates` itself.
     """
@@ -56,6 +57,7 @@ def quick_process():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(layouts, "_fans", remembered)
+        patch.setattr(Chunk, "uniform", lru_cache(2000)(Chunk.uniform))
         patch.setattr(measuring, "link_rates", cache(measuring.link_rates))
         yield
 

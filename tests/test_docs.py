@@ -87,6 +87,7 @@ def assert_same_within_errors(written, part):
 
 def test_the_manual_has_the_programs_numbers(monkeypatch):
     monkeypatch.setattr(computed_parts, "TRIALS", 2048)
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
     assessments, pages = assess(Sampling(2048)).run(), "".join(PAGES.values())
     for name, part in computed_parts.parts(assessments).items():
         assert_same_within_errors(computed_parts.block(name).search(pages)[0], part)

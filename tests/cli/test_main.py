@@ -54,12 +54,11 @@ def test_a_path_that_names_nothing_is_refused(cli, path, cause):
     assert cause in cli(f"list --config={path}", code=2).stderr
 
 
-@pytest.mark.parametrize("place", ["matplotlibrc", "named/matplotlibrc", "config/matplotlibrc"])
-def test_a_broken_matplotlibrc_does_not_matter(tmp_path, place):
-    (tmp_path / place).parent.mkdir(exist_ok=True)
-    (tmp_path / place).write_bytes(b"# d\xe9bit\nfont.size: huge\n")
+def test_a_broken_matplotlibrc_does_not_matter(tmp_path):
+    for folder in (tmp_path, tmp_path / "named", tmp_path / "config"):
+        folder.mkdir(exist_ok=True)
+        (folder / "matplotlibrc").write_bytes(b"# d\xe9bit\nfont.size: huge\n")
     # Without its list of fonts, matplotlib would first read every font on the machine.
-    (tmp_path / "config").mkdir(exist_ok=True)
     for fonts in Path(matplotlib.get_cachedir()).glob("fontlist-*.json"):
         shutil.copy(fonts, tmp_path / "config")
     environment = os.environ | {"MATPLOTLIBRC": "named", "MPLCONFIGDIR": "config"}

@@ -19,7 +19,7 @@ HARD_CASES = {
 @pytest.mark.parametrize("name", HARD_CASES)
 def test_standard_errors_are_honest(name):
     truth = analyse(HARD_CASES[name])
-    runs = [simulate(HARD_CASES[name], 4096, seed) for seed in range(60)]
+    runs = [simulate(HARD_CASES[name], 2048, seed) for seed in range(60)]
     assert_standard_normal([(run.downlink - truth.downlink) / run.downlink_stderr for run in runs])
     assert_standard_normal([(run.uplink - truth.uplink) / run.uplink_stderr for run in runs])
 

@@ -43,10 +43,9 @@ def layout_terms(rng, s, window_cells):
     assert 1000 * s.bs_los_range_km < side / 2
 
     def mean_gains(here, there, sight=0):
-        gaps = (here[:, None] - there + side / 2) % side - side / 2
-        shadows = np.exp(spread * rng.normal(size=gaps.shape[:2]))
-        metres = np.maximum(np.hypot(gaps[..., 0], gaps[..., 1]), 1e-9)
-        gains = shadows * metres**-beta
+        across, up = (abs(here[:, None, axis] - there[:, axis]) for axis in (0, 1))
+        metres = np.sqrt(np.minimum(across, side - across) ** 2 + np.minimum(up, side - up) ** 2 + 1e-18)
+        gains = np.exp(spread * rng.normal(size=metres.shape) - beta * np.log(metres))
         gains[metres < sight] = 10 ** (-s.bs_los_loss_at_1m_db / 10) / metres[metres < sight] ** 2
         return gains
 
@@ -60,7 +59,7 @@ def layout_terms(rng, s, window_cells):
         """Return U terminals for each cell, their gains and watts, and each cell's share of the area."""
         points, to_stations = np.empty((0, 2)), np.empty((0, cells))
         while (won := np.bincount(to_stations.argmax(axis=1), minlength=cells)).min() < users:
-            fresh = rng.uniform(0, side, (1000, 2))
+            fresh = rng.uniform(0, side, (600, 2))
             points = np.vstack([points, fresh])
             to_stations = np.vstack([to_stations, mean_gains(fresh, stations)])
         by_cell = np.argsort(to_stations.argmax(axis=1), kind="stable")

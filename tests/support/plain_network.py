@@ -9,7 +9,7 @@ CELLS = 100
 
 
 def gaussian(rng, *shape):
-    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / math.sqrt(2)
+    return rng.normal(scale=math.sqrt(0.5), size=(*shape, 2)).view(complex)[..., 0]
 
 
 def rician(rng, k, *shape):
@@ -31,7 +31,7 @@ def draw_layout(rng, density, users):
     stations = stations[np.argsort(np.hypot(*stations.T))]
     tree, points, owners = KDTree(stations), np.empty((0, 2)), np.empty(0, int)
     while np.bincount(owners, minlength=len(stations)).min() < users:
-        fresh = rng.uniform(-half, half, (1500, 2))
+        fresh = rng.uniform(-half, half, (5 * CELLS, 2))
         points, owners = np.vstack([points, fresh]), np.append(owners, tree.query(fresh)[1])
     order = np.argsort(owners, kind="stable")
     terminals = points[

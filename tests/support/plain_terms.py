@@ -43,7 +43,7 @@ def draw_cells(rng, s):
         stations = stations[abs(stations) < RADIUS - 0.5]
     tree, points, owners = KDTree(np.column_stack([stations.real, stations.imag])), [], np.empty(0, int)
     while np.bincount(owners, minlength=len(stations)).min() < s.users:
-        points.append(in_disc(rng, 6000, RADIUS))
+        points.append(in_disc(rng, 3000, RADIUS))
         owners = np.append(owners, nearest(tree, points[-1]))
     order = np.argsort(owners, kind="stable")
     firsts = np.searchsorted(owners[order], np.arange(len(stations)))[:, None]
@@ -60,7 +60,7 @@ def plain_terms(s, layouts, references=60):
     )
 
     def path_gain(distance):
-        return at_1m * (metres * np.maximum(distance, 1e-9)) ** -beta
+        return at_1m * np.exp(-beta * np.log(metres * np.maximum(distance, 1e-9)))
 
     def heard(receivers, sources, marks, silent, mean_mark):
         # The horizon is soft, since a sharp one would miscount the points of a lattice.

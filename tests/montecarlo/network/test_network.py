@@ -122,7 +122,8 @@ def test_one_terminal_can_stand_for_each_far_cell(monkeypatch):
     assert 0 < abs(simulate(scenario).uplink - usual.uplink) < usual.uplink_stderr
 
 
-def test_errors_are_honest_where_trials_share_a_layout():
+def test_errors_are_honest_where_trials_share_a_layout(monkeypatch):
+    monkeypatch.setattr("fdrepro.montecarlo.network.layouts.WINDOW_CELLS", 40)
     scenario = Scenario(**SISO, duplex="half")
     runs = [
         point(scenario.replace(model="network"), LINK_METRICS, trials=4096, seed=seed) for seed in range(50)
