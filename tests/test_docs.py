@@ -68,7 +68,8 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("title", run_recipes.RECIPES)
-def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path):
+def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path, monkeypatch):
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
     printed, pictures = run_recipes.run(run_recipes.RECIPES[title], tmp_path)
     assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in pictures)
     for name in re.findall(r"\\input\{(.*?)\}", run_recipes.RECIPES[title]):

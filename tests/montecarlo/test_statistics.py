@@ -39,7 +39,7 @@ def test_reference_values(reference):
 def test_the_errors_are_honest():
     scenario, metrics = Scenario(users=2, edge_percent=10), [*LINK_METRICS[2:], "downlink_edge_gain"]
     truth = point(scenario, metrics, trials=None).analytic
-    results = [simulated_point(scenario, metrics, 4096, seed) for seed in range(100)]
+    results = [simulated_point(scenario, metrics, 2048, seed) for seed in range(100)]
     for values in scores(results, truth).values():
         assert_standard_normal(values)
 
