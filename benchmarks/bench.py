@@ -251,9 +251,9 @@ def scaling_rows() -> list[Row]:
             row(name, f"{large:.3g} s", f"{small:.3g} s", f"{large / small:.1f}x", "11x", large <= 11 * small)
         )
         rows.append(row("  its peak memory", f"{peak:.0f} MB", "", "", "500 MB", peak < 500))
-    crowded = (
-        f"point --model network {SET_PREMISES} --set users=64 --set tx_antennas=256 --set rx_antennas=128"
-    )
+    # Two sets of pilots for so many users would not fit in the default block.
+    many = "--set users=64 --set tx_antennas=256 --set rx_antennas=128 --set coherence_symbols=1000"
+    crowded = f"point --model network {SET_PREMISES} {many}"
     crowds = {"no premises, U = 64": ("full", 500), "  with half-duplex terminals": ("half", 800)}
     for name, (mode, most) in crowds.items():
         elapsed, peak = process(
