@@ -43,9 +43,10 @@ class _Memory:
 
     def result(self, step: Callable[..., object], scenario: Scenario | Watched, *others: Hashable) -> object:
         watched = Watched(scenario)
+        value_of = partial(getattr, watched.scenario)
 
         def address(keys: tuple[str, ...]) -> Hashable:
-            return others, keys, tuple(getattr(watched.scenario, key) for key in keys)
+            return others, keys, tuple(map(value_of, keys))
 
         for keys in self._key_sets:
             if (known := address(keys)) in self._results:

@@ -77,7 +77,8 @@ class LinkBudget:
     def antennas(self) -> tuple[int, int]:
         """The antennas that send and those that receive. Half duplex may use all of them both ways."""
         scenario = self._scenario
-        if scenario.duplex == "half" and _POOLS_ANTENNAS[scenario.half_duplex_antennas]:
+        # In this order `duplex` is seldom read, so the two modes of a gain share their draws.
+        if _POOLS_ANTENNAS[scenario.half_duplex_antennas] and scenario.duplex == "half":
             return (scenario.tx_antennas + scenario.rx_antennas,) * 2
         return scenario.tx_antennas, scenario.rx_antennas
 
