@@ -47,7 +47,7 @@ def exact_peak(function: Callable[[Setting], float], grids: Sequence[Array]) -> 
             neighbours = grids[0][max(index[0] - 1, 0) : index[0] + 2].tolist()
             candidates += [_climb_counts(function, neighbours[0], neighbours[-1]), start]
         else:
-            candidates += [start, _climb(function, start, grids, abs(values).max() or 1.0)]
+            candidates += [start, _climb(function, start, grids, float(abs(values).max()) or 1.0)]
     best = max(candidates, key=function)
     return Peak(best, values, [(x, x) for x in best])
 

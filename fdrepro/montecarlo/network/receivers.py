@@ -100,7 +100,7 @@ def _nearest(areas: Array, count: int) -> Array:
         raise RunError(f"a layout needs from {count + 1} to {2**_MOST_BITS} stations, not {cells}")
     mask = 2 ** max((cells - 1).bit_length(), _LEAST_BITS) - 1
     numbered = areas.view(np.int32) & ~mask | np.arange(cells, dtype=np.int32)
-    return np.sort(np.partition(numbered, count - 1, axis=1)[:, :count] & mask, axis=1)
+    return np.asarray(np.sort(np.partition(numbered, count - 1, axis=1)[:, :count] & mask, axis=1))
 
 
 def _path_gains(areas: Array, beta: float) -> Array:
