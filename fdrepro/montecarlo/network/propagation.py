@@ -84,7 +84,7 @@ def far_field(law: Law, scenario: Scenario, width: float, height: float) -> floa
     # A log-normal shadow whose logarithm has the spread s has the mean exp(s^2 / 2).
     mean_db = gain.db + _LOG_A_DECIBEL * gain.shadowing_db**2 / 2
     # Near an exponent of 2, much lies beyond the last ring. There the law is taken to keep its last slope.
-    exponent = (mean_db[-2] - mean_db[-1]) / (10 * math.log10(metres[-1] / metres[-2]))
+    exponent = (mean_db[-2] - mean_db[-1]) / decibels(metres[-1] / metres[-2])
     if not exponent > 2:
         raise InputError(
             f"the gain of {law.__name__} ends with the exponent {exponent:.3g}, so the interference from "
