@@ -103,6 +103,7 @@ def test_the_released_figure_files_give_the_same_rows(cli, release, few_layouts)
         ("1.1.0/small-figures.yaml", "mine", "figmine"),
         ("1.2.0/saved-sweep.yaml", "saved", "saved"),
         ("1.2.0/small-figures.yaml", "mine", "figmine"),
+        ("1.3.0/small-figures.yaml", "mine", "figmine"),
     ],
 )
 def test_a_users_figure_file_gives_the_same_figure(cli, file, name, stem):
