@@ -15,6 +15,7 @@ __all__ = [
     "InputError",
     "RunError",
     "Scenario",
+    "Station",
     "__version__",
     "analyse",
     "analyze",
@@ -41,10 +42,12 @@ if TYPE_CHECKING:
     from fdrepro.studies.points import point, simulate
     from fdrepro.studies.samples import samples
     from fdrepro.studies.sweeps import sweep
+    from fdrepro.system.station import Station
 
     analyze, optimize_antennas, optimize_powers = analyse, optimise_antennas, optimise_powers
 else:
     _HOMES = {
+        "Station": "system.station",
         "analyse": "analytic.theorems",
         "point": "studies.points",
         "samples": "studies.samples",

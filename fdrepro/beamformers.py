@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError
+from fdrepro.errors import ImpossibleScenario, InputError
 
 __all__ = [
     "conjugate_precoder",
@@ -180,7 +180,9 @@ def _downlink_matrices(channel: ArrayLike, si_channel: ArrayLike) -> tuple[Array
     if users.shape[-1] != si.shape[-1]:
         raise InputError(f"channel and si_channel need N_t columns each, not {users.shape} and {si.shape}")
     if users.shape[-1] < users.shape[-2] + si.shape[-2]:
-        raise InputError(f"nulling SI needs N_t >= N_r + U, but the shapes are {users.shape} and {si.shape}")
+        raise ImpossibleScenario(
+            f"nulling SI needs N_t >= N_r + U, but the shapes are {users.shape} and {si.shape}"
+        )
     return users, si
 
 
@@ -197,7 +199,9 @@ def _unit_columns(matrix: Array) -> Array:
 
 def _full_rank_qr(wide: Array, rule: str) -> tuple[Array, Array]:
     if wide.shape[-2] > wide.shape[-1]:
-        raise InputError(f"zero forcing needs {rule}: {wide.shape[-1]} antennas serve {wide.shape[-2]} users")
+        raise ImpossibleScenario(
+            f"zero forcing needs {rule}: {wide.shape[-1]} antennas serve {wide.shape[-2]} users"
+        )
     q, r = np.linalg.qr(_adjoint(wide))
     if np.any(abs(np.diagonal(r, axis1=-2, axis2=-1)) <= 1e-13 * np.linalg.norm(wide, axis=-1)):
         raise InputError("the channels are linearly dependent; zero forcing needs full rank")

@@ -28,7 +28,9 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{place}: {error}" if place else str(error)) from None
+        # The traceback and the cause are kept, since they may lead into a user's own function.
+        placed = type(error)(f"{place}: {error}" if place else str(error))
+        raise placed.with_traceback(error.__traceback__) from error.__cause__
 
 
 def quoted(value: object) -> str:

@@ -6,8 +6,7 @@ For a signal X that is independent of its disturbance Y, the mean of log(1 + X /
 """
 
 import math
-import warnings
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,9 +23,11 @@ from fdrepro.analytic.quadrature import (
 )
 from fdrepro.analytic.transforms import decay, signal_term
 from fdrepro.arrays import Array, weighted_sum
-from fdrepro.errors import AccuracyWarning, InputError, RunError
+from fdrepro.errors import InputError, RunError
+from fdrepro.system.doubts import warn_if_unverified
+from fdrepro.system.functions import OwnFunction
 from fdrepro.system.link_budget import LinkBudget
-from fdrepro.system.scenario import PARAMETERS, Scenario, require_scenario
+from fdrepro.system.scenario import Scenario, require_scenario
 
 RELATIVE_ERROR = 1e-6
 ABSOLUTE_ERROR = 1e-9  # bit/s/Hz
@@ -69,7 +70,7 @@ def analyse(scenario: Scenario) -> Analysis:
     Raises
     ------
     InputError
-        If `scenario` is not a `Scenario`, or its model is "network", which has no analytic form.
+        If `scenario` is not a `Scenario`, or has no analytic form, as under "network" or with a function.
     RunError
         If the scenario is so extreme that an integral leaves the range of floating point.
 
@@ -95,20 +96,8 @@ def require_analytic(scenario: Scenario) -> None:
     require_scenario(scenario)
     if scenario.model not in MODEL_CLASSES:
         raise InputError(f"model: {scenario.model} has no analytic form; it can only be simulated")
-
-
-def warn_if_unverified(scenarios: Iterable[Scenario], statistics: Collection[str] = ("mean",)) -> None:
-    """Give one warning for all the keys that these statistics read and that leave their verified range."""
-    keys = {key: row for key, row in PARAMETERS.items() if any(s in row.statistics for s in statistics)}
-    outside = {
-        key: f"{key} = {value:g} (verified: {parameter.verified_range})"
-        for scenario in scenarios
-        for key, parameter in keys.items()
-        if not parameter.is_verified(value := getattr(scenario, key))
-    }
-    if outside:
-        message = f"outside the range where the accuracy is verified: {'; '.join(outside.values())}"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+    if isinstance(rule := scenario.power_control, OwnFunction):
+        raise InputError(f"{rule.subject}: a function has no analytic form; it can only be simulated")
 
 
 def link_rates(scenario: Scenario) -> tuple[float, float]:

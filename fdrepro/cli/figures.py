@@ -32,9 +32,9 @@ from fdrepro.figures.specs.figure_file import figures_in
 from fdrepro.figures.specs.overlay_flags import with_overlays
 from fdrepro.figures.specs.sweep_flags import SweepFlags
 from fdrepro.montecarlo.network.snapshot import Snapshot
+from fdrepro.system.doubts import warn_of_doubtful_values
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario, read_keys
-from fdrepro.system.signs import warn_of_negative_losses
 
 _OVERLAY_OPTIONS = {
     "--overlay": ("FILE", "Draw the points of a data file too; repeatable."),
@@ -152,7 +152,7 @@ def layout(**flags: Any) -> None:
         CUSTOM_FOLDER if options.scenario_keys() or sampling != Sampling() else OUTPUT_FOLDER
     )
     require_writable(folder, [f"layout.{suffix}" for suffix in formats])
-    warn_of_negative_losses([scenario])
+    warn_of_doubtful_values([scenario])
     network = Snapshot.draw(scenario, sampling.seed)
     for key in sorted(options.typed_keys().keys() - network.keys_read - {"model"}):
         warn_of_no_effect(key, "a layout shows only places, cells and the terminals' powers")

@@ -44,6 +44,7 @@ def point(metrics: tuple[str, ...], **flags: Any) -> None:
 
     if options.as_json:
         settings = {name: sampling and getattr(sampling, name) for name in ("trials", "seed", "radius_km")}
+        settings["simulator"] = result._simulator
         by_metric = {name: {c: getattr(result, c).get(name) for c in VALUE_NAMES} for name in names}
         answer = {"metrics": by_metric, "shares": result.shares or None, "verdict": asdict(result.verdict)}
         echo_json({"model": result.model, "scenario": scenario.as_dict(), **settings, **answer})

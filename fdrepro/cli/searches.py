@@ -59,11 +59,12 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
     """
     options, metric = Options(**flags), spell_metric(metric)
     name, ends = split_assignment(search) if "=" in search else (search, "")
-    key, users = spell_key(name), (DEFAULTS | options.scenario_keys())["users"]
+    keys: dict[str, Any] = DEFAULTS | options.scenario_keys()
+    key = spell_key(name)
     possible = DEFAULTS | {
         "users": 1,
-        "tx_antennas": 1_000_000,
-        "rx_antennas": users,
+        "tx_antennas": keys["users"] + keys["rx_antennas"] * (keys["precoder"] == "zf-sin"),
+        "rx_antennas": keys["users"],
         "coherence_symbols": 10**9,
     }
     scenario, sampling = _scenario(options, {key: possible[key]}), Sampling.read(options.trials, options.seed)
@@ -73,7 +74,12 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
     _advise(options, [key], answers, metric, conclusions_of(found, scenario))
     if options.as_json:
         question = {"model": found.model, "key": key, "metric": metric, "value": found.value}
-        extent = {"between": found.between, "least": found.least, "most": found.most}
+        extent = {
+            "between": found.between,
+            "least": found.least,
+            "most": found.most,
+            "simulator": found._simulator,
+        }
         echo_json({**question, "crossings": crossings, "crossings_stderr": errors, **extent})
         return
     click.echo(found)
@@ -114,7 +120,8 @@ def _search_of(
 def antennas(total: str, **flags: Any) -> None:
     """Split a number of antennas into transmit and receive."""
     search, options = _search_of(**flags)
-    scenario = _scenario(options, {"tx_antennas": 4096, "rx_antennas": 1024})
+    users = (DEFAULTS | options.scenario_keys())["users"]
+    scenario = _scenario(options, {"tx_antennas": 2 * users, "rx_antennas": users})
     _report(search.best_split(scenario, total), search, options)
 
 
@@ -134,7 +141,9 @@ def _report(best: Optimum, search: Search, options: Options) -> None:
     _advise(options, list(best.as_good), [best.scenario], search.metric)
     chosen = {key: getattr(best.scenario, key) for key in best.as_good}
     if options.as_json:
-        fields = {name: field for name, field in vars(best).items() if name not in ("axes", "values")}
+        fields = {
+            name.lstrip("_"): field for name, field in vars(best).items() if name not in ("axes", "values")
+        }
         echo_json(chosen | fields | {"scenario": best.scenario.as_dict()})
         return
     click.echo(best)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from fdrepro.errors import quoted
 from fdrepro.evaluation.model_check import Conclusion, break_even_conclusions, warn_if_model_misleads
+from fdrepro.system.conditions import OWN_RULE
 from fdrepro.system.idle_keys import idle_keys
-from fdrepro.system.sampling import PowerRule
-from fdrepro.system.scenario import Scenario
+from fdrepro.system.scenario import PARAMETERS, Scenario
 
 
 @dataclass(frozen=True)
@@ -42,22 +42,27 @@ class Question:
         return cls(keys, idle, metrics, () if "model" in keys else scenarios, conclusions)
 
 
-def advise(
-    questions: Sequence[Question], power_rule: PowerRule | None = None, searched: Sequence[str] = ()
-) -> None:
+def advise(questions: Sequence[Question], searched: Sequence[str] = ()) -> None:
     """Warn where a run's answers would mislead. The `searched` keys are named with any point."""
     _warn_of_idle_keys(questions)
     if checked := [question for question in questions if question.to_check]:
         scenarios = [scenario for question in checked for scenario in question.to_check]
         metrics = [metric for question in checked for metric in question.metrics]
         conclusions = [conclusion for question in checked for conclusion in question.conclusions]
-        warn_if_model_misleads(scenarios, metrics, conclusions, power_rule, searched)
+        warn_if_model_misleads(scenarios, metrics, conclusions, searched)
 
 
 def warn_of_no_effect(key: str, reason: str, curves: Sequence[str] = ()) -> None:
     noun = "curves" if len(curves) > 1 else "curve"
     place = f"in the {noun} {', '.join(map(quoted, curves))}" if curves else "here"
     warnings.warn(f"{key} has no effect {place}: {reason}", stacklevel=3)
+
+
+def warn_of_replaced_keys(varied: Iterable[str], power_controls: Iterable[object]) -> None:
+    """Warn of each swept or searched key that the user's power rules replace at every point."""
+    if all(map(callable, power_controls)):
+        for key in (key for key in varied if OWN_RULE in PARAMETERS[key].unless):
+            warn_of_no_effect(key, OWN_RULE.reason)
 
 
 def _warn_of_idle_keys(questions: Sequence[Question]) -> None:

@@ -14,8 +14,9 @@ from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning
 from fdrepro.montecarlo import engine
 from fdrepro.montecarlo.estimates import Replicated
-from fdrepro.montecarlo.network.plain import PlainSimulator
+from fdrepro.montecarlo.network.plain import Network
 from fdrepro.montecarlo.network.window import warn_if_window_is_small
+from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.tallies import Tally
 from fdrepro.system.metrics import Measure
 from fdrepro.system.parameters import LINKS
@@ -36,7 +37,7 @@ _TALLIES_A_TASK = 192
 # Sorting by these keys only saves time, since a simulator keeps few of its large arrays.
 _GEOMETRY_KEYS = (
     *("bs_layout", "average_over", "users", "path_loss_exponent", "shadowing_db"),
-    *("bs_density_per_km2", "path_loss_at_1m_db", "pilot_reuse"),
+    *("bs_density_per_km2", "path_loss_at_1m_db", "pilot_reuse", "precoder"),
 )
 
 
@@ -96,20 +97,22 @@ def _analyse(measures: Sequence[Measure]) -> list[float]:
 def simulation(
     measures: Iterable[Measure], sampling: Sampling, warns: bool = True
 ) -> Work[dict[Measure, Replicated]]:
-    """Return the work that simulates each measure. All measures of one simulator share their draws."""
+    """Return the work that simulates each measure. The measures are one run, and share their draws."""
     by_tally = {Tally.of(group): group for group in _grouped(measures, lambda m: (m.scenario, m.link))}
+    sampling = engine.with_one_simulator(sampling, (tally.scenario for tally in by_tally))
     if warns:
         _warn_of_thin_tails(by_tally, sampling.trials)
         warn_if_window_is_small(tally.scenario for tally in by_tally)
-    batches = list(_batches(by_tally))
+    batches = list(_batches(by_tally, sampling.is_plain))
     tasks, plans = [], []
     for batch in batches:
         scenarios = list(dict.fromkeys(tally.scenario for tally in batch))
-        simulator = engine.simulator_of(scenarios[0])
+        simulator = engine.simulator_of(scenarios[0], sampling.is_plain)
         plans.append(plan := engine.plan_of(simulator, sampling))
         seconds = simulator.guess_seconds(scenarios, plan.trials, plan.trials / plan.group_size)
+        is_local = any(callable(s.precoder) or callable(s.power_control) for s in scenarios)
         tasks += [
-            Task(engine.run_block, (batch, sampling, block), seconds / len(plan.blocks))
+            Task(engine.run_block, (batch, sampling, block), seconds / len(plan.blocks), is_local)
             for block in plan.blocks
         ]
 
@@ -121,16 +124,34 @@ def simulation(
                 values |= tally.statistics(
                     by_tally[tally], column_levels[columns], sums[:, columns], sampling.trials
                 )
-        if warns:
+        if warns and sampling.is_plain:
             _warn_of_rare_trials(values, sampling.trials)
         return values
 
     return Work(tasks, finish)
 
 
-def _batches(tallies: Iterable[Tally]) -> Iterator[tuple[Tally, ...]]:
+def precoder_trial() -> Callable[[Iterable[Measure]], None]:
+    """Return a function that tries a user's precoder on one layout, once for each size of its matrices.
+
+    Only such a trial can show that the precoder has too few antennas. The `ImpossibleScenario` that
+    `fdrepro.beamformers` then raises leaves a point of a sweep blank, and narrows a search.
+    """
+    size_of = attrgetter("precoder", "duplex", "half_duplex_antennas", "tx_antennas", "rx_antennas", "users")
+    passed = set()
+
+    def try_out(measures: Iterable[Measure]) -> None:
+        for scenario in (measure.scenario for measure in measures):
+            if callable(scenario.precoder) and size_of(scenario) not in passed:
+                Network(Chunk(seed=0, index=0, trials=1, group_size=1), 0).products(scenario)
+                passed.add(size_of(scenario))
+
+    return try_out
+
+
+def _batches(tallies: Iterable[Tally], is_plain: bool) -> Iterator[tuple[Tally, ...]]:
     """Yield tallies of one simulator, in an order that keeps those with the same interferers together."""
-    for group in _grouped(tallies, lambda tally: engine.simulator_of(tally.scenario)):
+    for group in _grouped(tallies, lambda tally: engine.simulator_of(tally.scenario, is_plain)):
         group.sort(key=lambda tally: attrgetter(*_GEOMETRY_KEYS)(tally.scenario))
         for start in range(0, len(group), _TALLIES_A_TASK):
             yield tuple(group[start : start + _TALLIES_A_TASK])
@@ -157,9 +178,7 @@ def _warn_of_thin_tails(tallies: Iterable[Tally], trials: int) -> None:
 def _warn_of_rare_trials(values: Mapping[Measure, Replicated], trials: int) -> None:
     """The other simulators draw very short links more often than they occur, but the plain one does not."""
     for measure, value in values.items():
-        is_plain_mean = (
-            measure.statistic == "mean" and engine.simulator_of(measure.scenario) is PlainSimulator
-        )
+        is_plain_mean = measure.statistic == "mean" and measure.scenario.model == "network"
         if is_plain_mean and value.estimate().stderr * trials**0.5 > _WIDEST_SPREAD * value.value:
             warnings.warn(
                 f"a mean {measure.link} of {value.value:.2g} bit/s/Hz comes from a few rare trials, so it "

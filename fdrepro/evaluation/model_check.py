@@ -16,7 +16,7 @@ from fdrepro.evaluation.measuring import simulation
 from fdrepro.evaluation.printing import rounded_text, unit_suffix
 from fdrepro.evaluation.requests import Cell, Request, evaluate
 from fdrepro.system.metrics import LEVEL_KEYS, METRICS, link_metrics
-from fdrepro.system.sampling import PowerRule, Sampling
+from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import PARAMETERS, Scenario
 
 LARGEST_RATIO = 1.5
@@ -66,22 +66,21 @@ def warn_if_model_misleads(
     scenarios: Sequence[Scenario],
     metrics: Iterable[str],
     conclusions: Sequence[Conclusion],
-    power_rule: PowerRule | None = None,
     named: Sequence[str] = (),
 ) -> None:
     """Check the links of these `paper` scenarios, and the conclusions, and warn once of the worst of each.
 
     The warning places a point by the keys that are `named`, and by those in which the scenarios differ.
     """
-    sampling, links = Sampling(_TRIALS, power_rule=power_rule), link_metrics(metrics)
+    sampling, links = Sampling(_TRIALS), link_metrics(metrics)
     measurable = [*map(_measurable, scenarios)]
     models = _reference_models(_spread(measurable, _MOST_POINTS))
-    requests = [r for scenario, model in models.items() for r in _pair(scenario, model, links, sampling)]
+    requests = [r for scenario, model in models.items() for r in _pair(scenario, model, links)]
     conclusions = [conclusion for conclusion in conclusions if _can_be_judged(conclusion)]
     cells = _values(_with_conclusions(requests, conclusions, sampling, _SECONDS_FOR_CONCLUSIONS), sampling)
     far, opposite = _far_links(models, links, cells), _reversals(conclusions, cells)
     if not far and not opposite:
-        opposite = _second_look(conclusions, cells, power_rule)
+        opposite = _second_look(conclusions, cells)
 
     findings = {
         "is far from the simulated network": far,
@@ -95,7 +94,7 @@ def warn_if_model_misleads(
     ]
     warnings.warn(
         f"the default model, paper, {'. It also '.join(faults)}. "
-        f"{_cause(next(iter(worst.values())), power_rule is not None)} "
+        f"{_cause(next(iter(worst.values())))} "
         "Use --model network (in Python, model='network'), or choose --model paper to keep this one.",
         AccuracyWarning,
         stacklevel=2,
@@ -129,8 +128,8 @@ def _reference_models(scenarios: Iterable[Scenario]) -> dict[Scenario, str]:
     return models
 
 
-def _pair(scenario: Scenario, model: str, metrics: Sequence[str], sampling: Sampling) -> list[Request]:
-    has_rule = sampling.power_rule is not None
+def _pair(scenario: Scenario, model: str, metrics: Sequence[str]) -> list[Request]:
+    has_rule = callable(scenario.power_control)
     return [
         Request.of(scenario, metrics, simulated=has_rule),
         Request.of(scenario.replace(model=model), metrics, simulated=has_rule or model == "network"),
@@ -150,7 +149,7 @@ def _with_conclusions(
     for scenario in _spread((conclusion.scenario for conclusion in conclusions), MOST_CONCLUSION_POINTS):
         metrics = [conclusion.metric for conclusion in conclusions if conclusion.scenario == scenario]
         with suppress(ImpossibleScenario):  # there is no gain where full duplex is impossible
-            longer = requests + _pair(scenario, "network", metrics, sampling)
+            longer = requests + _pair(scenario, "network", metrics)
             if seconds(longer) <= allowed:
                 requests = longer
     return requests
@@ -163,16 +162,14 @@ def _values(requests: Sequence[Request], sampling: Sampling) -> _Cells:
     return cells
 
 
-def _second_look(
-    conclusions: Iterable[Conclusion], cells: _Cells, power_rule: PowerRule | None
-) -> list[_Finding]:
+def _second_look(conclusions: Iterable[Conclusion], cells: _Cells) -> list[_Finding]:
     """Return the reversals that more trials show, where `paper` takes a side and the network took none."""
     undecided = []
     for conclusion in conclusions:
         paper, network = _both(conclusion, cells)
         if _side(paper, conclusion.level) and not _side(network, conclusion.level):
             undecided.append(conclusion)
-    sampling = Sampling(_SECOND_LOOK_TRIALS, power_rule=power_rule)
+    sampling = Sampling(_SECOND_LOOK_TRIALS)
     requests = _with_conclusions([], undecided, sampling, _SECOND_LOOK_SECONDS)
     return _reversals(undecided, _values(requests, sampling))
 
@@ -243,11 +240,11 @@ def _place(finding: _Finding, scenarios: Sequence[Scenario], named: Sequence[str
     return f" at {', '.join(texts)}" if texts else ""
 
 
-def _cause(finding: _Finding, has_own_rule: bool) -> str:
+def _cause(finding: _Finding) -> str:
     scenario, metric = finding.scenario, METRICS[finding.metric]
     has_uplink, is_full = "uplink" in metric.links, metric.is_gain or scenario.duplex == "full"
     causes = []
-    if (has_own_rule or scenario.power_control != "fixed") and (has_uplink or is_full):
+    if scenario.power_control != "fixed" and (has_uplink or is_full):
         causes.append("gives all terminals one shared power, unrelated to their distance")
     if has_uplink and is_full and scenario.users > 1:
         causes.append("understates the interference between base stations")

@@ -1,5 +1,6 @@
 """Turns values into the text that the commands print, and that results show in Python."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -32,9 +33,13 @@ def _lines(text: str, width: int) -> list[str]:
 
 
 def value_texts(metric: str, numbers: Sequence[float | None]) -> list[str]:
-    """Return a table's cells for the analytic value, the simulated one, its standard error and the unit."""
-    digits = (_ANALYTIC_DIGITS[METRICS[metric].statistic], _SIMULATED_DIGITS, _ERROR_DIGITS)
-    return [*map(_padded_text, numbers, digits), METRICS[metric].unit]
+    """Return a table's cells for the analytic value, the simulated one, its standard error and the unit.
+
+    A name that is no metric is an entry that the user added to a result, and has no unit.
+    """
+    statistic, unit = (METRICS[metric].statistic, METRICS[metric].unit) if metric in METRICS else ("mean", "")
+    digits = (_ANALYTIC_DIGITS[statistic], _SIMULATED_DIGITS, _ERROR_DIGITS)
+    return [*map(_padded_text, numbers, digits), unit]
 
 
 def _padded_text(number: float | None, digits: int) -> str:
@@ -54,6 +59,18 @@ def with_error(value: float, stderr: float, digits: int) -> str:
     if not stderr:
         return rounded_text(value, digits)
     return f"{rounded_text(value, _SIMULATED_DIGITS)} +/- {rounded_text(stderr, _ERROR_DIGITS)}"
+
+
+def difference_text(ratio: float, stderr: float, reference: str) -> str:
+    """Word a ratio, as in "11.2 +/- 0.1 % above ZF-SIN". The error's first digit is the last one shown."""
+    percent, side = 100 * abs(ratio - 1), "above" if ratio >= 1 else "below"
+    if percent < 1e-9 and stderr < 1e-11:
+        return f"the same as {reference}"
+    if not stderr:
+        return f"{rounded_text(percent, 4)} % {side} {reference}"
+    error = float(rounded_text(100 * stderr, 1))
+    places = max(-math.floor(math.log10(error)), 0)
+    return f"{percent:.{places}f} +/- {error:.{places}f} % {side} {reference}"
 
 
 def unit_suffix(unit: str) -> str:

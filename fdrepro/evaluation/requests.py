@@ -3,19 +3,21 @@
 import math
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from fdrepro.analytic.coverage import COVERAGE_ERROR, EDGE_ABSOLUTE_ERROR, EDGE_RELATIVE_ERROR
-from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR, warn_if_unverified
+from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR
 from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, ImpossibleScenario, InputError, RunError
-from fdrepro.evaluation.measuring import analysis, simulation, tail_trials
+from fdrepro.evaluation.measuring import analysis, precoder_trial, simulation, tail_trials
+from fdrepro.montecarlo.engine import simulator_of, with_one_simulator
 from fdrepro.montecarlo.estimates import Estimate, Replicated
+from fdrepro.system.doubts import warn_of_doubtful_values
+from fdrepro.system.functions import OwnFunction
 from fdrepro.system.metrics import METRICS, Formula, Measure
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
-from fdrepro.system.signs import warn_of_negative_losses
+from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario, has_analysis
 from fdrepro.workers.tasks import Work
 
 VALUE_NAMES = ("analytic", "mc", "mc_stderr")
@@ -52,6 +54,8 @@ class Cell:
     analytic: float | None = None
     simulated: Estimate | None = None
     analytic_error: float | None = None
+    simulator: str = ""  # the name of the one that gave the simulated value
+    replicated: Replicated | None = field(default=None, compare=False)  # for the error of a later ratio
 
     @property
     def best(self) -> float:
@@ -78,14 +82,17 @@ def evaluate(
                 f"model: {request.scenario.model} has no analytic form, so it needs Monte Carlo; "
                 "leave out --no-mc, or in Python give trials"
             )
-    analysed = [request for request in requests if has_analysis(request.scenario.model, sampling)]
+        elif isinstance(rule := request.scenario.power_control, OwnFunction):
+            raise InputError(f"{rule.subject}: needs Monte Carlo, so give trials; it has no analytic value")
+    analysed = [request for request in requests if has_analysis(request.scenario.as_dict())]
     measures = [m for request in analysed for m in request.measures() if m.statistic in ANALYTIC_ERRORS]
     if warns:
-        warn_of_negative_losses(request.scenario for request in requests)
-        warn_if_unverified((request.scenario for request in analysed), {m.statistic for m in measures})
+        statistics = {measure.statistic for request in requests for measure in request.measures()}
+        warn_of_doubtful_values([request.scenario for request in requests], statistics)
     by_analysis = analysis(measures)
-    simulated = [request for request in requests if sampling and request.simulated]
-    by_simulation = simulation((m for r in simulated for m in r.measures()), sampling or Sampling(), warns)
+    simulated = [m for request in requests if sampling and request.simulated for m in request.measures()]
+    settings = with_one_simulator(sampling or Sampling(), {measure.scenario for measure in simulated})
+    by_simulation = simulation(simulated, settings, warns)
 
     def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
         exact = by_analysis.finish(results[: len(by_analysis.tasks)])
@@ -94,8 +101,12 @@ def evaluate(
 
         def cell(formula: Formula, is_simulated: bool) -> Cell:
             try:
-                estimate = _estimate(formula, drawn, sampling) if sampling and is_simulated else None
-                return replace(_analytic_cell(formula, exact), simulated=estimate)
+                analytic = _analytic_cell(formula, exact)
+                return (
+                    _with_estimate(analytic, formula, drawn, settings)
+                    if sampling and is_simulated
+                    else analytic
+                )
             except RunError as error:
                 undefined.append(error)
                 return Cell()
@@ -110,8 +121,9 @@ def evaluate(
     return Work([*by_analysis.tasks, *by_simulation.tasks], finish)
 
 
-def has_analysis(model: str, sampling: Sampling | None) -> bool:
-    return model in ANALYTIC_MODELS and not (sampling and sampling.power_rule)
+def network_simulator(cells: Iterable[Cell]) -> str | None:
+    """Return the name of the one simulator behind the `network` values of a run, if it has any."""
+    return next((cell.simulator for cell in cells if cell.simulator in ("tuned", "plain")), None)
 
 
 def _analytic_cell(formula: Formula, values: Mapping[Measure, float]) -> Cell:
@@ -126,13 +138,16 @@ def _analytic_cell(formula: Formula, values: Mapping[Measure, float]) -> Cell:
     return Cell(value, None, max(relative * value, from_tails))
 
 
-def _estimate(formula: Formula, values: Mapping[Measure, Replicated], sampling: Sampling) -> Estimate:
-    estimate, first = formula.value(values.__getitem__).estimate(), formula.needs()[0]
-    if first.statistic != "edge":
-        return estimate
-    # The error of a percentile is known only as well as the few trials beyond it allow.
-    tail = int(tail_trials(float(first.level), sampling.trials))
-    return replace(estimate, replicates=min(estimate.replicates, max(tail // 2, 2)))
+def _with_estimate(
+    cell: Cell, formula: Formula, values: Mapping[Measure, Replicated], sampling: Sampling
+) -> Cell:
+    replicated, first = formula.value(values.__getitem__), formula.needs()[0]
+    estimate, simulator = replicated.estimate(), simulator_of(first.scenario, sampling.is_plain)
+    if first.statistic == "edge":
+        # The error of a percentile is known only as well as the few trials beyond it allow.
+        tail = int(tail_trials(float(first.level), sampling.trials))
+        estimate = replace(estimate, replicates=min(estimate.replicates, max(tail // 2, 2)))
+    return replace(cell, simulated=estimate, simulator=simulator.NAME, replicated=replicated)
 
 
 def _report_undefined(errors: Sequence[RunError], requests: Sequence[Request]) -> None:
@@ -169,15 +184,17 @@ def evaluate_grid(
     points: Iterable[GridPoint], sampling: Sampling | None, what: str
 ) -> Work[list[dict[str, Cell]]]:
     """Return the work for a sweep. Impossible points get empty cells and one warning, unless all are so."""
-    requests, blanks, first_cause = [], {}, ""
+    requests, blanks, first_cause, try_precoder = [], {}, None, precoder_trial()
     for index, point in enumerate(points):
         try:
-            requests.append(Request.of(Scenario(**point.keys), point.metrics, point.simulated))
+            request = Request.of(Scenario(**point.keys), point.metrics, point.simulated)
+            try_precoder(request.measures())
+            requests.append(request)
         except ImpossibleScenario as refusal:
-            blanks[index], first_cause = point.metrics, first_cause or str(refusal)
+            blanks[index], first_cause = point.metrics, first_cause or refusal
     count = len(requests) + len(blanks)
     if not requests:
-        raise ImpossibleScenario(f"every point of {what} is impossible: {first_cause}")
+        raise ImpossibleScenario(f"every point of {what} is impossible: {first_cause}") from first_cause
     work = evaluate(requests, sampling)
     if blanks:
         message = f"{len(blanks)} of the {count} points of {what} are impossible and left blank"

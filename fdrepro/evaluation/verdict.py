@@ -52,7 +52,7 @@ def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdi
     only_simulated = []
     for place, cell in cells:
         if cell.analytic is None and cell.simulated:
-            only_simulated.append(cell.simulated)
+            only_simulated.append(cell)
         if cell.analytic is None or cell.simulated is None:
             continue
         if cell.analytic_error is None:
@@ -79,14 +79,16 @@ def judge(cells: Iterable[tuple[str, Cell]], sampling: Sampling | None) -> Verdi
     return Verdict("disagree", f"the engines DISAGREE ({figures}) at {detail}")
 
 
-def _of_one_engine(simulated: Sequence[Estimate], sampling: Sampling | None) -> str:
+def _of_one_engine(simulated: Sequence[Cell], sampling: Sampling | None) -> str:
     """Say where the values come from, if no value has both engines."""
     if sampling is None:
         return "the values come from the analysis alone, since the simulation was skipped"
     if not simulated:
         return "the values come from the analysis alone, since none of these points is simulated"
-    subject = "your own power rule is simulated" if sampling.power_rule else "this model is a simulation"
-    percents = [100 * estimate.stderr / estimate.value for estimate in simulated if estimate.value]
+    # Under `paper` and `consistent`, only a user's power rule leaves a value without its analysis.
+    has_own_rule = any(cell.simulator == "poisson" for cell in simulated)
+    subject = "your own power rule is simulated" if has_own_rule else "this model is a simulation"
+    percents = [100 * e.stderr / e.value for cell in simulated if (e := cell.simulated) and e.value]
     text = f"{subject}, so each value comes with its standard error"
     if not percents:
         return text

@@ -7,11 +7,12 @@ from dataclasses import replace
 from fdrepro.errors import as_text
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run, figure_run
-from fdrepro.figures.specs.changes import spell_changes
+from fdrepro.figures.specs.changes import spell_changes, under_own_rule
 from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_name
 from fdrepro.figures.specs.overlay_flags import with_overlays
 from fdrepro.parsing.files import read_path
-from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
+from fdrepro.system.functions import PowerRule, power_rule_keys
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.workers.runner import Runner
 
 
@@ -52,9 +53,8 @@ def figure(
     no_mc : bool
         Skip the simulation, as `trials=None` does.
     power_rule : callable, optional
-        Your own power control, as for `simulate`. Such a run has no analytic values, and stays in this
-        process whatever `jobs` and `scheduler` say. Curves that differ only in their power control become
-        one, and a figure that sweeps a key of the power control gets a warning.
+        The same as a function for `power_control`; see `simulate`. Curves that differ only in their power
+        control become one, and a figure that sweeps a key of the power control gets a warning.
     overlay : path, table, dict or list of them, optional
         Your own points, to draw over the figure. A table is a DataFrame or any mapping of columns, and is
         read as a file is. A dict may instead have the keys of an overlay in a figure file, as in
@@ -78,7 +78,9 @@ def figure(
         The column of each y's error, given as for `columns`, or "none" for no error bars.
     **keys
         Scenario keys to change, `model` included, in the units that their names end in. A key that the
-        figure sweeps takes a list, an array or a range as text.
+        figure sweeps takes a list, an array or a range as text. `precoder` and `power_control` take
+        functions too. Such a run has no analytic values, and stays in this process whatever `jobs` and
+        `scheduler` say.
 
     Returns
     -------
@@ -100,11 +102,11 @@ def figure(
     >>> result.plot().axes[0].set_ylim(0, 6)
     (0.0, 6.0)
     """
-    sampling = Sampling.unless_skipped(no_mc, trials, seed, radius_km, power_rule)
-    runner = Runner.read(jobs, scheduler)
-    if power_rule is not None:  # another process could not import the user's function
-        runner = Runner()
-    run = named_run(name, config, spell_changes(keys.items()), sampling, stem)
+    sampling = Sampling.unless_skipped(no_mc, trials, seed, radius_km)
+    runner, changes = Runner.read(jobs, scheduler), spell_changes(keys.items())
+    run = named_run(name, config, changes, sampling, stem)
+    if rule := power_rule_keys(power_rule, run.figure.values_of("power_control")):
+        run = replace(run, figure=under_own_rule(run.figure, rule["power_control"]))
     run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns, error))
     return FigureResult(run, runner.run(run.work()))
 

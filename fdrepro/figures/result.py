@@ -8,6 +8,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from fdrepro.arrays import Array
+from fdrepro.evaluation.requests import network_simulator
 from fdrepro.evaluation.verdict import Verdict
 from fdrepro.figures.files.exports import Export
 from fdrepro.figures.files.paths import planned_paths, read_formats, stale_paths
@@ -35,7 +36,7 @@ class FigureResult:
 
     def _repr_png_(self) -> bytes:
         """Return the plot, which a notebook shows in place of the text."""
-        return draw_page(compose(self._tables, self._run.sampling))._repr_png_()
+        return draw_page(compose(self._tables))._repr_png_()
 
     @property
     def table(self) -> dict[str, Array]:
@@ -78,7 +79,7 @@ class FigureResult:
             `show`. The legend above the panels is `legends[0]`, and the note that names the model is
             its `supxlabel`.
         """
-        return draw_page(compose(self._tables, self._run.sampling))
+        return draw_page(compose(self._tables))
 
     def save(self, folder: str | os.PathLike[str], formats: str | Iterable[str] = ("pdf",)) -> list[Path]:
         """Write the files of `fdrepro fig`: one for each format, the CSV and the JSON record.
@@ -97,8 +98,9 @@ class FigureResult:
         """
         chosen = read_formats(formats)
         paths = planned_paths(self._run, read_path(folder, "folder"), chosen)
-        export = Export(self._tables, self._run.sampling, self.caption)
-        data = csv_bytes(csv_rows(self._tables)), record_bytes(self._run, export.caption)
+        export = Export(self._tables, self.caption)
+        simulator = network_simulator(row.cell for table in self._tables for row in table.rows)
+        data = csv_bytes(csv_rows(self._tables)), record_bytes(self._run, export.caption, simulator)
         files = dict(zip(paths, [*map(export.as_bytes, chosen), *data], strict=True))
         stale = stale_paths(files)
         write_files(files)

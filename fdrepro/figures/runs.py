@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fdrepro.errors import InputError, located
-from fdrepro.figures.specs.changes import under_own_rule, with_keys
+from fdrepro.figures.specs.changes import with_keys
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.plain_data import figure_data
 from fdrepro.figures.specs.spec import FigureSpec
@@ -40,7 +40,7 @@ class Run:
             figures = [with_keys(with_links, {"model": model}) for model in MODELS]
         with located(f"figure {self.figure.name} cannot be compared" if self.is_comparison else ""):
             work = together([tabulate(figure, self.sampling) for figure in figures])
-        advise_on_figure(self.figure, self.sampling, checks_model=not self.is_comparison)
+        advise_on_figure(self.figure, checks_model=not self.is_comparison)
         return work
 
     def default_folder(self) -> Path:
@@ -60,8 +60,6 @@ class Run:
 def figure_run(figure: FigureSpec, keys: Mapping[str, object], sampling: Sampling | None) -> Run:
     """Return the run of a figure with changed keys. A model other than its own adds to the stem."""
     changed = with_keys(figure, keys)
-    if sampling and sampling.power_rule:
-        changed = under_own_rule(changed)
     model = changed.keys["model"] if "model" in keys else "paper"
     is_usual = model in ("paper", figure.keys.get("model"))
     return Run(changed, figure.stem + ("" if is_usual else f"-{model}"), sampling)

@@ -9,8 +9,9 @@ This is how a random number becomes a value with its error.
 
 2. A *simulator* turns a chunk's numbers into the watts at a link's receiver, one entry for each trial. That
    is `Received`: the signal, the four disturbances, and a weight for trials that were drawn more often than
-   they occur. `engine.simulator_of` picks one of `poisson`, `network.tuned` and `network.plain`. Their steps
-   are marked `@drawn_once`, so that scenarios share every step whose keys they agree on.
+   they occur. `engine.simulator_of` picks one of `poisson`, `network.tuned` and `network.plain`, and a run
+   never mixes the last two. Their steps are marked `@drawn_once`, so that scenarios share every step whose
+   keys they agree on.
 
 3. A *tally* is what is counted of one link in one scenario: the weight, the weighted rate, and the weight
    above some SINR levels. It reduces a chunk's trials to one row of sums for each *replicate*, which is a run

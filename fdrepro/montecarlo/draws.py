@@ -6,7 +6,7 @@ Those two hold a distance d as the area t = pi lambda d^2. A path gain is then t
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -68,6 +68,7 @@ class Received:
 class Simulator(ABC):
     """Draws one chunk of trials, for any number of scenarios."""
 
+    NAME: ClassVar[str]
     LARGEST_GROUP: ClassVar[int]  # in trials, and a power of two
     CHUNK_SIZE: ClassVar[int]  # likewise
 
@@ -77,6 +78,10 @@ class Simulator(ABC):
     @abstractmethod
     def received(self, scenario: Scenario, link: str) -> Received:
         """Return what the receiver of the "downlink" or the "uplink" hears in each trial."""
+
+    def each_received(self, wanted: Sequence[tuple[Scenario, str]]) -> Iterable[Received]:
+        """Give `received` for each scenario and link in turn."""
+        return (self.received(scenario, link) for scenario, link in wanted)
 
     @staticmethod
     @abstractmethod
@@ -110,7 +115,7 @@ class SobolSimulator(Simulator):
         return np.zeros((0, self.chunk.trials))
 
     def control(self, scenario: Scenario) -> PowerControl:
-        return PowerControl.of(scenario, self.sampling.power_rule)
+        return PowerControl.of(scenario)
 
     def own_power(self, scenario: Scenario, link: str) -> Weighted:
         """Return the reference terminal's watts.

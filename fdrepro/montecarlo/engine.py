@@ -1,13 +1,14 @@
-"""Picks a scenario's simulator, and runs its trials chunk by chunk, so that memory stays flat."""
+"""Picks a run's simulator, and runs its trials chunk by chunk, so that memory stays flat."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
-from fdrepro.montecarlo.draws import Simulator
+from fdrepro.montecarlo.draws import Received, Simulator
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.montecarlo.network.tuned import TunedSimulator
 from fdrepro.montecarlo.plan import Plan
@@ -17,12 +18,21 @@ from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
 
-def simulator_of(scenario: Scenario) -> type[Simulator]:
+def simulator_of(scenario: Scenario, is_plain: bool = False) -> type[Simulator]:
     if scenario.model in ("paper", "consistent"):
         return PoissonSimulator
     if scenario.model == "network":
-        return TunedSimulator if TunedSimulator.supports(scenario) else PlainSimulator
+        return PlainSimulator if is_plain or not TunedSimulator.supports(scenario) else TunedSimulator
     raise NotImplementedError(f"the model {scenario.model} has no simulator in montecarlo/engine.py")
+
+
+def with_one_simulator(sampling: Sampling, scenarios: Iterable[Scenario]) -> Sampling:
+    """Send all of a run's `network` scenarios to the plain simulator if one of them needs it.
+
+    Values that a user compares then share their draws and their physics.
+    """
+    is_plain = any(simulator_of(scenario) is PlainSimulator for scenario in scenarios)
+    return replace(sampling, is_plain=True) if is_plain else sampling
 
 
 def plan_of(simulator: type[Simulator], sampling: Sampling) -> Plan:
@@ -35,27 +45,30 @@ def run_block(tallies: Sequence[Tally], sampling: Sampling, block: range) -> Arr
     The tallies' columns stand side by side. The first row holds the SINR level of each column, and then each
     replicate that the block touches has a row of sums.
     """
-    kind = simulator_of(tallies[0].scenario)
+    kind = simulator_of(tallies[0].scenario, sampling.is_plain)
     plan = plan_of(kind, sampling)
+
+    def draw(index: int, wanted: Sequence[Tally]) -> Iterable[tuple[Tally, Received]]:
+        links = [(tally.scenario, tally.link) for tally in wanted]
+        return zip(wanted, kind(plan.chunk(index), sampling).each_received(links), strict=True)
+
     # The levels of a percentile come from the run's first chunk, so that all blocks count at the same ones.
-    simulator = kind(plan.chunk(0 if any(tally.percents for tally in tallies) else block[0]), sampling)
-    all_levels = [
-        tally.column_levels(simulator.received(tally.scenario, tally.link) if tally.percents else None)
-        for tally in tallies
-    ]
+    levels = {}
+    if block[0] and (with_percentiles := [tally for tally in tallies if tally.percents]):
+        levels = {tally: tally.column_levels(received) for tally, received in draw(0, with_percentiles)}
     rows = plan.replicates_in(block)
     totals = np.zeros((len(rows), sum(tally.width for tally in tallies)))
     for index in block:
-        if index != simulator.chunk.index:
-            simulator = kind(plan.chunk(index), sampling)
-        replicate_of_trial = plan.replicate_of(index * plan.chunk_size + np.arange(simulator.chunk.trials))
-        replicates, starts = np.unique(replicate_of_trial, return_index=True)
-        for tally, levels, columns in zip(tallies, all_levels, columns_of(tallies), strict=True):
-            sums = tally.count(simulator.received(tally.scenario, tally.link), levels, starts)
+        trials = index * plan.chunk_size + np.arange(plan.chunk(index).trials)
+        replicates, starts = np.unique(plan.replicate_of(trials), return_index=True)
+        for (tally, received), columns in zip(draw(index, tallies), columns_of(tallies), strict=True):
+            if tally not in levels:
+                levels[tally] = tally.column_levels(received)
+            sums = tally.count(received, levels[tally], starts)
             if not np.isfinite(sums).all():
                 raise RunError(f"the simulation left the range of floating point at {tally.scenario}")
             totals[replicates - rows.start, columns] += sums
-    return np.vstack([np.concatenate(all_levels), totals])
+    return np.vstack([np.concatenate([levels[tally] for tally in tallies]), totals])
 
 
 def join_blocks(plan: Plan, results: Iterable[Array]) -> tuple[Array, Array]:

@@ -30,15 +30,16 @@ def _gamma_field(shape: int, beta: float) -> Field:
 class PoissonSimulator(SobolSimulator):
     """The three tests of `scenario.model` below are all that separates the two models."""
 
+    NAME = "poisson"
     LARGEST_GROUP, CHUNK_SIZE = 4096, 16_384
 
     @staticmethod
     def guess_seconds(scenarios: Sequence[Scenario], trials: int, groups: float) -> float:
         fields = {(s.users, s.path_loss_exponent) for s in scenarios}
-        crowds = {
+        controls = {
             (s.users, s.path_loss_exponent, PowerControl.of(s)) for s in scenarios if s.model != "paper"
         }
-        return trials * (1e-6 + 2e-6 * len(fields) + 1e-6 * len(crowds) + 1e-7 * len(scenarios))
+        return trials * (1e-6 + 2e-6 * len(fields) + 1e-6 * len(controls) + 1e-7 * len(scenarios))
 
     def serving(self, scenario: Scenario) -> Weighted:
         return self._area(scenario, "serving distance", DISTANCE)
@@ -106,7 +107,7 @@ class PoissonSimulator(SobolSimulator):
     @drawn_once(most=2)
     def _mixed_field(self, scenario: Scenario) -> Field | None:
         """Return the field of terminals that each draw their own power, or None if all are silent."""
-        _, watts, shares = self.control(scenario).crowd()
+        _, watts, shares = self.control(scenario).population()
         if not watts.any():
             return None
         return Field(Marks.of_gamma(1).times(watts, shares), scenario.path_loss_exponent)

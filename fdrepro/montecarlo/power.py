@@ -1,7 +1,7 @@
-"""Applies rule (7) or the user's own power rule, to single terminals and to a whole crowd."""
+"""Applies rule (7) or the user's own power rule, to single terminals and to their whole population."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -10,8 +10,8 @@ from scipy import special
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError
 from fdrepro.montecarlo import quantiles
+from fdrepro.system.functions import OwnFunction
 from fdrepro.system.link_budget import LinkBudget
-from fdrepro.system.sampling import PowerRule
 from fdrepro.system.scenario import Scenario
 
 
@@ -26,15 +26,13 @@ class PowerControl:
     si_ratio: float = math.inf  # I_SI / Omega
     rician_k: float = 0.0
     attenuation: float = 0.0  # Omega, for the user's rule
-    rule: PowerRule | None = field(default=None, hash=False)
+    rule: OwnFunction | None = None
 
     @classmethod
-    def of(
-        cls, scenario: Scenario, rule: PowerRule | None = None, ignores_si: bool = False
-    ) -> "PowerControl":
+    def of(cls, scenario: Scenario, ignores_si: bool = False) -> "PowerControl":
         """Return a scenario's power control. With `ignores_si`, it is that of half duplex."""
         budget = LinkBudget(scenario)
-        if rule is not None:
+        if isinstance(rule := scenario.power_control, OwnFunction):
             k, attenuation = (0.0, 0.0) if ignores_si else (scenario.rician_k, budget.mt_si_attenuation)
             return cls(density=budget.density_with_shadows, rician_k=k, attenuation=attenuation, rule=rule)
         if budget.p0 == math.inf:
@@ -62,7 +60,7 @@ class PowerControl:
         compensating = self.p0 * squared_distance ** (self.exponent / 2)
         return np.asarray(np.minimum(compensating, np.minimum(self.max_power, self.si_ratio / si_gain)))
 
-    def crowd(self) -> tuple[Array, Array, Array]:
+    def population(self) -> tuple[Array, Array, Array]:
         """Return a grid of terminals to average over: their areas pi lambda d^2, watts and probabilities.
 
         The areas are exponential, as for a terminal that lies anywhere among Poisson stations.
@@ -73,21 +71,23 @@ class PowerControl:
         return areas, self.power(areas, si_gains), shares
 
 
-def _by_own_rule(rule: PowerRule, distance: Array, si_gain: Array) -> Array:
+def _by_own_rule(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
     """Call the user's function on flat copies, and refuse whatever is not a power for each terminal."""
     try:
         with np.errstate(all="ignore"):  # a rule may divide by the zero SI gain of half duplex
             result = np.asarray(rule(distance.flatten(), si_gain.flatten()))
     except Exception as error:
         raise InputError(
-            f"power_rule: it raised {type(error).__name__}: {error}. It gets two arrays, distance and "
+            f"{rule.subject}: it raised {type(error).__name__}: {error}. It gets two arrays, distance and "
             "si_gain, so use np.minimum and np.where in place of min and if"
         ) from error
     if result.dtype.kind not in "fiu":
-        raise InputError(f"power_rule: must return real numbers in watts, not values of type {result.dtype}")
+        raise InputError(
+            f"{rule.subject}: must return real numbers in watts, not values of type {result.dtype}"
+        )
     if result.shape not in ((), (distance.size,)):
         raise InputError(
-            f"power_rule: must return one power for each distance, in the shape {(distance.size,)}, "
+            f"{rule.subject}: must return one power for each distance, in the shape {(distance.size,)}, "
             f"not {result.shape}"
         )
     watts = np.broadcast_to(result.astype(float), distance.size)
@@ -95,15 +95,15 @@ def _by_own_rule(rule: PowerRule, distance: Array, si_gain: Array) -> Array:
         power = watts[bad[0]]
         kind = "NaN" if math.isnan(power) else f"a negative power, {power:g} W," if power < 0 else "infinity"
         raise InputError(
-            f"power_rule: returned {kind} at a distance of {distance.flat[bad[0]]:.4g} m and an SI gain of "
-            f"{si_gain.flat[bad[0]]:.3g}; a power is finite and not negative"
+            f"{rule.subject}: returned {kind} at a distance of {distance.flat[bad[0]]:.4g} m and an SI gain "
+            f"of {si_gain.flat[bad[0]]:.3g}; a power is finite and not negative"
         )
     return watts.reshape(distance.shape)
 
 
 @cache
 def _lattice() -> tuple[Array, Array, Array]:
-    """Return points of the unit square that crowd towards its sides, with the probability of each.
+    """Return points of the unit square that are denser near its sides, with the probability of each.
 
     They are a Fibonacci lattice in the logits, so an average over them also reaches very rare terminals.
     """

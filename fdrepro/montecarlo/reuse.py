@@ -5,12 +5,16 @@ that it read, directly or through other steps. So nobody has to list those keys,
 """
 
 from collections.abc import Callable, Hashable, Iterable
+from dataclasses import is_dataclass
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from fdrepro.system.scenario import PARAMETERS, Scenario
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 
 class Watched:
@@ -57,6 +61,7 @@ class _Memory:
                 del self._results[next(iter(self._results))]
             result, keys = step(watched, *others), tuple(sorted(watched.keys_read))
             watched.is_open = False
+            _make_read_only(result)
             self._results[address(keys)] = result
             if keys not in self._key_sets:
                 self._key_sets.append(keys)
@@ -65,11 +70,36 @@ class _Memory:
         return result
 
 
+def _make_read_only(result: object) -> None:
+    if isinstance(result, np.ndarray):
+        result.flags.writeable = False
+    elif isinstance(result, tuple) or is_dataclass(result):
+        for part in result if isinstance(result, tuple) else vars(result).values():
+            _make_read_only(part)
+
+
+def deferred(step: Callable[[Scenario], Result], scenario: Scenario) -> Callable[[], Result]:
+    """Run a step now, and return a function that gives its result.
+
+    The step's keys count as read only once that function is called.
+    """
+    watched = Watched(scenario)
+    result = step(cast(Scenario, watched))
+
+    def read() -> Result:
+        if isinstance(scenario, Watched) and scenario.is_open:
+            scenario.note(watched.keys_read)
+        return result
+
+    return read
+
+
 def drawn_once(most: int = 64) -> Callable[[Method], Method]:
     """Make a method `step(self, scenario, ...)` keep its `most` latest results with its object.
 
     A step must take its random numbers from a named stream of the chunk, which always starts anew. Then a
-    result that has been dropped comes out the same again. Nobody may change a result in place.
+    result that has been dropped comes out the same again. Its arrays are made read-only, since scenarios
+    share them.
     """
 
     def decorate(step: Method) -> Method:

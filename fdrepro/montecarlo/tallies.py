@@ -66,13 +66,13 @@ class Tally:
     def width(self) -> int:
         return self.first_level + len(self.thresholds_db) + len(self.percents) * len(_LEVEL_OFFSETS)
 
-    def column_levels(self, first_chunk: Received | None) -> Array:
+    def column_levels(self, first_chunk: Received) -> Array:
         """Return the log SINR above which each column counts, or zero for a column that counts all trials.
 
-        `first_chunk` shows roughly where the percentiles lie. It may be None if the tally has none.
+        `first_chunk` shows roughly where the percentiles lie.
         """
         levels = [np.zeros(self.first_level), np.array(self.thresholds_db) * math.log(10) / 10]
-        if first_chunk:
+        if self.percents:
             logs = _log_sinr(first_chunk)
             order = np.argsort(logs)
             below = np.cumsum(np.broadcast_to(first_chunk.weights, logs.shape)[order])

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import chain
 
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
 from fdrepro.figures.runs import Run, figure_run
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.tables.table import csv_rows, value_texts
+from fdrepro.montecarlo.engine import simulator_of
+from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.paper.assessment import Assessment, assess
 from fdrepro.regression.differences import Rows
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
-from fdrepro.workers.tasks import Work
+from fdrepro.workers.tasks import Work, together
 
 # The tables that each release since 1.1.0 added. A baseline saved before a release has none of its tables.
 ADDED_TABLES = (
@@ -109,16 +112,21 @@ def _figure_rows(run: Run) -> Work[Rows]:
 def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[Rows]:
     scenarios = {case: Scenario(**{"model": "network", **keys}) for case, keys in cases.items()}
 
-    def rows(answers: list[dict[str, Cell]]) -> Rows:
+    # The cases are unrelated, so each keeps its own simulator. Those of one simulator share their layouts.
+    plain = [case for case, scenario in scenarios.items() if simulator_of(scenario) is PlainSimulator]
+    runs = [plain, [case for case in scenarios if case not in plain]]
+
+    def rows(answers: list[list[dict[str, Cell]]]) -> Rows:
+        cells = dict(zip(chain(*runs), chain(*answers), strict=True))
         values = [
             [scenario.model, case, metric, *value_texts(cell)]
-            for (case, scenario), cells in zip(scenarios.items(), answers, strict=True)
-            for metric, cell in cells.items()
+            for case, scenario in scenarios.items()
+            for metric, cell in cells[case].items()
         ]
         return [["model", "case", "metric", *VALUE_NAMES], *values]
 
-    requests = [Request.of(scenario, _CASE_METRICS) for scenario in scenarios.values()]
-    return evaluate(requests, Sampling(trials)).then(rows)
+    requests = ([Request.of(scenarios[case], _CASE_METRICS) for case in run] for run in runs)
+    return together([evaluate(of_run, Sampling(trials)) for of_run in requests]).then(rows)
 
 
 def _claim_rows(assessments: list[Assessment]) -> Rows:

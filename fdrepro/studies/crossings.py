@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, located
+from fdrepro.evaluation.advice import warn_of_replaced_keys
 from fdrepro.evaluation.measuring import analytic_values
 from fdrepro.evaluation.model_check import Conclusion
 from fdrepro.evaluation.printing import rounded_text, unit_suffix, with_error
@@ -16,13 +16,13 @@ from fdrepro.evaluation.requests import ANALYTIC_ERRORS
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.studies.roots import exact_roots, noisy_roots
-from fdrepro.studies.search import possible_counts, simulate_all
+from fdrepro.studies.search import possible_counts, search_sampling, simulate_all
 from fdrepro.system.conditions import FOR_THE_BS_ALONE, Use
+from fdrepro.system.doubts import warn_if_unverified, warn_of_negative_losses
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
-from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario, spell_key
-from fdrepro.system.signs import warn_of_negative_losses
+from fdrepro.system.scenario import PARAMETERS, Scenario, has_analysis, require_scenario, spell_key
 from fdrepro.system.values import read_bounds
 from fdrepro.workers.runner import Runner
 
@@ -43,6 +43,8 @@ class Solution:
     model: str
     key: str
     metric: str
+    _is_simulated: bool
+    _simulator: str | None
     _tried: dict[float, float]  # the metric at each value of the key that the search tried
     _note: str = ""
 
@@ -58,7 +60,7 @@ class Solution:
             denial = "does not clearly cross" if self.least < self.value < self.most else "never crosses"
             subject += f" {denial} {self.value:g}: it"
         low, high = (rounded_text(end, 10) for end in self.between)
-        least, most = (rounded_text(y, 3 if self.model == "network" else 6) for y in (self.least, self.most))
+        least, most = (rounded_text(y, 3 if self._is_simulated else 6) for y in (self.least, self.most))
         lines.append(
             f"For {self.key} from {low} to {high}{unit_suffix(row.unit)}, {subject} stays between "
             f"{least} and {most}{unit_suffix(METRICS[self.metric].unit)}."
@@ -95,14 +97,15 @@ def solve(
         The range to search, as two ends or as "LOW:HIGH", in the unit that the key's name ends in. By
         default, its verified range.
     trials, seed : int
-        The number of trials at each point and their seed, under `network`. All points share their draws.
+        The number of trials at each point and their seed, under `network` or with a power rule of your own.
+        All points share their draws.
 
     Returns
     -------
     Solution
         `crossings` ascend in the key's unit, and are empty if there is none. For a count, each is the first
-        whole number beyond the crossing. `crossings_stderr` are their standard errors, which are zero under
-        an analytic model. `between` is the range searched, less any impossible part, and `least` and `most`
+        whole number beyond the crossing. `crossings_stderr` are their standard errors, which are zero for
+        analytic values. `between` is the range searched, less any impossible part, and `least` and `most`
         are the metric's extremes on it. It also has `key`, `metric`, `value` and `model`, and prints as
         the command's answer.
 
@@ -147,8 +150,10 @@ def find_crossings(
     low, high = read_bounds(PARAMETERS[key].verified if between is None else between, key, PARAMETERS[key])
     if whole:  # only counts rule each other out
         low, high = possible_counts(formula, low, high)
-    if scenario.model in ANALYTIC_MODELS:
-        warn_if_unverified((scenario.replace(**{key: end}) for end in (low, high)), [chosen.statistic])
+    warn_if_unverified((scenario.replace(**{key: end}) for end in (low, high)), [chosen.statistic])
+    warn_of_replaced_keys([key], [scenario.power_control])
+    sampling, simulator = search_sampling(map(formula, (low, high)), sampling)
+    if is_analytic := has_analysis(scenario.as_dict()):
         value_of, scan = analytic_values(), _scan(key, low, high, _ANALYTIC_SCAN)
         flat = ANALYTIC_ERRORS[chosen.statistic][1]
         found = exact_roots(lambda x: formula(x).value(value_of), target, scan, whole, flat)
@@ -168,6 +173,8 @@ def find_crossings(
         model=scenario.model,
         key=key,
         metric=metric,
+        _is_simulated=not is_analytic,
+        _simulator=simulator,
         _tried=found.values,
         _note=_whose_omega(scenario, metric) if key == "si_attenuation_db" else "",
     )
@@ -178,7 +185,7 @@ def _whose_omega(scenario: Scenario, metric: str) -> str:
     strong, links = scenario.replace(si_attenuation_db=0), METRICS[metric].links
     if "si_attenuation_db" in idle_keys(strong, metric):
         return ""
-    uplink = Use(strong, "uplink", "full", has_own_rule=False)
+    uplink = Use(strong, "uplink", "full")
     if not (uplink.has_terminal_si and ("downlink" in links or uplink.power_control_reads_si)):
         return "This is the base station's cancellation."
     if "uplink" in links and uplink.hears_bs_si:

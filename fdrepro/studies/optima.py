@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fdrepro.analytic.theorems import warn_if_unverified
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, located
+from fdrepro.evaluation.advice import warn_of_replaced_keys
 from fdrepro.evaluation.measuring import analytic_values
 from fdrepro.evaluation.printing import with_error
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
-from fdrepro.studies.search import simulate_all
+from fdrepro.studies.search import possible_counts, search_sampling, simulate_all
+from fdrepro.system.doubts import warn_if_unverified, warn_of_negative_losses
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
-from fdrepro.system.scenario import ANALYTIC_MODELS, PARAMETERS, Scenario, require_scenario
-from fdrepro.system.signs import warn_of_negative_losses
+from fdrepro.system.scenario import PARAMETERS, Scenario, has_analysis, require_scenario
 from fdrepro.system.values import read_bounds
 from fdrepro.workers.runner import Runner
 
@@ -43,6 +43,7 @@ class Optimum:
     as_good: dict[str, tuple[float, float]]
     objective: str
     model: str
+    _simulator: str | None
 
     def __repr__(self) -> str:
         """Give the text that `fdrepro optimise` prints."""
@@ -115,9 +116,15 @@ class Search:
         if most < least:
             needed = users * (3 if nulls else 2)
             raise InputError(f"total: {users} users need at least {needed} antennas, not {count}")
-        points = 65 if scenario.model in ANALYTIC_MODELS else 17
+
+        def split(rx: float) -> Scenario:
+            return scenario.replace(tx_antennas=count - rx, rx_antennas=rx)
+
+        # A precoder of matrices rules out more splits, by their size or by what it nulls.
+        least, most = possible_counts(lambda rx: self.formula(split(rx)), least, most)
+        points = 65 if has_analysis(scenario.as_dict()) else 17
         axes = {"rx_antennas": np.unique(np.linspace(least, most, points).round().astype(int))}
-        best = self._maximise(lambda rx: scenario.replace(tx_antennas=count - rx[0], rx_antennas=rx[0]), axes)
+        best = self._maximise(lambda setting: split(setting[0]), axes)
         low, high = best.as_good["rx_antennas"]
         return replace(best, as_good={"tx_antennas": (count - high, count - low), **best.as_good})
 
@@ -131,25 +138,24 @@ class Search:
         grids = list(axes.values())
         corner = at(tuple(grid[0] for grid in grids))
         warn_of_negative_losses([corner])
-        is_analytic = corner.model in ANALYTIC_MODELS
-        value_of = analytic_values()
+        warn_of_replaced_keys(axes, [corner.power_control])
+        is_analytic, value_of = has_analysis(corner.as_dict()), analytic_values()
+        sampling, simulator = search_sampling([self.formula(corner)], self.sampling)
         if is_analytic:
             peak = exact_peak(lambda setting: self.formula(at(setting)).value(value_of), grids)
         else:
             peak = noisy_peak(
-                lambda many: simulate_all([self.formula(at(s)) for s in many], self.sampling, self.runner),
+                lambda many: simulate_all([self.formula(at(s)) for s in many], sampling, self.runner),
                 grids,
             )
         best = at(peak.best)
         formulas = [self.formula(best), *(METRICS[link].formula(best) for link in LINKS)]
+        warn_if_unverified([best], [formulas[0].needs()[0].statistic])
         if is_analytic:
-            warn_if_unverified([best], [formulas[0].needs()[0].statistic])
             (value, down, up), errors = (formula.value(value_of) for formula in formulas), [0.0] * 3
         else:
             # The search picks a setting that its own draws flatter, so the value comes from others.
-            fresh = simulate_all(
-                formulas, replace(self.sampling, seed=self.sampling.seed + _FRESH_SEED), self.runner
-            )
+            fresh = simulate_all(formulas, replace(sampling, seed=sampling.seed + _FRESH_SEED), self.runner)
             (value, down, up), errors = (e.value for e in fresh), [e.stderr for e in fresh]
         on_bounds = {
             key: side
@@ -165,6 +171,7 @@ class Search:
             as_good=dict(zip(axes, peak.as_good, strict=True)),
             objective=self.objective,
             model=best.model,
+            _simulator=simulator,
         )
 
 
@@ -194,15 +201,16 @@ def optimise_antennas(
         The weights of the downlink and the uplink in that sum, or in `two_slot` or `throughput`. By default
         both are 1.
     trials, seed : int
-        The number of trials at each setting and their seed, under `network`. All settings share their draws.
+        The number of trials at each setting and their seed, under `network` or with a power rule of your own.
+        All settings share their draws.
 
     Returns
     -------
     Optimum
         `scenario` is the best one, `value` the objective there, and `downlink` and `uplink` its rates in
-        bit/s/Hz per user. Under `network` these come from fresh draws, with `value_stderr`,
+        bit/s/Hz per user. If simulated, these come from fresh draws, with `value_stderr`,
         `downlink_stderr` and `uplink_stderr`, and `as_good` maps each key to the range of settings that are
-        within one standard error of the best. Under an analytic model the errors are zero. `on_bounds` maps
+        within one standard error of the best. For analytic values the errors are zero. `on_bounds` maps
         each key that sits on an end of its range to "lower" or "upper". `axes` and `values` are the grid that
         the search started from. `objective` and `model` say in words what was maximised. It prints as
         the command's answer.

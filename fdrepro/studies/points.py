@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fdrepro.errors import ImpossibleScenario
-from fdrepro.evaluation.measuring import simulation
+from fdrepro.evaluation.measuring import precoder_trial, simulation
 from fdrepro.evaluation.printing import table_text, value_texts
-from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
+from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate, network_simulator
 from fdrepro.evaluation.verdict import Verdict, judge
+from fdrepro.system.doubts import warn_of_doubtful_values
+from fdrepro.system.functions import PowerRule
 from fdrepro.system.metrics import (
     DISTURBANCES,
     MEAN_METRICS,
@@ -19,9 +21,8 @@ from fdrepro.system.metrics import (
     spell_metrics,
 )
 from fdrepro.system.parameters import LINKS
-from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, PowerRule, Sampling
-from fdrepro.system.scenario import Scenario, require_scenario
-from fdrepro.system.signs import warn_of_negative_losses
+from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
+from fdrepro.system.scenario import Scenario, with_power_rule
 from fdrepro.workers.runner import Runner
 from fdrepro.workers.tasks import Work
 
@@ -55,6 +56,7 @@ class Point:
     verdict: Verdict
     model: str
     duplex: str
+    _simulator: str | None = None
 
     def __repr__(self) -> str:
         """Give the text that `fdrepro point` prints."""
@@ -96,10 +98,11 @@ def simulate(
     radius_km : float, optional
         Simulate a disc of this radius in km, not the whole plane. `network` has no disc.
     power_rule : callable, optional
-        Your own power control, in place of (7) and the cap. `power_rule(distance, si_gain)` gets two arrays:
-        each terminal's link length in metres, and its linear SI gain H, which has Omega in it and is zero for
-        a half-duplex terminal. It returns each terminal's power in watts, where zero means silent. It is also
-        asked about very rare terminals, so it must hold for every distance and gain.
+        The same as a function `f` for the scenario's `power_control`, which replaces (7) and the cap.
+        `f(distance, si_gain)` gets two arrays: each terminal's link length in metres, and its linear SI gain
+        H, which has Omega in it and is zero for a half-duplex terminal. It returns each terminal's power in
+        watts, where zero means silent. It is also asked about very rare terminals, so it must hold for every
+        distance and gain.
 
     Returns
     -------
@@ -109,19 +112,18 @@ def simulate(
     Raises
     ------
     InputError
-        If an argument is refused, or the rule's result is negative, not finite or of another shape.
+        If an argument, or what one of your functions returns, is refused.
 
     Examples
     --------
     >>> import fdrepro, numpy as np
     >>> capped = lambda distance, si_gain: np.minimum(1e-11 * distance**4, 0.2)
-    >>> print(f"{fdrepro.simulate(fdrepro.Scenario(), power_rule=capped).uplink:.1f} bit/s/Hz")
+    >>> print(f"{fdrepro.simulate(fdrepro.Scenario(power_control=capped)).uplink:.1f} bit/s/Hz")
     3.0 bit/s/Hz
     """
-    require_scenario(scenario)
-    sampling = Sampling.read(trials, seed, radius_km, power_rule)
+    scenario, sampling = with_power_rule(scenario, power_rule), Sampling.read(trials, seed, radius_km)
     sampling.check(scenario)
-    warn_of_negative_losses([scenario])
+    warn_of_doubtful_values([scenario])
     measures = [Measure(network_of(scenario, scenario.duplex), link) for link in LINKS]
     down, up = (value.estimate() for value in Runner().run(simulation(measures, sampling)).values())
     return Simulation(down.value, up.value, down.stderr, up.stderr, scenario.model)
@@ -170,8 +172,8 @@ def point(
     >>> round(fdrepro.point(fdrepro.Scenario(), "gain").analytic["gain"], 3)
     1.22
     """
-    require_scenario(scenario)
-    sampling = Sampling.unless_skipped(False, trials, seed, radius_km, power_rule)
+    scenario = with_power_rule(scenario, power_rule)
+    sampling = Sampling.unless_skipped(False, trials, seed, radius_km)
     return Runner().run(point_work(scenario, None if metrics is None else spell_metrics(metrics), sampling))
 
 
@@ -196,15 +198,19 @@ def point_work(scenario: Scenario, metrics: Iterable[str] | None, sampling: Samp
             link: {name: cell.best for name, cell in parts.items()}
             for link, parts in zip(LINKS, shares, strict=False)
         }
-        verdict = judge(cells.items(), sampling)
-        return Point(analytic, mc, stderr, by_link, verdict, scenario.model, scenario.duplex)
+        verdict, simulator = judge(cells.items(), sampling), network_simulator(cells.values())
+        return Point(analytic, mc, stderr, by_link, verdict, scenario.model, scenario.duplex, simulator)
 
     return evaluate([request, *share_requests], sampling).then(finish)
 
 
 def _of_the_means(scenario: Scenario) -> Request:
     try:
-        return Request.of(scenario, MEAN_METRICS)
+        request = Request.of(scenario, MEAN_METRICS)
+        precoder_trial()(request.measures())
+        return request
     except ImpossibleScenario as refusal:
+        request = Request.of(scenario, (name for name in MEAN_METRICS if not METRICS[name].is_gain))
+        precoder_trial()(request.measures())
         warnings.warn(f"there is no gain, since full duplex is impossible here: {refusal}", stacklevel=4)
-        return Request.of(scenario, (name for name in MEAN_METRICS if not METRICS[name].is_gain))
+        return request

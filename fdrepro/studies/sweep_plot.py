@@ -1,57 +1,54 @@
-"""Draws the values that a `Sweep` holds, by giving them to the figure that `fdrepro sweep` would make."""
+"""Draws a sweep's values as the figure that `fdrepro sweep` would make."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from fdrepro.errors import InputError
 from fdrepro.evaluation.requests import Cell
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run
-from fdrepro.figures.specs.spec import ONLY_CURVE, FigureSpec
-from fdrepro.figures.specs.sweep_flags import SweepFlags
+from fdrepro.figures.specs.figure_file import MAX_PANELS
+from fdrepro.figures.specs.panels import default_columns, default_panels
+from fdrepro.figures.specs.sources import THEOREMS
+from fdrepro.figures.specs.spec import ONLY_CURVE, Axis, Curve, FigureSpec
+from fdrepro.figures.specs.sweep_flags import curves_over
 from fdrepro.figures.tables.table import Row, Table
-from fdrepro.montecarlo.estimates import Estimate
-from fdrepro.studies.sweeps import Sweep
-from fdrepro.system.sampling import Sampling
+from fdrepro.system.parameters import Value
 
 
-def plot_sweep(sweep: Sweep) -> Figure:
-    if len(sweep.axes) > 2:
+def plot_sweep(
+    keys: Mapping[str, Value],
+    axes: Sequence[Axis],
+    curve_key: str | None,
+    labels: Mapping[str, str],
+    is_relative: bool,
+    cell_at: Callable[[Mapping[str, Value], str], Cell],
+) -> Figure:
+    """Draw a panel for each metric of `labels`. `cell_at` gets the swept keys of a point, and a metric."""
+    shown = tuple(axis for axis in axes if axis.key != curve_key)
+    if len(shown) not in (1, 2):
+        advice = "name one as `curves`, sweep once for each value of the others, or draw its `table` yourself"
         raise InputError(
-            f"a plot shows one or two keys, and this sweep has {len(sweep.axes)}; sweep once for each value "
-            "of the others, or draw its `table` yourself"
+            f"a plot shows one or two keys besides that of `curves`, and this sweep has {len(shown)}"
+            + (f"; {advice}" if shown else "")
         )
-    figure = _figure_of(sweep)
-    # A plot's values ascend, while a sweep keeps the order in which they were given.
-    indices = [{value: index for index, value in enumerate(axis.tolist())} for axis in sweep.axes.values()]
-    rows = []
-    for point, _ in figure.points():
-        place = tuple(index_of[value] for index_of, value in zip(indices, point, strict=True))
-        rows += [Row(sweep.model, ONLY_CURVE, point, m, _cell(sweep, place, m)) for m in figure.metrics]
-    # A plot only asks whether there was a power rule, so any function can stand for it.
-    sampling = Sampling(power_rule=np.minimum if sweep._setting.has_own_rule else None)
-    return FigureResult(Run(figure, figure.name, sampling), [Table(figure, rows)]).plot()
-
-
-def _figure_of(sweep: Sweep) -> FigureSpec:
-    flags = SweepFlags(
-        ranges=[(key, ", ".join(map(str, values.tolist()))) for key, values in sweep.axes.items()],
-        curves=(),
-        keys={},
-        metrics=list(sweep.analytic | sweep.mc),
-        log_y=False,
-        markers=None,
-        name=None,
-        defaults=sweep._setting.scenario.as_dict(),
-    )
-    figure = flags.figure()
-    axes = tuple(replace(axis, log=axis.key in sweep._setting.log_keys) for axis in figure.axes)
-    return replace(figure, axes=axes)
-
-
-def _cell(sweep: Sweep, place: tuple[int, ...], metric: str) -> Cell:
-    analytic, mc, stderr = sweep._numbers(place, metric)
-    # Only the verdict reads the number of replicates.
-    return Cell(analytic, None if mc is None else Estimate(mc, stderr or 0, replicates=0))
+    curves = curves_over({axis.key: axis.values for axis in axes if axis.key == curve_key}, "curves")
+    curves = curves or (Curve(ONLY_CURVE),)
+    panels = default_panels(tuple(labels), shown, curves)
+    if len(panels) > MAX_PANELS:
+        raise InputError(f"the plot would have {len(panels)} panels, more than the limit of {MAX_PANELS}")
+    if is_relative:  # a ratio of two gains does not break even at 1
+        panels = tuple(replace(panel, level=None) for panel in panels)
+    columns = default_columns(len(panels))
+    figure = FigureSpec("sweep", "", THEOREMS, keys, shown, curves, tuple(labels), panels, columns)
+    figure = replace(figure, metric_labels=labels)
+    rows = [
+        Row(figure.model_of(curve), curve.label, point, metric, cell_at(swept, metric))
+        for curve in curves
+        for point, _ in figure.points()
+        for swept in [{**curve.keys, **dict(zip((axis.key for axis in shown), point, strict=True))}]
+        for metric in labels
+    ]
+    return FigureResult(Run(figure, figure.name, None), [Table(figure, rows)]).plot()

@@ -18,7 +18,6 @@ class Use:
     scenario: Any  # a Scenario, which cannot be imported here because its rows import this module
     link: str
     duplex: str
-    has_own_rule: bool
     statistic: str = "mean"
 
     @property
@@ -36,7 +35,7 @@ class Use:
     @property
     def power_control_reads_si(self) -> bool:
         """Whether a terminal that had SI would set its power by it."""
-        return self.has_own_rule or bool(self.scenario.power_control == "sia")
+        return callable(self.scenario.power_control) or bool(self.scenario.power_control == "sia")
 
     @property
     def shares_all_antennas(self) -> bool:
@@ -75,11 +74,10 @@ class Use:
     def feels_transmit_array(self) -> bool:
         if self.link == "downlink" or self.shares_all_antennas:
             return True
-        hears_unnulled_si = self.has_si and not self.nulls_si
         if self.scenario.model == "network":
-            return hears_unnulled_si or self.hears_other_bss
+            return self.hears_bs_si or self.hears_other_bss
         # The analytic models give a beam the same law for any array, except the SI of a single antenna.
-        return hears_unnulled_si and bool(self.scenario.rx_antennas == 1)
+        return self.has_si and not self.nulls_si and bool(self.scenario.rx_antennas == 1)
 
     @property
     def feels_terminal_duplex(self) -> bool:
@@ -98,7 +96,10 @@ class Condition:
     holds: Callable[[Use], bool]
 
 
-OWN_RULE = Condition("power_rule replaces the power control and its cap", lambda use: use.has_own_rule)
+OWN_RULE = Condition(
+    "power_rule replaces (7) and the cap, and so does a function for power_control",
+    lambda use: callable(use.scenario.power_control),
+)
 TERMINALS_UNHEARD = Condition(
     "no terminal's power reaches this downlink", lambda use: not use.feels_terminal_power
 )
@@ -139,7 +140,9 @@ NOTHING_TO_NULL = Condition(
     "half duplex has no SI to null, so zf-sin is the same as zf",
     lambda use: use.duplex == "half" and use.scenario.precoder in ("zf-sin", "zf"),
 )
-NO_NULL = Condition("only precoder=zf-sin has a null", lambda use: not use.nulls_si)
+NO_NULL = Condition(
+    "only precoder=zf-sin has a null", lambda use: not (use.nulls_si or callable(use.scenario.precoder))
+)
 NO_PILOTS = Condition(
     "with pilot_reuse=inf the channels are known, and no pilots are sent",
     lambda use: use.scenario.pilot_reuse == math.inf,

@@ -2,17 +2,17 @@
 
 from fdrepro.system.conditions import Use
 from fdrepro.system.metrics import METRICS
-from fdrepro.system.parameters import DUPLEX_MODES
+from fdrepro.system.parameters import DUPLEX_MODES, LINKS
 from fdrepro.system.scenario import PARAMETERS, Scenario
 
 
-def idle_keys(scenario: Scenario, metric_name: str, has_own_rule: bool = False) -> dict[str, str]:
+def idle_keys(scenario: Scenario, metric_name: str) -> dict[str, str]:
     """Return the keys that the metric does not depend on at this scenario, each with the reason."""
     metric = METRICS[metric_name]
     modes = DUPLEX_MODES if metric.is_gain else (scenario.duplex,)
-    first, *others = (
-        Use(scenario, link, mode, has_own_rule, metric.statistic) for mode in modes for link in metric.links
-    )
+    # A user's precoder may shape either link by anything that the station knows of the other.
+    links = LINKS if callable(scenario.precoder) else metric.links
+    first, *others = (Use(scenario, link, mode, metric.statistic) for mode in modes for link in links)
     idle = {
         key: reason
         for key, row in PARAMETERS.items()

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from fdrepro.system.scenario import Scenario
+from fdrepro.system.scenario import Scenario, forms_matrices
 
 
 class _Terms(NamedTuple):
@@ -31,6 +31,7 @@ _PRECODERS = {
     "zf": _Nulls(cell_mates=True, si=False),
     "mr": _Nulls(cell_mates=False, si=False),
 }
+_BY_MATRICES = _Nulls(cell_mates=False, si=False)  # whatever such beams avoid shows in their matrices
 _POOLS_ANTENNAS = {"same": False, "all": True}
 _TERMINAL_SETS = {"full": 1, "half": 2}
 
@@ -139,14 +140,23 @@ class LinkBudget:
         return self.noise * linear(self._scenario.si_limit_db) if is_limited else math.inf
 
     @property
+    def _nulls(self) -> _Nulls:
+        return _BY_MATRICES if forms_matrices(self._scenario) else _PRECODERS[self._scenario.precoder]
+
+    @property
     def nulls_si(self) -> bool:
         """Whether the base station spends N_r of its transmit antennas on nulling its own SI."""
-        return self._scenario.duplex == "full" and _PRECODERS[self._scenario.precoder].si
+        return self._scenario.duplex == "full" and self._nulls.si
 
     @property
     def nulls_cell_mates(self) -> bool:
         """Whether the beams and the receive filters are zero forcing, and not maximum ratio."""
-        return _PRECODERS[self._scenario.precoder].cell_mates
+        return self._nulls.cell_mates
+
+    @property
+    def unknown_si_share(self) -> float:
+        """The share e of the SI channel's power that a user's precoder is not told of."""
+        return linear(-self._scenario.si_null_depth_db) if callable(self._scenario.precoder) else 0.0
 
     @property
     def bs_si_rician_k(self) -> float:

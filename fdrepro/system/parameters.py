@@ -8,6 +8,7 @@ from fdrepro.errors import ImpossibleScenario, InputError, as_text, choose, lett
 from fdrepro.parsing.numbers import read_count, read_number
 from fdrepro.parsing.rounding import snapped
 from fdrepro.system.conditions import Condition, Use
+from fdrepro.system.functions import OwnFunction
 
 Value: TypeAlias = float | int | str
 
@@ -54,6 +55,7 @@ class Parameter:
     # What reads it.
     models: tuple[str, ...] = MODELS  # the others refuse any value but the default
     network_choices: tuple[str, ...] = ()  # the analytic models refuse these
+    function_models: tuple[str, ...] = ()  # these take a user's function in place of a choice
     links: tuple[str, ...] = LINKS
     modes: tuple[str, ...] = DUPLEX_MODES
     statistics: tuple[str, ...] = STATISTICS
@@ -90,6 +92,8 @@ class Parameter:
     def read(self, key: str, value: object) -> Value:
         """Return `value` in this key's type and unit, rid of rounding error. `check` tests its range."""
         with located(key):
+            if self.function_models and callable(value):
+                return OwnFunction.of(value, key, self.choices)
             if self.choices:
                 return self._choice(value)
             if self.whole and not (self.plus_infinity and math.isinf(read_number(value))):

@@ -1,11 +1,9 @@
 """Reads and holds the settings of a simulation."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
 
-from fdrepro.errors import InputError, located, quoted
+from fdrepro.errors import InputError, located
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.system.scenario import Scenario
 
@@ -13,27 +11,18 @@ DEFAULT_TRIALS = 10_000
 DEFAULT_SEED = 0
 MAX_TRIALS = 100_000_000
 
-# Link lengths in metres and linear SI gains to watts, all as arrays.
-PowerRule: TypeAlias = Callable[[Any, Any], Any]
-
 
 @dataclass(frozen=True)
 class Sampling:
-    """How to simulate.
-
-    `radius_km` cuts the plane off at that distance from each receiver. A `power_rule` is the user's own
-    function, which replaces (7) and the cap.
-    """
+    """How to simulate. `radius_km` cuts the plane off at that distance from each receiver."""
 
     trials: int = DEFAULT_TRIALS
     seed: int = DEFAULT_SEED
     radius_km: float | None = None
-    power_rule: PowerRule | None = None
+    is_plain: bool = False  # every `network` value then comes from the plain simulator
 
     @classmethod
-    def read(
-        cls, trials: object, seed: object, radius_km: object = None, power_rule: object = None
-    ) -> "Sampling":
+    def read(cls, trials: object, seed: object, radius_km: object = None) -> "Sampling":
         with located("trials"):
             count = read_count(trials, 2, MAX_TRIALS)
         with located("seed"):
@@ -42,23 +31,19 @@ class Sampling:
             radius = None if radius_km is None else read_finite(radius_km, "km")
             if radius is not None and not 1e-3 <= radius <= 1e9:
                 raise InputError(f"must be from 0.001 to 1e9 km, not {radius:g}")
-        if power_rule is not None and not callable(power_rule):
-            raise InputError(f"power_rule: needs a function f(distance, si_gain), not {quoted(power_rule)}")
-        return cls(count, start, radius, power_rule)
+        return cls(count, start, radius)
 
     @classmethod
     def unless_skipped(
-        cls, no_mc: bool, trials: object, seed: object, radius_km: object = None, power_rule: object = None
+        cls, no_mc: bool, trials: object, seed: object, radius_km: object = None
     ) -> "Sampling | None":
         """Read the settings, or return None where `no_mc` or the lack of `trials` skips the simulation."""
-        sampling = cls.read(DEFAULT_TRIALS if trials is None else trials, seed, radius_km, power_rule)
+        sampling = cls.read(DEFAULT_TRIALS if trials is None else trials, seed, radius_km)
         if not no_mc and trials is not None:
             return sampling
-        remedy = "which --no-mc skips" if no_mc else "so give trials"
         if radius_km is not None:
+            remedy = "which --no-mc skips" if no_mc else "so give trials"
             raise InputError(f"radius_km: needs Monte Carlo, {remedy}; the theorems are for the whole plane")
-        if power_rule is not None:
-            raise InputError(f"power_rule: needs Monte Carlo, {remedy}; it has no analytic value")
         return None
 
     def disc_area(self, scenario: Scenario) -> float:

@@ -9,6 +9,7 @@ from typing import Any
 
 from fdrepro.errors import ImpossibleScenario, InputError, letters, quoted
 from fdrepro.system import conditions as when
+from fdrepro.system.functions import power_rule_keys
 from fdrepro.system.parameters import DUPLEX_MODES, MODELS, Parameter, Value
 
 ANALYTIC_MODELS = ("paper", "consistent")
@@ -33,6 +34,12 @@ _EXTRA_LOSS: dict[str, Any] = {
 _NO_POWER_CONTROL = (when.OWN_RULE, when.TERMINALS_UNHEARD)
 _LINE_OF_SIGHT: dict[str, Any] = {"models": ("network",), "modes": ("full",), "links": ("uplink",)}
 _MAXIMUM_RATIO = ("mrt", "mrc", "cb", "mf", "conjugate", "maximumratio")
+_MMSE = ("mmse", "smmse", "lmmse", "regularizedzf", "regularisedzf", "regularizedzeroforcing")
+_FREQUENCY = ("frequency", "f_c", "carrier", "carrier_frequency", "frequency_ghz", "fc_ghz", "wavelength")
+
+# The other precoders are formed as matrices, whose time grows with these counts.
+_DRAWN_FROM_THEIR_LAW = ("zf-sin", "zf", "mr")
+_LARGEST_MATRICES = {"tx_antennas": 1024, "rx_antennas": 1024, "users": 128}
 
 
 # fmt: off
@@ -45,7 +52,8 @@ class Scenario:
     **keys
         The keys that differ from their defaults. A key's name ends in its unit, as in `bs_power_dbm`,
         and a value given as text may carry another, as in "2 W". `fdrepro params` lists every key with
-        its unit, default and range.
+        its unit, default and range. `precoder` and `power_control` also take a function of your own,
+        which `Station` and `simulate` describe.
 
     Raises
     ------
@@ -61,11 +69,12 @@ class Scenario:
     model: str = _paper_key("paper", "model", choices=MODELS)
     duplex: str = _paper_key("full", "duplex mode", choices=DUPLEX_MODES)
     precoder: str = _paper_key(
-        "zf-sin", "precoder", choices=("zf-sin", "zf", "mr"), network_choices=("mr",), phrase="{} precoding",
-        choice_aliases=tuple((name, "mr") for name in _MAXIMUM_RATIO), unless=(when.NOTHING_TO_NULL,))
+        "zf-sin", "precoder", choices=("zf-sin", "zf", "rzf", "mr"), phrase="{} precoding",
+        choice_aliases=tuple((dict.fromkeys(_MAXIMUM_RATIO, "mr") | dict.fromkeys(_MMSE, "rzf")).items()),
+        network_choices=("rzf", "mr"), function_models=("network",), unless=(when.NOTHING_TO_NULL,))
     power_control: str = _paper_key(
         "fractional", "power control", choices=("fixed", "fractional", "sia"), phrase="{} power control",
-        unless=_NO_POWER_CONTROL)
+        function_models=MODELS, unless=(when.TERMINALS_UNHEARD,))
     bs_density_per_km2: float = _paper_key(
         4 / math.pi, "BS density", "lambda", r"\lambda", "1/km2",
         allowed=(1e-6, 1e6), verified=(0.01, 1000), aliases=("\u03bb", "lambda_d", "density"))
@@ -110,7 +119,9 @@ class Scenario:
         -170.0, "noise density", "", "", "dBm/Hz",
         allowed=(-400, 0), verified=(-220, -130), minus_infinity="no noise", aliases=("N_0",))
     path_loss_at_1m_db: float = _key(
-        0.0, "path loss at 1 m", "L", "L", "dB", allowed=(-50, 200), verified=(-20, 80))
+        0.0, "path loss at 1 m", "L", "L", "dB", allowed=(-50, 200), verified=(-20, 80), aliases=_FREQUENCY,
+        advice="The carrier acts only through it and bs_los_loss_at_1m_db. In free space, the loss at 1 m is "
+        "32.45 + 20 log10(f / GHz) dB.")
     bs_to_bs_loss_db: float = _key(
         0.0, "extra BS-to-BS loss", "L_bb", r"L_\mathrm{bb}", "dB", **_EXTRA_LOSS,
         modes=("full",), links=("uplink",))
@@ -198,7 +209,7 @@ DEFAULTS: dict[str, Any] = {key.name: key.default for key in fields(Scenario)}
 _UNREAD_BY_MODEL = {
     model: [key for key, row in PARAMETERS.items() if model not in row.models] for model in MODELS
 }
-_NETWORK_CHOICES = {key: row.network_choices for key, row in PARAMETERS.items() if row.network_choices}
+_CHOICES = {key: row for key, row in PARAMETERS.items() if row.choices}
 _UNREAD_IN_MODE = {
     mode: {key: DEFAULTS[key] for key, row in PARAMETERS.items() if mode not in row.modes}
     for mode in DUPLEX_MODES
@@ -215,11 +226,12 @@ def _refuse_what_the_model_lacks(scenario: Scenario) -> None:
                 f"{key}: {value} needs the {model} model, since {scenario.model} does not have this "
                 f"key; use --model {model}"
             )
-    for key, choices in _NETWORK_CHOICES.items():
-        if scenario.model != "network" and (value := getattr(scenario, key)) in choices:
+    for key, row in _CHOICES.items() if scenario.model != "network" else ():
+        value = getattr(scenario, key)
+        if value in row.network_choices or (callable(value) and scenario.model not in row.function_models):
             raise InputError(
                 f"{key}: {value} needs the network model, since {scenario.model} does not have this "
-                "choice; use --model network"
+                "choice; use --model network (in Python, model='network')"
             )
 
 
@@ -231,6 +243,13 @@ def _refuse_if_impossible(scenario: Scenario) -> None:
         limit, most_users = "tx_antennas + rx_antennas", tx + rx
     if users > most_users:
         raise ImpossibleScenario(f"users: must be at most {limit} = {most_users}, not {users}")
+
+    for key, most in _LARGEST_MATRICES.items() if forms_matrices(scenario) else ():
+        if getattr(scenario, key) > most:
+            raise ImpossibleScenario(
+                f"{key}: precoder={scenario.precoder} forms every station's matrices, so its limit is "
+                f"{most}, not {getattr(scenario, key)}; {', '.join(_DRAWN_FROM_THEIR_LAW)} have no such limit"
+            )
 
     pilots, symbols = "the pilots take pilot_reuse x users", scenario.pilot_reuse * users
     if is_full and scenario.terminal_duplex == "half":
@@ -253,6 +272,22 @@ def _refuse_if_impossible(scenario: Scenario) -> None:
             "power_control: sia needs noise, because si_limit_db is relative to it, "
             "but noise_density_dbm_hz is -inf"
         )
+
+
+def forms_matrices(scenario: Scenario) -> bool:
+    return scenario.precoder not in _DRAWN_FROM_THEIR_LAW
+
+
+def has_analysis(keys: Mapping[str, Value]) -> bool:
+    """Say whether the theorems cover a scenario with these keys. They cover no function of the user's."""
+    return keys.get("model", DEFAULTS["model"]) in ANALYTIC_MODELS and not callable(keys.get("power_control"))
+
+
+def with_power_rule(scenario: Scenario, power_rule: object) -> Scenario:
+    """Check that a user's argument is a scenario, and give it the argument `power_rule`, if there is one."""
+    require_scenario(scenario)
+    keys = power_rule_keys(power_rule, [scenario.power_control])
+    return scenario.replace(**keys) if keys else scenario
 
 
 def require_scenario(scenario: object) -> None:

@@ -24,6 +24,7 @@ from fdrepro.parsing.ranges import (
     stepped,
 )
 from fdrepro.parsing.tree import Node
+from fdrepro.system.functions import told_apart
 from fdrepro.system.parameters import Parameter, Value
 
 _RANGE_KEYS = ("from", "to", "step", "points", "values", "spacing")
@@ -58,6 +59,10 @@ def read_values(
 
     They are `ordered`, unless the caller `keeps_order`.
     """
+    if parameter.function_models and (callable(written) or is_list(written)):
+        written = list(islice(_items(written), MAX_POINTS + 1)) if is_list(written) else [written]
+        if any(map(callable, written)):
+            return _with_functions(written, key, parameter, keeps_order), False
     node = written if isinstance(written, Node) else _as_node(written, key, parameter)
     values: list[Value] = []
     logs = []
@@ -76,6 +81,13 @@ def read_values(
         node.refuse(f"{key}: the list of values is empty")
     is_log = any(logs) and all(isinstance(value, str) or value > 0 for value in values)
     return tuple(values) if keeps_order else ordered(values), is_log
+
+
+def _with_functions(items: list[Any], key: str, parameter: Parameter, keeps_order: bool) -> tuple[Value, ...]:
+    """Read a list from Python in which functions stand among the choices. No text or file can name one."""
+    groups = ([parameter.read(key, i)] if callable(i) else read_values([i], key, parameter)[0] for i in items)
+    values = told_apart(value for group in groups for value in group)
+    return tuple(values) if keeps_order else ordered(values)
 
 
 def read_bounds(written: object, key: str, parameter: Parameter) -> tuple[float, float]:

@@ -53,9 +53,10 @@ class Runner:
         results = journal.finished() if journal else {}
         left = {index: task for index, task in enumerate(work.tasks) if index not in results}
         seconds = sum(task.seconds for task in left.values())
-        jobs = max(1, min(self.jobs or _paying_jobs(seconds), len(left), most_jobs()))
+        runner = Runner() if any(task.is_local for task in left.values()) else self
+        jobs = max(1, min(runner.jobs or _paying_jobs(seconds), len(left), most_jobs()))
         workload = Workload(len(left), seconds, len(results), jobs)
-        with progress(workload, self.is_command) as on_done, closing(self._results(left, jobs)) as finished:
+        with progress(workload, self.is_command) as on_done, closing(runner._results(left, jobs)) as finished:
             for index, result in finished:
                 results[index] = result
                 if journal:

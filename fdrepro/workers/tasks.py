@@ -21,6 +21,7 @@ class Task:
     function: Callable[..., ArrayLike]
     arguments: tuple[object, ...]
     seconds: float  # a rough guess, for the progress bar and the choice of workers
+    is_local: bool = False  # it calls a user's function, which another process could not import
 
     def run(self) -> Array:
         return np.asarray(self.function(*self.arguments), float)

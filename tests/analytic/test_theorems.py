@@ -7,7 +7,7 @@ from random_scenarios import random_scenario
 from slow_quadrature import slow_rates
 
 from fdrepro import AccuracyWarning, InputError, Scenario, analyse
-from fdrepro.analytic.theorems import warn_if_unverified
+from fdrepro.system.doubts import warn_if_unverified
 from fdrepro.system.scenario import PARAMETERS
 
 SIMULATED = json.loads((DATA / "reference_beyond.json").read_text())

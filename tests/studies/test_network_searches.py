@@ -25,7 +25,7 @@ def test_a_crossings_error_is_honest(monkeypatch, metric):
     """The simulated search runs on `paper`, whose true crossing is known."""
     question = Scenario(), "si_attenuation_db", metric, 1 if metric == "gain" else 0.5, (-120, -60)
     (truth,) = solve(*question).crossings
-    monkeypatch.setattr(crossings, "ANALYTIC_MODELS", ())
+    monkeypatch.setattr(crossings, "has_analysis", lambda keys: False)
     found = [solve(*question, trials=1024, seed=seed) for seed in range(60)]
     assert_standard_normal([(f.crossings.item() - truth) / f.crossings_stderr.item() for f in found])
 

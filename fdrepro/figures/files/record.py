@@ -19,7 +19,9 @@ from fdrepro.workers.provenance import versions
 
 FORMAT = 1
 _MAX_BYTES = 20_000_000
-_OWN_RULE = "this run used the user's own power rule, and cannot be repeated without that function"
+# For each key that takes a function, the record's entry that says so, and what it calls that function.
+_FUNCTIONS = {"power_control": ("power_rule", "power rule"), "precoder": ("precoder_function", "precoder")}
+_UNREPEATABLE = "this run used the user's own {}, and cannot be repeated without that function"
 _KINDS: dict[str, tuple[Any, str]] = {
     "name": (str, "text"),
     "stem": (str, "text"),
@@ -32,8 +34,8 @@ def _versions() -> dict[str, str]:
     return versions() | {"matplotlib": mpl.__version__}
 
 
-def record_bytes(run: Run, caption: str) -> bytes:
-    sampling = run.sampling
+def record_bytes(run: Run, caption: str, simulator: str | None = None) -> bytes:
+    sampling, functions = run.sampling, [_FUNCTIONS[function.key] for function in run.figure.functions]
     record = {
         "format": FORMAT,
         "name": run.figure.name,
@@ -42,7 +44,8 @@ def record_bytes(run: Run, caption: str) -> bytes:
         "trials": sampling and sampling.trials,
         "seed": sampling and sampling.seed,
         "radius_km": sampling and sampling.radius_km,
-        **({"power_rule": _OWN_RULE} if sampling and sampling.power_rule else {}),
+        "simulator": simulator,
+        **{entry: _UNREPEATABLE.format(kind) for entry, kind in functions},
         "versions": _versions(),
         "caption": caption,
         "figure": figure_data(run.figure),
@@ -80,8 +83,9 @@ def _check(record: object) -> None:
         raise InputError("not the record of a run: it is no JSON object")
     if record["format"] != FORMAT:
         raise InputError(f"this fdrepro reads records of format {FORMAT}; a later one needs an upgrade")
-    if record.get("power_rule"):
-        raise InputError(f"{_OWN_RULE}; call fdrepro.figure with power_rule= again")
+    for entry, kind in _FUNCTIONS.values():
+        if record.get(entry):
+            raise InputError(f"{_UNREPEATABLE.format(kind)}; call fdrepro.figure with it again")
     for key, (kind, words) in _KINDS.items():
         if not isinstance(record[key], kind):
             raise InputError(f"not the record of a run: {key} must be {words}, not {quoted(record[key])}")

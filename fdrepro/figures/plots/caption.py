@@ -41,12 +41,12 @@ def caption(tables: Sequence[Table], sampling: Sampling | None) -> str:
 
 def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[str]:
     figure, shown = tables[0].figure, shown_panels(tables)
-    has_own_rule = bool(sampling and sampling.power_rule)
+    has_own_rule = any(map(callable, figure.values_of("power_control")))
     yield (safe_text(figure.title).rstrip(".") or _subject(figure)) + "."
-    for (panel, own), title in zip(shown, titles(tables, sampling), strict=True):
+    for (panel, own), title in zip(shown, titles(tables), strict=True):
         # A map has no legend, so only its title says which curve or model it shows.
         is_unnamed_map = figure.is_map(panel) and panel.title == ""
-        if title and (is_unnamed_map or (not panel.title and why_flat(own[0], panel, sampling))):
+        if title and (is_unnamed_map or (not panel.title and why_flat(own[0], panel))):
             yield f"{safe_text(title)}."
     if any(break_even(panel.metric) for panel, _ in shown):
         yield "A gain compares full with half duplex over two slots."
@@ -55,11 +55,9 @@ def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[s
         yield "A link's throughput in Mbit/s is $U B$ times its SE per user, and half of that in half duplex."
         if any(len(metric.links) > 1 for metric in throughputs):
             yield "That of the cell adds downlink and uplink."
-    yield from _parameter_sentences(figure, _keys_read(tables, has_own_rule))
+    yield from _parameter_sentences(figure, _keys_read(tables))
     yield figure.source.conditions
-    yield model_sentence(
-        tables, sampling, _MODEL_MEANINGS if figure.is_from_theorems and not has_own_rule else None
-    )
+    yield model_sentence(tables, _MODEL_MEANINGS if figure.is_from_theorems and not has_own_rule else None)
     yield method_sentences(tables, _simulation(sampling), "95-percent confidence bars")
     overlays = (_overlay_text(overlay) for panel, _ in shown for overlay in panel.overlays)
     if listed := "; ".join(dict.fromkeys(overlays)):
@@ -93,7 +91,7 @@ def _simulation(sampling: Sampling | None) -> str:
     return f"simulation ({sampling.trials:,} trials{disc})"
 
 
-def _keys_read(tables: Sequence[Table], has_own_rule: bool) -> dict[str, set[str]]:
+def _keys_read(tables: Sequence[Table]) -> dict[str, set[str]]:
     """Return, by label, the scenario keys that each drawn curve depends on at some point."""
     read: dict[str, set[str]] = {}
     for panel, own in shown_panels(tables):
@@ -103,7 +101,7 @@ def _keys_read(tables: Sequence[Table], has_own_rule: bool) -> dict[str, set[str
                 for point in _typical_points(table, panel, curve):
                     keys = DEFAULTS | figure.keys_at(curve, point)
                     if figure.is_from_theorems:
-                        idle = figure.idle_keys(Scenario(**keys), panel.metric, has_own_rule)
+                        idle = figure.idle_keys(Scenario(**keys), panel.metric)
                     else:
                         idle = figure.source.idle_keys(keys, curve.form)
                     read.setdefault(curve.label, set()).update(figure.source.keys - idle.keys())
@@ -153,7 +151,8 @@ def _parameter_sentences(figure: FigureSpec, read: Mapping[str, set[str]]) -> It
 
 
 def _is_stated(key: str, value: Value) -> bool:
-    return PARAMETERS[key].is_always_stated or value != DEFAULTS[key]
+    """A user's function is left to the sentence on the model."""
+    return not callable(value) and (PARAMETERS[key].is_always_stated or value != DEFAULTS[key])
 
 
 def _is_named(figure: FigureSpec, curve: Curve, key: str, value: Value) -> bool:

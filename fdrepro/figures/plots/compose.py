@@ -21,7 +21,6 @@ from fdrepro.figures.plots.words import (
 from fdrepro.figures.specs.spec import FigureSpec, Overlay, Panel, Series, break_even, panel_letter
 from fdrepro.figures.specs.style_keys import LONGEST_NOTE, ONE_COLUMN, OUTSIDE, TWO_COLUMNS
 from fdrepro.figures.tables.table import Table, best_row, line_rows, map_values
-from fdrepro.system.sampling import Sampling
 
 _THIN = 0.6  # the width of a line that only joins simulated points
 _MOST_MARKERS = 21  # on one curve
@@ -33,13 +32,13 @@ _MODEL_ENTRIES = [
 ]
 
 
-def compose(tables: Sequence[Table], sampling: Sampling | None) -> Page:
+def compose(tables: Sequence[Table]) -> Page:
     """Describe the plot of one table, or of a comparison, which has a table for each model."""
     figure, shown = tables[0].figure, shown_panels(tables)
     looks = looks_of(figure, [panel for panel, _ in shown], own_colours=len(tables) > 1)
     charts = [
         _chart(panel, own, "" if panel.title == "" else title, shown, looks)
-        for (panel, own), title in zip(shown, titles(tables, sampling), strict=True)
+        for (panel, own), title in zip(shown, titles(tables), strict=True)
     ]
     place, shared = figure.legend, []
     if place in OUTSIDE:
@@ -54,7 +53,7 @@ def compose(tables: Sequence[Table], sampling: Sampling | None) -> Page:
         columns = len(tables) if has_maps else min(columns, len(charts))
         shared += _MODEL_ENTRIES if looks else []
     if figure.note is None:
-        note = f"{model_sentence(tables, sampling)} {method_sentences(tables, 'simulation', '95 % bars')}"
+        note = f"{model_sentence(tables)} {method_sentences(tables, 'simulation', '95 % bars')}"
     else:
         note = safe_text(figure.note, LONGEST_NOTE)
     width = figure.width or (ONE_COLUMN if columns == 1 else TWO_COLUMNS)
@@ -75,12 +74,12 @@ def shown_panels(tables: Sequence[Table]) -> list[tuple[Panel, Sequence[Table]]]
     return [*((panel, [table]) for panel in maps for table in tables), *((panel, tables) for panel in lines)]
 
 
-def titles(tables: Sequence[Table], sampling: Sampling | None) -> list[str]:
+def titles(tables: Sequence[Table]) -> list[str]:
     """Return each shown panel's title, even if the plot omits it. Several panels get letters."""
     shown, found = shown_panels(tables), []
     for index, (panel, own) in enumerate(shown):
         model = models_of(own)[0] if len(own) < len(tables) else ""
-        words = ", ".join(filter(None, [model, panel_title(own[0], panel, sampling)]))
+        words = ", ".join(filter(None, [model, panel_title(own[0], panel)]))
         found.append(f"({panel_letter(index)}) {words}".strip() if len(shown) > 1 else words)
     return found
 

@@ -16,7 +16,6 @@ from fdrepro.figures.tables.table import Table, best_row
 from fdrepro.system.conditions import NO_SI_ANYWHERE, SI_NULLED, TERMINAL_WITHOUT_SI
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
-from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
 # Splitting a text at this pattern gives its formulas, with their dollar signs, at the odd places.
@@ -62,10 +61,10 @@ def metric_name(figure: FigureSpec, metric: str) -> str:
     return re.sub(r"(, FD / HD)? \([^()]*\)$", "", figure.source.metrics[metric])
 
 
-def panel_title(table: Table, panel: Panel, sampling: Sampling | None) -> str:
+def panel_title(table: Table, panel: Panel) -> str:
     """Say what a panel shows: its own title or its metric, a map's curve, and a map's best point."""
     figure, title = table.figure, panel.title or ""
-    if not title and (cause := why_flat(table, panel, sampling)):
+    if not title and (cause := why_flat(table, panel)):
         title = f"{metric_name(figure, panel.metric)}: flat, as {cause}"
     elif not title and (len(figure.panels) > 1 or panel.marks_best):
         title = metric_name(figure, panel.metric)
@@ -77,7 +76,7 @@ def panel_title(table: Table, panel: Panel, sampling: Sampling | None) -> str:
     return title
 
 
-def why_flat(table: Table, panel: Panel, sampling: Sampling | None) -> str:
+def why_flat(table: Table, panel: Panel) -> str:
     """Say why a panel's lines in full duplex are flat in Omega, which can look like a fault, or return "".
 
     The values cannot tell the cause, since a line is also flat where a coverage is zero or the SI is weak.
@@ -85,12 +84,14 @@ def why_flat(table: Table, panel: Panel, sampling: Sampling | None) -> str:
     figure = table.figure
     if [axis.key for axis in figure.axes] != ["si_attenuation_db"] or len(figure.axes[0].values) == 1:
         return ""
-    has_own_rule, reasons = bool(sampling and sampling.power_rule), []
+    if panel.metric not in METRICS:  # an entry that the user added to a sweep
+        return ""
+    reasons = []
     for curve in (curve for curve in figure.curves if curve.label in panel.curves):
         strongest_si = table.by_curve[curve.label, panel.metric][-1]
         if not math.isnan(strongest_si.cell.best):  # an impossible curve is not drawn
             scenario = Scenario(**figure.keys_at(curve, strongest_si.point))
-            reasons.append(idle_keys(scenario, panel.metric, has_own_rule).get("si_attenuation_db"))
+            reasons.append(idle_keys(scenario, panel.metric).get("si_attenuation_db"))
     # Curves in half duplex may stand beside the others. They need no explanation.
     if all(reasons) and any(condition.reason in reasons for condition in _KEEPING_SI_AWAY):
         return _WHY_FLAT[METRICS[panel.metric].links]
@@ -110,9 +111,7 @@ def models_of(tables: Sequence[Table]) -> list[str]:
     return list(curves_by_model(tables))
 
 
-def model_sentence(
-    tables: Sequence[Table], sampling: Sampling | None, meanings: Mapping[str, str] | None = None
-) -> str:
+def model_sentence(tables: Sequence[Table], meanings: Mapping[str, str] | None = None) -> str:
     """Name the models that are drawn. If there are several and the legend does not say, name their curves."""
     figure = tables[0].figure
     drawn = {label for panel in figure.panels for label in panel.curves}
@@ -129,7 +128,8 @@ def model_sentence(
         if names_curves:
             part += " for " + joined([f"\u201c{text}\u201d" for text in own])
         parts.append(part)
-    rule = ", with the user's own power rule" if sampling and sampling.power_rule else ""
+    phrases = [safe_text(function.phrase) for function in figure.functions]
+    rule = f", with the user's {joined(phrases)}" if phrases else ""
     return f"{'Models' if len(parts) > 1 else 'Model'}: {('; ' if names_curves else ', ').join(parts)}{rule}."
 
 

@@ -9,12 +9,12 @@ from fdrepro.figures.specs.sources import SOURCES
 from fdrepro.figures.specs.spec import Axis, Curve, FigureSpec, Panel
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.system.conditions import OWN_RULE
+from fdrepro.system.functions import OwnFunction
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import PARAMETERS, read_keys, spell_key
 from fdrepro.system.values import ordered, read_values
 
-_REPLACED_BY_A_RULE = [key for key, row in PARAMETERS.items() if OWN_RULE in row.unless]
-_RULE_LABEL = "own power rule"
+_REPLACED_BY_A_RULE = ["power_control", *(key for key, row in PARAMETERS.items() if OWN_RULE in row.unless)]
 
 
 def spell_changes(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
@@ -37,6 +37,8 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
         swept = " and ".join(axis.key for axis in spec.axes)
         raise InputError(f"{key} cannot be set: it is no scenario key, and figure {spec.name} sweeps {swept}")
     keys = read_keys(pair for pair in written.items() if pair[0] not in ranges)
+    if isinstance(rule := keys.get("power_control"), OwnFunction):
+        return under_own_rule(with_keys(spec, {k: v for k, v in written.items() if k != rule.key}), rule)
     for key, value in keys.items():
         setters = [curve.label for curve in spec.curves if key in curve.keys]
         if setters:
@@ -44,25 +46,30 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
         if key not in spec.source.keys and (key, value) != ("model", "paper"):
             raise InputError(f"{key} cannot be set: figure {spec.name} does not depend on it")
     new = {axis.key: _over_range(spec, axis, ranges[axis.key]) for axis in spec.axes if axis.key in ranges}
-    panels = tuple(_without_limits(_cut_within(panel, new), spec.axes, new) for panel in spec.panels)
+    panels = tuple(
+        _without_limits(_cut_within(panel, spec.axes, new), spec.axes, new) for panel in spec.panels
+    )
     axes = tuple(also_at_cuts(new[axis.key], panels) if axis.key in new else axis for axis in spec.axes)
     changed = replace(spec, keys={**spec.keys, **keys}, axes=axes, panels=panels)
     changed.check_size()
     return changed
 
 
-def under_own_rule(spec: FigureSpec) -> FigureSpec:
-    """Return the figure without the labels that a user's power rule would make untrue.
+def under_own_rule(spec: FigureSpec, rule: OwnFunction) -> FigureSpec:
+    """Return the figure with a user's power rule, and without the labels which that would make untrue.
 
     Curves that choose a power control are named afresh by their other keys, and those that are then equal
     become one.
     """
     if not spec.is_from_theorems:
-        raise InputError(f"power_rule: figure {spec.name} shows a result of the paper's own power control")
+        raise InputError(
+            f"{rule.subject}: figure {spec.name} shows a result of the paper's own power control"
+        )
+    spec = replace(spec, keys={**spec.keys, "power_control": rule})
     replaced = [key for key in _REPLACED_BY_A_RULE if any(key in curve.keys for curve in spec.curves)]
     if not replaced:
         return spec
-    renamed = {curve.label: _curve_of_own_rule(curve) for curve in spec.curves}
+    renamed = {curve.label: _curve_of_own_rule(curve, str(rule)) for curve in spec.curves}
     curves = {curve.label: curve for curve in renamed.values()}
 
     def with_new_curves(panel: Panel) -> Panel:
@@ -75,21 +82,21 @@ def under_own_rule(spec: FigureSpec) -> FigureSpec:
     had_matches = any(overlay.match for panel in spec.panels for overlay in panel.overlays)
     lost_matches = ", and matches no overlay" if had_matches else ""
     warnings.warn(
-        f"power_rule replaces {', '.join(replaced)}, so in place of {', '.join(map(quoted, renamed))} figure "
-        f"{spec.name} shows {', '.join(map(quoted, curves))}{lost_matches}; to "
-        "compare your rule with those curves, draw its `sweep` over the figure as an overlay",
+        f"{rule.subject} replaces {', '.join(replaced)}, so in place of {', '.join(map(quoted, renamed))} "
+        f"figure {spec.name} shows {', '.join(map(quoted, curves))}{lost_matches}; to compare your rule "
+        "with those curves, `sweep` power_control over all of them",
         stacklevel=2,
     )
     panels = dict.fromkeys(map(with_new_curves, spec.panels))
     return replace(spec, curves=tuple(curves.values()), panels=tuple(panels))
 
 
-def _curve_of_own_rule(curve: Curve) -> Curve:
+def _curve_of_own_rule(curve: Curve, name: str) -> Curve:
     keys = {
         key: curve.keys[key] for key in PARAMETERS if key in curve.keys and key not in _REPLACED_BY_A_RULE
     }
-    label = ", ".join([_RULE_LABEL, *(f"{key} = {value}" for key, value in keys.items())])
-    legend = ", ".join([_RULE_LABEL, *(setting_text(PARAMETERS[key], value) for key, value in keys.items())])
+    label = ", ".join([name, *(f"{key} = {value}" for key, value in keys.items())])
+    legend = ", ".join([name, *(setting_text(PARAMETERS[key], value) for key, value in keys.items())])
     return Curve(label, keys, curve.form, replace(curve.style, legend=legend))
 
 
@@ -103,15 +110,17 @@ def also_at_cuts(axis: Axis, panels: Iterable[Panel]) -> Axis:
     return replace(axis, values=ordered((*axis.values, *cuts)), markers=ordered((*axis.markers, *cuts)))
 
 
-def _cut_within(panel: Panel, new: Mapping[str, Axis]) -> Panel:
+def _cut_within(panel: Panel, old: Iterable[Axis], new: Mapping[str, Axis]) -> Panel:
     """Spread the cuts over their key's new range if one lies outside it, which would widen that range."""
     axis = new.get(panel.cut_key)
     if axis is None:
         return panel
+    matched = [overlay.match.cut for overlay in panel.overlays if overlay.match]
+    if axis.has_choices and any(set(panel.cuts) == set(other.values) for other in old):
+        return replace(panel, cuts=ordered((*axis.values, *matched)))  # it goes on showing every choice
     merged = ordered((*axis.values, *panel.cuts))
     if (merged[0], merged[-1]) == (axis.values[0], axis.values[-1]):
         return panel
-    matched = (overlay.match.cut for overlay in panel.overlays if overlay.match)
     return replace(panel, cuts=ordered((*evenly_picked(axis.values, max(2, len(panel.cuts))), *matched)))
 
 
@@ -123,7 +132,8 @@ def _without_limits(panel: Panel, axes: tuple[Axis, ...], keys: Mapping[str, obj
 
 def _over_range(spec: FigureSpec, axis: Axis, written: object) -> Axis:
     """Sweep other values, with about as many markers as before."""
-    if isinstance(written, str) and ":" not in written:  # here a list may have a space after only some commas
+    # Here a list may have a space after only some commas.
+    if isinstance(written, str) and not callable(written) and ":" not in written:
         written = written.replace(", ", ",")
     values, log = read_values(written, axis.key, spec.source.axes[axis.key])
     if len(values) < 2:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.figures.specs.changes import also_at_cuts, evenly_picked
-from fdrepro.figures.specs.panels import default_panels, read_panel
+from fdrepro.figures.specs.panels import default_columns, default_panels, read_panel
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.spec import ONLY_CURVE, Axis, Curve, FigureSpec
 from fdrepro.figures.specs.style_keys import (
@@ -38,7 +38,6 @@ MAX_FILE_POINTS = 10 * MAX_POINTS
 
 _SECTIONS = ("title", "source", "scenario", "sweep", "markers", "curves", "metrics", "panels", "columns")
 _PAGE_SECTIONS = ("width", "font_size", "legend", "note")
-_NARROWEST_PANEL = 2.3  # in inches, unless the file sets `columns`
 # Only releases 1.0.0 and 1.1.0 began a saved sweep with this line.
 _OLD_SWEEP_HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line."
 
@@ -143,9 +142,7 @@ def read_figure(
         axes = _with_markers(parts["markers"], source, axes)
     axes = tuple(also_at_cuts(axis, panels) for axis in axes)
     width = parts["width"].read("width", read_width) if "width" in parts else None
-    columns = min(
-        {1: 1, 2: 2, 4: 2}.get(len(panels), 3), max(1, int(width / _NARROWEST_PANEL)) if width else 3
-    )
+    columns = default_columns(len(panels), width)
     if "columns" in parts:
         columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
 

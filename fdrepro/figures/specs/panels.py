@@ -27,6 +27,7 @@ _KEYS = (
     "overlay",
 )
 MAX_CUTS = 20
+_NARROWEST_PANEL = 2.3  # in inches, unless the file sets `columns`
 
 
 def default_panels(
@@ -42,6 +43,11 @@ def default_panels(
         for group in groups
         for metric in metrics
     )
+
+
+def default_columns(panels: int, width: float | None = None) -> int:
+    """Return how many panels stand side by side, on a page of that many inches if its width is set."""
+    return min({1: 1, 2: 2, 4: 2}.get(panels, 3), max(1, int(width / _NARROWEST_PANEL)) if width else 3)
 
 
 def read_panel(

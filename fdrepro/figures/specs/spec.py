@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import TypeAlias
@@ -11,6 +11,7 @@ from fdrepro.errors import InputError
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits, Style
 from fdrepro.parsing.ranges import MAX_POINTS
+from fdrepro.system.functions import OwnFunction, functions_among
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Value
@@ -128,10 +129,21 @@ class FigureSpec:
     font_size: float = FONT_SIZE
     legend: str = "above"
     note: str | None = None  # None is the note that names the model, and "" is no note
+    metric_labels: Mapping[str, str] | None = None  # in place of the source's, for a sweep from Python
 
     @property
     def source(self) -> Source:
-        return SOURCES[self.source_name]
+        source = SOURCES[self.source_name]
+        return replace(source, metrics=dict(self.metric_labels)) if self.metric_labels else source
+
+    def values_of(self, key: str) -> list[Value]:
+        """Return each value that the figure gives a key, as a whole, in a curve or along an axis."""
+        fixed = (keys[key] for keys in (self.keys, *(curve.keys for curve in self.curves)) if key in keys)
+        return [*fixed, *(value for axis in self.axes if axis.key == key for value in axis.values)]
+
+    @property
+    def functions(self) -> list[OwnFunction]:
+        return functions_among([*self.values_of("precoder"), *self.values_of("power_control")])
 
     @property
     def is_from_theorems(self) -> bool:
@@ -171,20 +183,19 @@ class FigureSpec:
             return "consistent" if curve.form in self.source.corrected_forms else "paper"
         return str({**DEFAULTS, **self.keys, **curve.keys}["model"])
 
-    def idle_keys(self, scenario: Scenario, metric: str, has_own_rule: bool) -> dict[str, str]:
+    def idle_keys(self, scenario: Scenario, metric: str) -> dict[str, str]:
         """Return the keys that a metric does not depend on at one of the figure's scenarios, and why.
 
-        In half duplex, zf and zf-sin are the same. Beside a curve with mr, the precoder still matters.
+        In half duplex, zf and zf-sin are the same. Beside any other precoder, the key still matters.
         """
-        idle = idle_keys(scenario, metric, has_own_rule)
-        if any({**self.keys, **curve.keys}.get("precoder") == "mr" for curve in self.curves):
+        idle = idle_keys(scenario, metric)
+        if any(precoder not in ("zf", "zf-sin") for precoder in self.values_of("precoder")):
             idle.pop("precoder", None)
         return idle
 
     def keys_at(self, curve: Curve, point: Coordinates) -> dict[str, Value]:
         """Return the scenario keys that the figure sets at one point of a curve."""
-        return {
-            **self.keys,
-            **curve.keys,
-            **{a.key: value for a, value in zip(self.axes, point, strict=True)},
-        }
+        swept = {axis.key: value for axis, value in zip(self.axes, point, strict=True)}
+        # The argument `power_rule` holds even where the figure sweeps `power_control`.
+        rule = {key: value for key, value in self.keys.items() if callable(value)}
+        return {**self.keys, **curve.keys, **swept, **rule}

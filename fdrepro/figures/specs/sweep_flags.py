@@ -11,7 +11,8 @@ import yaml
 from fdrepro.errors import InputError, located
 from fdrepro.figures.specs.figure_file import FORMAT, MAX_CURVES, read_figure, read_name
 from fdrepro.figures.specs.plain_data import panel_data
-from fdrepro.figures.specs.spec import FigureSpec
+from fdrepro.figures.specs.spec import Curve, FigureSpec
+from fdrepro.figures.specs.style_keys import Style
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.parsing.files import MAX_BYTES
 from fdrepro.parsing.ranges import split_list
@@ -79,22 +80,26 @@ class SweepFlags:
         }
         return name, {section: content for section, content in entry.items() if content}
 
-    def _curves(self) -> dict[str, dict[str, Value]]:
+    def _curves(self) -> dict[str, dict[str, object]]:
         written = {spell_key(name): text for name, text in self.curves}
         with located("--curves"):
             values = {key: read_values(text, key, PARAMETERS[key])[0] for key, text in written.items()}
-        if prod(map(len, values.values())) > MAX_CURVES:
-            raise InputError(f"--curves: more than the limit of {MAX_CURVES} curves")
-        combinations = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
-        for digits in (5, 10, 17):  # the fewest that tell the curves apart
-            curves = {
-                ", ".join(_label(*pair, digits) for pair in keys.items()): keys
-                | {"legend": _legend(keys, digits)}
-                for keys in combinations
-            }
-            if len(curves) == len(combinations):
-                break
-        return curves if values else {}
+        return {c.label: {**c.keys, "legend": c.style.legend} for c in curves_over(values, "--curves")}
+
+
+def curves_over(values: Mapping[str, Sequence[Value]], argument: str) -> tuple[Curve, ...]:
+    """Return a curve for each combination of these keys' values. With no key there is none."""
+    if prod(map(len, values.values())) > MAX_CURVES:
+        raise InputError(f"{argument}: more than the limit of {MAX_CURVES} curves")
+    combinations = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values()) if chosen]
+    for digits in (5, 10, 17):  # the fewest that tell the curves apart
+        labels = [", ".join(_label(*pair, digits) for pair in keys.items()) for keys in combinations]
+        if len(set(labels)) == len(labels):
+            break
+    return tuple(
+        Curve(label, keys, style=Style(legend=_legend(keys, digits)))
+        for label, keys in zip(labels, combinations, strict=True)
+    )
 
 
 def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:

@@ -8,6 +8,7 @@ _SPELLINGS = {
     "sia": "SIA",
     "zf": "ZF",
     "zf-sin": "ZF-SIN",
+    "rzf": "RZF",
     "mr": "MR",
     "poisson": "Poisson",
 }

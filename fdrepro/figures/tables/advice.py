@@ -12,7 +12,7 @@ from fdrepro.evaluation.model_check import MOST_CONCLUSION_POINTS, break_even_co
 from fdrepro.figures.specs.changes import evenly_picked
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec
-from fdrepro.system.sampling import PowerRule, Sampling
+from fdrepro.system.conditions import OWN_RULE
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
 
 # Each rate of one slot, with the metrics that compare the duplex modes fairly in its place.
@@ -22,14 +22,13 @@ _RATES_OF_ONE_SLOT = {
 }
 
 
-def advise_on_figure(figure: FigureSpec, sampling: Sampling | None, checks_model: bool) -> None:
+def advise_on_figure(figure: FigureSpec, checks_model: bool) -> None:
     """Warn about a figure, unless it asks what a built-in figure of the theorems asks."""
-    rule = sampling.power_rule if sampling else None
     _warn_of_overridden_keys(figure)
     if not figure.is_from_theorems:
         advise([_side_question(figure, curve) for curve in figure.curves])
         return
-    if rule is None and any(_content(figure) == _content(other) for other in builtin_figures().values()):
+    if any(_content(figure) == _content(other) for other in builtin_figures().values()):
         return
     for curve in figure.curves:
         if not figure.metrics_of(curve):
@@ -37,7 +36,7 @@ def advise_on_figure(figure: FigureSpec, sampling: Sampling | None, checks_model
                 f"the curve {quoted(curve.label)} is left out, since no panel shows it", stacklevel=2
             )
     _warn_of_unfair_panels(figure)
-    advise([_question(figure, c, rule, checks_model) for c in figure.curves if figure.metrics_of(c)], rule)
+    advise([_question(figure, c, checks_model) for c in figure.curves if figure.metrics_of(c)])
 
 
 def _set_keys(figure: FigureSpec) -> list[str]:
@@ -52,17 +51,20 @@ def _set_keys(figure: FigureSpec) -> list[str]:
 
 def _warn_of_overridden_keys(figure: FigureSpec) -> None:
     for key in _set_keys(figure):
-        if any(axis.key == key for axis in figure.axes):
+        is_swept = any(axis.key == key for axis in figure.axes)
+        if is_swept and callable(figure.keys[key]):
+            warn_of_no_effect(key, OWN_RULE.reason)
+        elif is_swept:
             warn_of_no_effect(f"{key} under `scenario`", "the sweep overrides it")
         elif all(key in curve.keys for curve in figure.curves):
             warn_of_no_effect(f"{key} under `scenario`", "every curve overrides it")
 
 
-def _question(figure: FigureSpec, curve: Curve, rule: PowerRule | None, checks_model: bool) -> Question:
+def _question(figure: FigureSpec, curve: Curve, checks_model: bool) -> Question:
     metrics = figure.metrics_of(curve)
     keys = [*(axis.key for axis in figure.axes), *(key for key in _set_keys(figure) if key not in curve.keys)]
     scenarios = _possible(figure, curve, product(*(axis.values for axis in figure.axes)))
-    idle = (figure.idle_keys(s, metric, rule is not None) for s in scenarios for metric in metrics)
+    idle = (figure.idle_keys(s, metric) for s in scenarios for metric in metrics)
     is_checked = checks_model and "model" not in {**figure.keys, **curve.keys}
     to_check = _landmarks(figure, curve) if is_checked else []
     conclusions = break_even_conclusions(_coarse_grid(figure, curve), metrics) if is_checked else []

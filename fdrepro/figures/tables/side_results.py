@@ -18,11 +18,11 @@ from fdrepro.figures.specs.spec import Curve, FigureSpec
 from fdrepro.figures.tables.table import Row, Table
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.montecarlo.laws import empirical_cdf, require_memory
+from fdrepro.system.doubts import warn_of_negative_losses
 from fdrepro.system.link_budget import LinkBudget, watts
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, Scenario
-from fdrepro.system.signs import warn_of_negative_losses
 from fdrepro.workers.tasks import Task, Work, together
 
 
@@ -125,8 +125,10 @@ def _mimo_gain(keys: Mapping[str, Value], form: str) -> _Result:
 
 
 def _beamformer_gains(keys: Mapping[str, Value], form: str) -> _Result:
-    if keys.get("precoder") == "mr":
-        raise InputError("precoder: this figure shows the paper's laws, which are for zf and zf-sin, not mr")
+    if (precoder := keys.get("precoder", "zf")) not in ("zf", "zf-sin"):
+        raise InputError(
+            f"precoder: this figure shows the paper's laws, which are for zf and zf-sin, not {precoder}"
+        )
     scenario = Scenario(**keys)
     # These are the shape and scale of each Gamma law. The last three are Assumptions 2 and 4, and Remark 3.
     exact = {

@@ -1,11 +1,12 @@
 """Turns a figure's specification into the work that fills its table."""
 
 from fdrepro.errors import located
-from fdrepro.evaluation.requests import Cell, GridPoint, evaluate_grid, has_analysis
+from fdrepro.evaluation.requests import Cell, GridPoint, evaluate_grid
 from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.figures.tables.side_results import side_result
 from fdrepro.figures.tables.table import Row, Table
 from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import has_analysis
 from fdrepro.workers.tasks import Work
 
 
@@ -22,7 +23,7 @@ def _from_theorems(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]
         for curve in figure.curves
         for model in [figure.model_of(curve)]
         for point, is_marker in figure.points()
-        if metrics[curve.label] and (is_marker or has_analysis(model, sampling))
+        if metrics[curve.label] and (is_marker or has_analysis(figure.keys_at(curve, point)))
     ]
     points = (
         GridPoint(figure.keys_at(curve, point), metrics[curve.label], is_marker)

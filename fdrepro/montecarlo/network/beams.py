@@ -22,8 +22,8 @@ from fdrepro.montecarlo.quantiles import Weighted
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
 
-# A weak uplink lives on deep fades of its SI. So this share of a single beam's SI gains is drawn as a uniform
-# number to this power, with weights that make up for that.
+# Where SI is strong, most of the uplink's mean rate comes from the rare deep fades of that SI. So this share
+# of a single beam's SI gains is drawn as a uniform number to this power, with weights that make up for that.
 _FADED_SHARE = 0.25
 _FADE_STEEPNESS = 7
 

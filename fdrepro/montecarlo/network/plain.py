@@ -6,13 +6,14 @@ add up. A step may read any key of its scenario.
 
 A layout has C cells of U terminals, and terminal number c U + k is the k-th of cell c. Each of its R trials
 takes one of those terminals as its reference. These terminals send, and they also receive, unless they are
-half duplex: then a second *crowd* of C U terminals receives. A *path gain* is a link's linear mean gain, with
-its shadow but without its fading.
+half duplex: then a second set of C U terminals receives. A set's *role* is `SENDERS` or `LISTENERS`. A *path
+gain* is a link's linear mean gain, with its shadow but without its fading.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -22,7 +23,7 @@ from fdrepro.arrays import Array, weighted_sum
 from fdrepro.beamformers import rayleigh_channel, rician_channel
 from fdrepro.montecarlo import quantiles
 from fdrepro.montecarlo.draws import Received, Simulator, receive_dimensions, transmit_dimensions
-from fdrepro.montecarlo.network import beams
+from fdrepro.montecarlo.network import beams, matrices
 from fdrepro.montecarlo.network.layouts import Layout, counts_cells_equally, layout_kind, unit_metres
 from fdrepro.montecarlo.network.propagation import (
     Law,
@@ -38,25 +39,25 @@ from fdrepro.montecarlo.network.window import window_cells
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.power import PowerControl
 from fdrepro.montecarlo.quantiles import Weighted
-from fdrepro.montecarlo.reuse import drawn_once
+from fdrepro.montecarlo.reuse import deferred, drawn_once
 from fdrepro.system.link_budget import LinkBudget
-from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import Scenario
+from fdrepro.system.scenario import Scenario, forms_matrices
 
-# The two crowds. Each name ends the names of that crowd's streams of random numbers.
+# Each role ends the names of its terminals' streams of random numbers.
 SENDERS, LISTENERS = "", " of listeners"
 
 _CANDIDATES = 512  # the terminals that are dropped on the layout at a time
 _LEAST_AREA = 1e-18  # a node is this far from itself, so that its path gain is finite
+_LEAST_KNOWN = 1e-20  # kappa in a `Station`, so that a terminal with a silent pilot still has a direction
 
 
-def receiving_crowd(scenario: Scenario) -> str:
+def receiving_role(scenario: Scenario) -> str:
     return LISTENERS if LinkBudget(scenario).terminal_sets == 2 else SENDERS
 
 
 @dataclass(frozen=True)
 class Cells:
-    """A crowd of terminals that the stations serve, and those among them that the trials are about."""
+    """A set of terminals that the stations serve, and those among them that the trials are about."""
 
     terminals: Array  # their C U points
     path_gains: Array  # C U terminals x C stations
@@ -68,6 +69,10 @@ class Cells:
         """The number of each trial's station."""
         return np.asarray(self.own[self.references])
 
+    def to_own(self, values: Array) -> Array:
+        """Pick from terminals x stations values the one of each terminal's own station."""
+        return np.asarray(values[np.arange(len(self.own)), self.own])
+
 
 @dataclass(frozen=True)
 class Powers:
@@ -78,8 +83,8 @@ class Powers:
 class Network:
     """One layout, with the trials that share it."""
 
-    def __init__(self, chunk: Chunk, group: int, sampling: Sampling) -> None:
-        self._chunk, self._group, self._rule = chunk, group, sampling.power_rule
+    def __init__(self, chunk: Chunk, group: int) -> None:
+        self._chunk, self._group = chunk, group
         self._trials = chunk.group_sizes[group]
 
     def _stream(self, name: str) -> np.random.Generator:
@@ -113,15 +118,15 @@ class Network:
     # 3. Associate each terminal with its strongest station.
 
     @drawn_once(most=2)
-    def cells(self, scenario: Scenario, crowd: str) -> Cells:
+    def cells(self, scenario: Scenario, role: str) -> Cells:
         """Drop terminals anywhere until every station has U, and keep the first U of each."""
-        layout, rng, users = self.layout(scenario), self._stream("terminals" + crowd), scenario.users
-        count = len(layout.stations)
+        layout, rng, users = self.layout(scenario), self._stream("terminals" + role), scenario.users
+        count, shadows = len(layout.stations), self._stream("shadows of terminals" + role)
         terminals, gains_db = np.empty((count, users), complex), np.empty((count, users, count))
         found = np.zeros(count, int)
         while found.min() < users:
             points = layout.width * rng.random(_CANDIDATES) + 1j * layout.height * rng.random(_CANDIDATES)
-            to_stations = self._path_gains_db(scenario, station_to_terminal, rng, points, layout.stations)
+            to_stations = self._path_gains_db(scenario, station_to_terminal, shadows, points, layout.stations)
             owners = to_stations.argmax(axis=1)
             seats = found[owners] + _earlier_equals(owners)
             kept = seats < users
@@ -132,9 +137,9 @@ class Network:
 
         # In an average over the area, a cell counts by its share of all the terminals that were dropped.
         weights = np.ones(len(own)) if counts_cells_equally(scenario) else found[own]
-        # Picks at even steps, from the cells' borders to their hearts, vary less than random ones would.
+        # Picks at even steps, from cell-edge to cell-centre terminals, vary less than random ones would.
         order = np.argsort(path_gains.max(axis=1) / path_gains.sum(axis=1))
-        rng = self._stream("references" + crowd)
+        rng = self._stream("references" + role)
         steps = (rng.permutation(self._trials) + rng.random()) / self._trials
         references = order[np.searchsorted(np.cumsum(weights[order]), steps * weights.sum())]
         return Cells(terminals.ravel(), path_gains, own, references)
@@ -148,29 +153,32 @@ class Network:
         return np.asarray(abs(rician_channel(self._stream("terminal SI"), shape, scenario.rician_k)) ** 2)
 
     @drawn_once(most=4)
-    def powers(self, scenario: Scenario, crowd: str, for_pilots: bool) -> Powers:
+    def powers(self, scenario: Scenario, role: str, for_pilots: bool) -> Powers:
         """Apply (7) or the user's rule. A pilot is sent with the power of half duplex, which has no SI."""
-        cells, layout = self.cells(scenario, crowd), self.layout(scenario)
-        control = PowerControl.of(scenario, self._rule, ignores_si=for_pilots)
+        cells, layout = self.cells(scenario, role), self.layout(scenario)
+        control = PowerControl.of(scenario, ignores_si=for_pilots)
         si_gains = self._si_gains(scenario) if control.reads_si else 1.0
         # Power control sees only the path gain, whatever its law. It is told the area of the clear link that
         # would have this gain, and turns that back into the gain.
-        own_gains = cells.path_gains[np.arange(len(cells.own)), cells.own]
-        areas = math.pi * LinkBudget(scenario).density * own_gains ** (-2 / scenario.path_loss_exponent)
+        areas = (
+            math.pi
+            * LinkBudget(scenario).density
+            * cells.to_own(cells.path_gains) ** (-2 / scenario.path_loss_exponent)
+        )
         # Beyond the window the density is lambda, however many stations this layout happens to have.
         far_areas = areas * len(layout.stations) / layout.area
         return Powers(control.power(areas, si_gains), float(control.power(far_areas, si_gains).mean()))
 
-    # 5. Estimate the channels from the pilots. Each crowd trains in a phase of its own.
+    # 5. Estimate the channels from the pilots. Each set of terminals trains in a phase of its own.
 
     @drawn_once(most=2)
-    def _known_shares(self, scenario: Scenario, crowd: str) -> Array:
+    def _known_shares(self, scenario: Scenario, role: str) -> Array:
         """Return kappa, the share of each terminal's channel power that each station's estimate holds."""
-        cells, reuse, users = self.cells(scenario, crowd), scenario.pilot_reuse, scenario.users
+        cells, reuse, users = self.cells(scenario, role), scenario.pilot_reuse, scenario.users
         count = cells.path_gains.shape[1]
         if reuse == math.inf:  # a station knows its own terminals' channels perfectly, and no others
             return np.asarray(cells.own[:, None] == np.arange(count), float)
-        pilots = self.powers(scenario, crowd, True)
+        pilots = self.powers(scenario, role, True)
         groups = np.floor(reuse * self._stream("pilots").random(count))
         is_in_group = groups[cells.own, None] == groups
         heard = (pilots.watts[:, None] * cells.path_gains * is_in_group).reshape(count, users, count)
@@ -179,10 +187,58 @@ class Network:
         # A pilot on which nothing is heard teaches nothing.
         return np.asarray((heard / np.where(on_pilot > 0, on_pilot, 1)).reshape(-1, count))
 
-    # 6. Form the beams, and draw the fading through them.
+    def _estimated_gains(self, scenario: Scenario, role: str) -> Array:
+        """Return kappa times the path gain, for the U terminals of each station."""
+        cells = self.cells(scenario, role)
+        known = np.maximum(cells.to_own(self._known_shares(scenario, role)), _LEAST_KNOWN)
+        return np.asarray(known * cells.to_own(cells.path_gains)).reshape(-1, scenario.users)
+
+    @drawn_once(most=1)
+    def _between_stations(self, scenario: Scenario) -> Array:
+        """Return the path gain from each station, in the rows, to each other one."""
+        stations, rng = self.layout(scenario).stations, self._stream("shadows between stations")
+        gains_db = self._path_gains_db(scenario, station_to_station, rng, stations, stations)
+        np.fill_diagonal(gains_db, -np.inf)
+        return linear(gains_db)
+
+    @drawn_once(most=2)
+    def _mean_disturbance(self, scenario: Scenario) -> Array:
+        """Return `Station.disturbance_watts`: all that an antenna hears but SI and its own estimates."""
+        budget, cells = LinkBudget(scenario), self.cells(scenario, SENDERS)
+        powers, is_own = (
+            self.powers(scenario, SENDERS, False),
+            np.equal.outer(cells.own, np.unique(cells.own)),
+        )
+        unknown = cells.path_gains * (1 - is_own * self._known_shares(scenario, SENDERS))
+        from_far = scenario.users * powers.far_watts * self._beyond_window(scenario, station_to_terminal)
+        watts = budget.noise + weighted_sum(unknown.T, powers.watts) + from_far
+        if scenario.duplex == "full":
+            gains = self._between_stations(scenario).sum(axis=0)
+            gains += self._beyond_window(scenario, station_to_station)
+            watts += budget.bs_to_bs_gain * scenario.users * budget.stream_power * gains
+        return np.asarray(watts)
+
+    # 6. Form the beams and the filters, and draw the fading through them.
+
+    @drawn_once(most=2)
+    def products(self, scenario: Scenario) -> matrices.Products:
+        """Run a precoder that needs matrices. It depends only on the keys behind what it reads of these."""
+        knowledge: dict[str, Callable[[Scenario], object]] = {
+            "downlink": lambda s: self._estimated_gains(s, receiving_role(s)),
+            "uplink": partial(self._estimated_gains, role=SENDERS),
+            "si_attenuation": lambda s: LinkBudget(s).bs_si_attenuation,
+            "terminal_watts": lambda s: self.powers(s, SENDERS, False).watts.reshape(-1, s.users),
+            "stream_watts": lambda s: LinkBudget(s).stream_power,
+            "noise_watts": lambda s: LinkBudget(s).noise,
+            "disturbance_watts": self._mean_disturbance,
+        }
+        readers = {name: deferred(step, scenario) for name, step in knowledge.items()}
+        return matrices.products(scenario, self._stream, len(self.layout(scenario).stations), readers)
 
     @drawn_once(most=2)
     def _precoders(self, scenario: Scenario) -> beams.Precoders:
+        if forms_matrices(scenario):
+            return self.products(scenario).precoders
         return beams.precoders(self._stream("beams"), len(self.layout(scenario).stations), scenario)
 
     def _through_precoders(self, scenario: Scenario, name: str) -> Array:
@@ -192,10 +248,10 @@ class Network:
         return np.asarray(channels @ factors)
 
     @drawn_once()
-    def _stations_at_terminal(self, scenario: Scenario, crowd: str) -> tuple[Array, Array]:
+    def _stations_at_terminal(self, scenario: Scenario, role: str) -> tuple[Array, Array]:
         """Return the gain of each trial's own beam, and the sum of the gains of all other beams."""
-        cells, trials = self.cells(scenario, crowd), np.arange(self._trials)
-        known = self._known_shares(scenario, crowd)[cells.references].T
+        cells, trials = self.cells(scenario, role), np.arange(self._trials)
+        known = self._known_shares(scenario, role)[cells.references].T
         pilot = cells.references % scenario.users
         amplitudes = self._through_precoders(scenario, "downlink fading")
         # The part of a channel that a station knows passes its beams as its estimate on that pilot does.
@@ -214,44 +270,55 @@ class Network:
     @drawn_once()
     def _stations_at_station(self, scenario: Scenario) -> Array:
         """Return the sum of the gains from the other stations' beams to each trial's receive filter."""
-        stations, rng = self.layout(scenario).stations, self._stream("shadows between stations")
-        gains_db = self._path_gains_db(scenario, station_to_station, rng, stations, stations)
-        np.fill_diagonal(gains_db, -np.inf)
-        beam_gains = self._fading_between_stations(scenario)
-        near = (linear(gains_db[:, self.cells(scenario, SENDERS).serving]) * beam_gains).sum(axis=0)
+        path_gains = self._between_stations(scenario)[:, self.cells(scenario, SENDERS).serving]
+        near = (path_gains * self._fading_between_stations(scenario)).sum(axis=0)
         return np.asarray(near + scenario.users * self._beyond_window(scenario, station_to_station))
 
     @drawn_once(most=1)
     def _fading_between_stations(self, scenario: Scenario) -> Array:
         return _power_of_all_beams(self._through_precoders(scenario, "fading between stations"))
 
+    def _filter_gains(self, scenario: Scenario) -> Array:
+        """Return |w h|^2 as trials x U: each trial's filter w, on its station's U normalised estimates h."""
+        stations, filters = np.divmod(self.cells(scenario, SENDERS).references, scenario.users)
+        if forms_matrices(scenario):
+            return np.asarray(self.products(scenario).filter_gains[stations, filters])
+        rng, dimensions = self._stream("filters"), receive_dimensions(scenario)
+        uniform, gains = rng.random(self._trials), np.zeros((self._trials, scenario.users))
+        if LinkBudget(scenario).nulls_cell_mates:  # it spends a dimension on each of the other estimates
+            dimensions -= scenario.users - 1
+        else:
+            gains = rng.standard_exponential(gains.shape)
+        gains[np.arange(self._trials), filters] = quantiles.gamma(uniform, dimensions)
+        return gains
+
     @drawn_once(most=2)
     def _terminals_at_station(self, scenario: Scenario) -> tuple[Array, Array]:
-        """Return the gain of each trial's own terminal, and trials x terminals gains of all others."""
-        cells, users, rng = self.cells(scenario, SENDERS), scenario.users, self._stream("uplink fading")
-        trials, count = np.arange(self._trials)[:, None], cells.path_gains.shape[1]
-        known = self._known_shares(scenario, SENDERS).T[cells.serving]
-        fading, dimensions = rng.standard_exponential(known.shape), receive_dimensions(scenario)
-        if LinkBudget(scenario).nulls_cell_mates:  # it spends a dimension to null what is known on each pilot
-            fading, dimensions = (1 - known) * fading, dimensions - (users - 1)
-        # The terminals on the trial's pilot, one in each cell, come through with the filter's gain G.
-        on_pilot = trials, users * np.arange(count) + cells.references[:, None] % users
-        filter_gain, kappa = quantiles.gamma(rng.random(trials.shape), dimensions), known[on_pilot]
-        unknown = np.sqrt(1 - kappa) * rayleigh_channel(rng, (self._trials, count))
-        fading[on_pilot] = abs(np.sqrt(kappa * filter_gain) + unknown) ** 2
-        gains = cells.path_gains.T[cells.serving] * fading
-        signal = gains[trials[:, 0], cells.references]
-        gains[trials[:, 0], cells.references] = 0
+        """Return the gain of each trial's own terminal, and trials x terminals gains of all others.
+
+        A terminal's channel is sqrt(kappa) h + sqrt(1 - kappa) n, where h is the station's normalised
+        estimate on that terminal's pilot and n is unknown. Through the trial's filter w, these two parts have
+        the sizes x = sqrt(kappa) |w h| and y = sqrt(1 - kappa) |w n|, and a uniform angle between them. So
+        the fading gain is (x - y)^2 + 4 x y cos^2(angle / 2). Each of these is a trials x terminals array.
+        """
+        cells, rng = self.cells(scenario, SENDERS), self._stream("uplink fading")
+        kappa = self._known_shares(scenario, SENDERS).T[cells.serving]
+        x = np.sqrt(kappa * np.tile(self._filter_gains(scenario), cells.path_gains.shape[1]))
+        y = np.sqrt((1 - kappa) * rng.standard_exponential(kappa.shape))
+        fading = (x - y) ** 2 + 4 * x * y * np.cos(math.pi * rng.random(kappa.shape, np.float32)) ** 2
+        gains, own = cells.path_gains.T[cells.serving] * fading, (np.arange(self._trials), cells.references)
+        signal = gains[own]
+        gains[own] = 0
         return signal, gains
 
     @drawn_once(most=1)
     def _terminals_at_terminal(self, scenario: Scenario) -> Array:
         """Return trials x terminals gains from the senders, those of the own cell included."""
-        crowd, rng = receiving_crowd(scenario), self._stream("shadows between terminals")
-        cells, senders = self.cells(scenario, crowd), self.cells(scenario, SENDERS).terminals
+        role, rng = receiving_role(scenario), self._stream("shadows between terminals")
+        cells, senders = self.cells(scenario, role), self.cells(scenario, SENDERS).terminals
         here = cells.terminals[cells.references]
         gains_db = self._path_gains_db(scenario, terminal_to_terminal, rng, here, senders)
-        if crowd == SENDERS:  # what a terminal hears of itself is its SI
+        if role == SENDERS:  # what a terminal hears of itself is its SI
             gains_db[np.arange(self._trials), cells.references] = -np.inf
         fading = self._stream("fading between terminals").standard_exponential(gains_db.shape)
         return np.asarray(linear(gains_db) * fading)
@@ -259,8 +326,13 @@ class Network:
     @drawn_once()
     def _bs_si_gains(self, scenario: Scenario) -> Weighted:
         """Return the gain from a station's own beams to each trial's receive filter, over its mean."""
-        may_tilt = not self._chunk.is_unweighted
-        return beams.bs_si_gains(self._stream("BS SI"), self._trials, scenario, may_tilt)
+        rng = self._stream("BS SI")
+        if not forms_matrices(scenario):
+            return beams.bs_si_gains(rng, self._trials, scenario, may_tilt=not self._chunk.is_unweighted)
+        stations, filters = np.divmod(self.cells(scenario, SENDERS).references, scenario.users)
+        unknown_share = LinkBudget(scenario).unknown_si_share
+        gains = matrices.si_gains(rng, self.products(scenario), stations, filters, unknown_share)
+        return Weighted(gains, np.ones(self._trials))
 
     # 7. Add up the watts at each receiver.
 
@@ -277,9 +349,9 @@ class Network:
 
     def downlink(self, scenario: Scenario) -> Received:
         """Return the terms of the SINR (3)."""
-        budget, gains = LinkBudget(scenario), self._stations_at_terminal(scenario, receiving_crowd(scenario))
+        budget, gains = LinkBudget(scenario), self._stations_at_terminal(scenario, receiving_role(scenario))
         signal, from_bs = (budget.stream_power * gain for gain in gains)
-        from_terminals = si = np.zeros(self._trials)
+        from_terminals, si = np.zeros((2, self._trials))
         if scenario.duplex == "full":
             from_terminals = budget.mt_to_mt_gain * self._from_terminals(scenario, "downlink")
         if budget.mt_si_attenuation:
@@ -293,7 +365,7 @@ class Network:
         own_watts = self.powers(scenario, SENDERS, False).watts[self.cells(scenario, SENDERS).references]
         signal = own_watts * self._terminals_at_station(scenario)[0]
         from_terminals = self._from_terminals(scenario, "uplink")
-        from_bs = si = np.zeros(self._trials)
+        from_bs, si = np.zeros((2, self._trials))
         weights: Array | float = 1.0
         if scenario.duplex == "full":
             from_bs = budget.bs_to_bs_gain * budget.stream_power * self._stations_at_station(scenario)
@@ -328,12 +400,8 @@ def _power_of_all_beams(amplitudes: Array) -> Array:
 class PlainSimulator(Simulator):
     """Joins the trials of a chunk's layouts."""
 
-    # The groups are those of the tuned simulator, so that a gain may take a value from each.
+    NAME = "plain"
     LARGEST_GROUP, CHUNK_SIZE = 128, 512
-
-    def __init__(self, chunk: Chunk, sampling: Sampling) -> None:
-        super().__init__(chunk, sampling)
-        self._networks = [Network(chunk, group, sampling) for group in range(chunk.groups)]
 
     @staticmethod
     def guess_seconds(scenarios: Sequence[Scenario], trials: int, groups: float) -> float:
@@ -342,15 +410,25 @@ class PlainSimulator(Simulator):
         arrays = {
             (*geometry(s), LinkBudget(s).density, s.pilot_reuse, transmit_dimensions(s)) for s in scenarios
         }
-        a_layout = sum(3e-3 + 8e-4 * users for users, *_ in cells) + 1e-4 * len(scenarios)
+        entries = sum(s.users * (s.tx_antennas + s.rx_antennas) for s in scenarios if forms_matrices(s))
+        a_layout = sum(3e-3 + 8e-4 * users for users, *_ in cells) + 1e-4 * len(scenarios) + 1e-5 * entries
         return groups * a_layout + trials * sum(1e-5 * users for users, *_ in arrays)
 
     def received(self, scenario: Scenario, link: str) -> Received:
-        add_up = {"downlink": Network.downlink, "uplink": Network.uplink}[link]
-        parts = [add_up(network, scenario) for network in self._networks]
-        joined: dict[str, Any] = {}
-        for field in fields(Received):
-            values = [getattr(part, field.name) for part in parts]
-            # A plain number, such as the noise, is the same in every layout.
-            joined[field.name] = values[0] if isinstance(values[0], float) else np.hstack(values)
-        return Received(**joined)
+        return self.each_received([(scenario, link)])[0]
+
+    def each_received(self, wanted: Sequence[tuple[Scenario, str]]) -> list[Received]:
+        """Finish one layout before the next is drawn, so that only one layout's matrices are in memory."""
+        add_up = {"downlink": Network.downlink, "uplink": Network.uplink}
+        networks = (Network(self.chunk, group) for group in range(self.chunk.groups))
+        by_layout = [[add_up[link](network, scenario) for scenario, link in wanted] for network in networks]
+        return [_joined(parts) for parts in zip(*by_layout, strict=True)]
+
+
+def _joined(parts: Sequence[Received]) -> Received:
+    joined: dict[str, Any] = {}
+    for field in fields(Received):
+        values = [getattr(part, field.name) for part in parts]
+        # A plain number, such as the noise, is the same in every layout.
+        joined[field.name] = values[0] if isinstance(values[0], float) else np.hstack(values)
+    return Received(**joined)

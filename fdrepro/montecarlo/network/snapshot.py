@@ -7,10 +7,9 @@ from typing import cast
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.montecarlo.network.plain import SENDERS, Cells, Network, receiving_crowd
+from fdrepro.montecarlo.network.plain import SENDERS, Cells, Network, receiving_role
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.reuse import Watched
-from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import Scenario
 
 
@@ -32,7 +31,7 @@ class Snapshot:
     def draw(cls, of: Scenario, seed: int) -> "Snapshot":
         watched = Watched(of)
         scenario = cast(Scenario, watched)
-        network = Network(Chunk(seed, index=0, trials=1, group_size=1), 0, Sampling())
+        network = Network(Chunk(seed, index=0, trials=1, group_size=1), 0)
         layout, cells = network.layout(scenario), network.cells(scenario, SENDERS)
         (reference,) = cells.references
 
@@ -45,12 +44,12 @@ class Snapshot:
         stations = short_way(layout.stations - cells.terminals[reference])
         edges = stations[layout.owners, None] + np.column_stack([layout.first, layout.second])
 
-        def links(crowd: Cells) -> Array:
-            terminals = short_way(crowd.terminals - cells.terminals[reference])
-            served_by = terminals + short_way(layout.stations[crowd.own] - crowd.terminals)
+        def links(served: Cells) -> Array:
+            terminals = short_way(served.terminals - cells.terminals[reference])
+            served_by = terminals + short_way(layout.stations[served.own] - served.terminals)
             return np.column_stack([km * terminals, km * served_by])
 
-        senders, receiving = links(cells), receiving_crowd(scenario)
+        senders, receiving = links(cells), receiving_role(scenario)
         listeners = senders[:0] if receiving == SENDERS else links(network.cells(scenario, receiving))
         return cls(
             scenario.bs_density_per_km2,

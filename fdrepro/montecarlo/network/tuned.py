@@ -24,7 +24,7 @@ from fdrepro.system.scenario import DEFAULTS, Scenario
 
 _DIRECTION = 1  # the Sobol coordinate that picks the cell, and the direction in it
 
-# What this simulator supports. A scenario that sets any other key or choice goes to the plain one.
+# What this simulator supports. A run that sets any other key or choice goes to the plain one.
 # fmt: off
 _NUMBERS = {
     "bs_density_per_km2", "path_loss_exponent", "path_loss_at_1m_db", "bs_to_bs_loss_db", "mt_to_mt_loss_db",
@@ -57,7 +57,7 @@ def terminal_powers(rng: np.random.Generator, control: PowerControl, offsets: Ar
 
 def _mean_power(control: PowerControl, layout: str) -> float:
     """Return the mean watts of a scheduled terminal, which the terminals beyond the window are given."""
-    areas, watts, shares = control.crowd()
+    areas, watts, shares = control.population()
     link_law_ratio = layout_kind(layout).link_law_ratio
     assert link_law_ratio, "only a layout with this law may be listed in _CHOICES"
     shares = shares * link_law_ratio(areas)
@@ -69,12 +69,16 @@ _remembered_mean_power = lru_cache(maxsize=256)(_mean_power)
 
 
 class TunedSimulator(SobolSimulator):
+    NAME = "tuned"
     LARGEST_GROUP, CHUNK_SIZE = 128, 1024
 
     @staticmethod
     def supports(scenario: Scenario) -> bool:
         return all(
-            key in _NUMBERS or value == DEFAULTS[key] or value in _CHOICES.get(key, ())
+            key in _NUMBERS
+            or value == DEFAULTS[key]
+            or value in _CHOICES.get(key, ())
+            or (key == "power_control" and callable(value))
             for key, value in scenario.as_dict().items()
         )
 
@@ -83,11 +87,11 @@ class TunedSimulator(SobolSimulator):
         layouts = {(s.bs_layout, s.average_over) for s in scenarios}
         fields = {(s.users, s.path_loss_exponent, s.bs_layout, s.average_over) for s in scenarios}
         arrays = {(s.users, transmit_dimensions(s)) for s in scenarios}
-        crowds = {(s.users, s.path_loss_exponent, PowerControl.of(s)) for s in scenarios}
+        controls = {(s.users, s.path_loss_exponent, PowerControl.of(s)) for s in scenarios}
         a_layout = 1.5e-3 * len(layouts) + sum(3e-4 + 3e-5 * users for users, *_ in fields)
         a_layout += sum(1e-4 + 1e-7 * users**2 + 2e-10 * users**3 for users, _ in arrays)
         a_trial = sum(2e-6 + 2e-7 * users for users, *_ in fields) + 3e-7 * len(scenarios)
-        a_trial += sum(5e-7 + 3e-8 * users for users, *_ in crowds)
+        a_trial += sum(5e-7 + 3e-8 * users for users, *_ in controls)
         return trials * a_trial + groups * a_layout
 
     @drawn_once(most=4)

@@ -14,7 +14,7 @@ from numpy.polynomial import hermite_e
 from fdrepro.errors import AccuracyWarning
 from fdrepro.montecarlo.network import layouts
 from fdrepro.system.link_budget import LinkBudget
-from fdrepro.system.scenario import PARAMETERS, Scenario
+from fdrepro.system.scenario import Scenario
 
 MOST_MISSED = 0.005
 _NORMALS, _WEIGHTS = hermite_e.hermegauss(40)
@@ -38,14 +38,13 @@ def window_cells(scenario: Scenario) -> int:
 
 def warn_if_window_is_small(scenarios: Iterable[Scenario]) -> None:
     shadowed = {s for s in scenarios if s.model == "network" and s.shadowing_db}
-    row = PARAMETERS["shadowing_db"]
     missed = {s: missed_share(s, window_cells(s)) for s in shadowed}
-    doubtful = [s for s in shadowed if missed[s] > MOST_MISSED or not row.is_verified(s.shadowing_db)]
+    doubtful = [s for s in shadowed if missed[s] > MOST_MISSED]
     if not doubtful:
         return
     worst = max(doubtful, key=missed.__getitem__)
     warnings.warn(
-        f"at shadowing_db = {worst.shadowing_db:g} (verified: {row.verified_range}) and path_loss_exponent = "
+        f"at shadowing_db = {worst.shadowing_db:g} and path_loss_exponent = "
         f"{worst.path_loss_exponent:g}, the simulated window cannot be trusted: it misses the strongest base "
         f"station of about {100 * missed[worst]:.2g} % of the terminals, so rates may be too low by more "
         "than their errors, and edge rates most",

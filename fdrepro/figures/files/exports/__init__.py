@@ -13,7 +13,6 @@ from fdrepro.figures.plots.description import Page
 from fdrepro.figures.plots.page import draw_page
 from fdrepro.figures.plots.style import PICTURES, freeze, picture_bytes
 from fdrepro.figures.tables.table import Table
-from fdrepro.system.sampling import Sampling
 
 _WRITERS: dict[str, Callable[["Export"], bytes]] = {
     "tex": lambda export: tex_bytes(export.page, export.canvas, export.caption),
@@ -28,12 +27,11 @@ class Export:
     """Holds what the formats are made from. The plot is drawn once, and only if a format needs it."""
 
     tables: Sequence[Table]
-    sampling: Sampling | None
     caption: str
 
     @cached_property
     def page(self) -> Page:
-        return compose(self.tables, self.sampling)
+        return compose(self.tables)
 
     @cached_property
     def canvas(self) -> Figure:

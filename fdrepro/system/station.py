@@ -1,0 +1,61 @@
+"""Defines `fdrepro.Station`, which is what a precoder's function sees."""
+
+from dataclasses import dataclass, fields
+
+from fdrepro.arrays import Array
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Station:
+    """What S base stations know, each with N_t transmit antennas, N_r receive antennas and U users.
+
+    A function for `precoder` gets a `Station`. It returns the beams, S x N_t x U, and the receive filters,
+    S x U x N_r, as `fdrepro.beamformers` lays them out. Each beam and each filter is then scaled to unit
+    length. The arrays are read-only. The function must depend on nothing but its argument, since scenarios
+    that agree in all that it reads share one call.
+
+    Attributes
+    ----------
+    downlink : ndarray, S x U x N_t
+        The MMSE estimates of the channels to the station's receiving terminals, in linear amplitudes. An
+        entry's mean square is the path gain, times the share of it that the estimate holds.
+    uplink : ndarray, S x N_r x U
+        The same from its sending terminals.
+    si : ndarray, S x N_r x N_t, or None
+        The self-interference (SI) channel as it is known: Rician, and of unit mean square. It is None in
+        half duplex, which every gain also asks for.
+    si_attenuation : float
+        Omega, linear. It is 0 in half duplex.
+    terminal_watts : ndarray, S x U
+        What its sending terminals radiate.
+    stream_watts, noise_watts : float
+        The power p_d / U of one beam, and the noise.
+    disturbance_watts : ndarray, S
+        The mean of all else that one receive antenna hears, but for SI: the noise, what the estimates miss
+        of its own terminals, the terminals of other cells, and the other stations.
+
+    Examples
+    --------
+    >>> import fdrepro
+    >>> from fdrepro.beamformers import conjugate_precoder, zf_receiver
+    >>> def mixed(station: fdrepro.Station):
+    ...     return conjugate_precoder(station.downlink), zf_receiver(station.uplink)
+    >>> fdrepro.Scenario(model="network", precoder=mixed)
+    Scenario(model='network', precoder=mixed)
+    """
+
+    downlink: Array
+    uplink: Array
+    si: Array | None
+    si_attenuation: float
+    terminal_watts: Array
+    stream_watts: float
+    noise_watts: float
+    disturbance_watts: Array
+
+    def __repr__(self) -> str:
+        def text(value: Array | float | None) -> str:
+            shape = getattr(value, "shape", ())
+            return f"<{' x '.join(map(str, shape))}>" if shape else str(value)
+
+        return f"Station({', '.join(f'{f.name}={text(getattr(self, f.name))}' for f in fields(Station))})"
