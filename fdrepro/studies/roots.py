@@ -29,6 +29,7 @@ class Roots:
     roots: list[float]
     stderrs: list[float]
     values: dict[float, float]
+    is_undecided: bool = False  # the function is clearly on at most one side, so the crossings may be noise
 
 
 def exact_roots(
@@ -76,14 +77,19 @@ def noisy_roots(
 ) -> Roots:
     """Find one crossing between each two neighbours that lie clearly on opposite sides of the target.
 
-    What happens between them is within the noise, so it never counts as more than one crossing.
+    What happens between them is within the noise, so it never counts as more than one crossing. Points within
+    the noise of the target anywhere else get a warning. If no two points lie clearly on opposite sides, a
+    change of sides next to an end of the range is still returned, as undecided and with that warning.
     """
     known: dict[float, Estimate] = {}
     wanted, crossed = scan, list[list[float]]()
     for done in range(_MOST_ROUNDS):
         known.update(zip(wanted, estimate(wanted), strict=True))
-        brackets = _brackets(known, target)
-        crossed += brackets
+        clear = [x for x in known if _is_clear(known[x], target)]
+        decided = _brackets(known, clear, target)
+        crossed += decided
+        # A range so narrow that one of its ends lies within the noise can still hold a crossing.
+        brackets = decided or _brackets(known, [*clear, min(known), max(known)], target)
         gaps = [(b[0], b[-1]) for b in brackets if len(b) < _POINTS_A_BRACKET]
         gaps += [jump for b in brackets if len(b) >= _POINTS_A_BRACKET for jump in _jumps(b, known, target)]
         gaps += _near_misses(known, target) if done == 0 else []
@@ -102,23 +108,21 @@ def noisy_roots(
             stacklevel=4,
         )
     roots = [math.ceil(root) if whole else root for root, _ in found]
-    return Roots(roots, [stderr for _, stderr in found], {x: e.value for x, e in known.items()})
+    values = {x: e.value for x, e in known.items()}
+    return Roots(roots, [stderr for _, stderr in found], values, is_undecided=bool(found) and not decided)
 
 
 def _is_clear(estimate: Estimate, target: float) -> bool:
     return abs(estimate.value - target) > _CLEAR * estimate.stderr
 
 
-def _brackets(known: Mapping[float, Estimate], target: float) -> list[list[float]]:
-    """Return the points of each stretch over which the function changes sides."""
-    points = sorted(known)
-    clear = [index for index, x in enumerate(points) if _is_clear(known[x], target)]
-    sides = [np.sign(known[x].value - target) for x in points]
-    # A range so narrow that one of its ends lies within the noise can still hold a crossing.
-    for marks in (clear, sorted({0, *clear[:1], *clear[-1:], len(points) - 1})):
-        if found := [points[a : b + 1] for a, b in pairwise(marks) if sides[a] * sides[b] < 0]:
-            return found
-    return []
+def _brackets(known: Mapping[float, Estimate], marks: Sequence[float], target: float) -> list[list[float]]:
+    """Return the points from each mark to the next, where the two lie on opposite sides of the target."""
+    return [
+        [x for x in sorted(known) if a <= x <= b]
+        for a, b in pairwise(sorted(marks))
+        if np.sign(known[a].value - target) * np.sign(known[b].value - target) < 0
+    ]
 
 
 def _jumps(

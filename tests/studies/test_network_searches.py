@@ -50,8 +50,32 @@ def test_two_crossings_between_two_points_of_the_scan_are_found():
 
 
 def test_a_range_narrower_than_the_noise_keeps_its_crossing():
-    found = noisy_roots(lambda xs: [Estimate(x - 0.3, 1, 40) for x in xs], 0, SCAN, False)
+    with pytest.warns(AccuracyWarning, match="between 0 and 1 .* may cross it there"):
+        found = noisy_roots(lambda xs: [Estimate(x - 0.3, 1, 40) for x in xs], 0, SCAN, False)
     assert (found.roots, found.stderrs) == (pytest.approx([0.3]), pytest.approx([1]))
+    assert found.is_undecided
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("curve", "crossings"),
+    [
+        pytest.param(lambda x: min(0.01, 0.7 - x), [0.7], id="level at the low end"),
+        pytest.param(lambda x: min(0.01, x - 0.3), [0.3], id="level at the high end"),
+        pytest.param(lambda x: min(0.01, abs(x - 0.5) - 0.2), [0.3, 0.7], id="level at both ends"),
+        pytest.param(lambda x: x - 0.98, [0.98], id="the range ends just after it"),
+    ],
+)
+def test_a_crossing_with_one_side_within_the_noise_is_undecided(curve, crossings, sign):
+    with pytest.warns(AccuracyWarning, match="may cross it there"):
+        found = noisy_roots(lambda xs: [Estimate(sign * curve(x), 0.01, 40) for x in xs], 0, SCAN, False)
+    assert found.is_undecided and found.roots == pytest.approx(crossings, abs=0.05)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_crossing_between_two_clear_sides_is_decided():
+    found = noisy_roots(lambda xs: [Estimate(min(0.04, x - 0.3), 0.01, 40) for x in xs], 0, SCAN, False)
+    assert not found.is_undecided and found.roots == pytest.approx([0.3])
 
 
 def test_a_metric_that_stays_within_its_errors_of_the_value_gets_a_warning():
