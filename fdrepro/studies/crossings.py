@@ -47,6 +47,7 @@ class Solution:
     _simulator: str | None
     _tried: dict[float, float]  # the metric at each value of the key that the search tried
     _note: str = ""
+    _is_undecided: bool = False
 
     def __repr__(self) -> str:
         """Give the text that `fdrepro solve` prints."""
@@ -54,7 +55,8 @@ class Solution:
         note = " (the first whole number beyond it)" if row.whole else ""
         for crossing, stderr in zip(self.crossings, self.crossings_stderr, strict=True):
             place = crossing if row.whole and not stderr else with_error(crossing, stderr, 6)
-            lines.append(f"{self.metric} crosses {self.value:g} at {self.key} = {place}{note}")
+            verb = "may cross" if self._is_undecided else "crosses"
+            lines.append(f"{self.metric} {verb} {self.value:g} at {self.key} = {place}{note}")
         subject = self.metric
         if not self.crossings.size:
             denial = "does not clearly cross" if self.least < self.value < self.most else "never crosses"
@@ -177,6 +179,7 @@ def find_crossings(
         _simulator=simulator,
         _tried=found.values,
         _note=_whose_omega(scenario, metric) if key == "si_attenuation_db" else "",
+        _is_undecided=found.is_undecided,
     )
 
 

@@ -78,6 +78,17 @@ def test_a_crossing_between_two_clear_sides_is_decided():
     assert not found.is_undecided and found.roots == pytest.approx([0.3])
 
 
+@pytest.mark.parametrize(("level", "verb"), [(1.01, "may cross"), (1.2, "crosses")])
+def test_solve_prints_an_undecided_crossing_as_a_possibility(cli, monkeypatch, level, verb):
+    def search(_, *question):
+        return noisy_roots(lambda xs: [Estimate(min(level, -x / 100), 0.01, 40) for x in xs], *question)
+
+    monkeypatch.setattr(crossings, "noisy_roots", search)
+    result = cli("solve si_attenuation_db --model network")
+    assert f"gain {verb} 1 at" in result.stdout
+    assert ("may cross it there" in result.stderr) == (verb == "may cross")
+
+
 def test_a_metric_that_stays_within_its_errors_of_the_value_gets_a_warning():
     with pytest.warns(AccuracyWarning, match="may cross it there"):
         assert not noisy_roots(lambda xs: [Estimate(0.1 + x, 0.1, 40) for x in xs], 0, SCAN, False).roots
