@@ -5,10 +5,12 @@ import shlex
 from pathlib import Path
 
 import computed_parts
+import numpy as np
 import pytest
 import run_recipes
 import surface
-from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened
+import yaml
+from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened, simulated_point
 
 import fdrepro
 from fdrepro import beamformers, closed_forms
@@ -103,6 +105,83 @@ def test_the_manual_has_the_programs_numbers(monkeypatch):
     numbers = re.findall(r"\| ([-+]?\d+\.\d(?:x| %| dB))", headline)
     assert numbers
     assert all(number in computed for number in numbers)
+
+
+def stated(pattern, page="recipes.md"):
+    """Return the numbers that stand in a page's sentence where the pattern has a #."""
+    text = " ".join(PAGES[page].replace("\u2212", "-").split())
+    found = re.search(re.escape(pattern).replace(r"\#", r"(-?\d+(?:\.\d+)?)"), text)
+    assert found, f"{page} no longer says: {pattern}"
+    return [float(number) for number in found.groups()]
+
+
+def stated_levers():
+    """Return the isolation that the recipe's table gives for each (key, value)."""
+    levers = {}
+    for key, values, isolations in re.findall(r"^\| `(\w+)=(.*?) \| (.*?) dB \|$", PAGES["recipes.md"], re.M):
+        settings = [(key, value) for value in re.findall("`(.*?)`", f"`{values}")]
+        levers.update(zip(settings, map(float, re.findall(r"\d+", isolations)), strict=True))
+    return levers
+
+
+@pytest.fixture
+def macro_cell(monkeypatch):
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
+    (file,) = blocks("yaml deployment.yaml", PAGES["recipes.md"])
+    return fdrepro.Scenario(**yaml.safe_load(file)["defaults"])
+
+
+def assert_breaks_even(scenario, key, db):
+    """The manual rounds to whole decibels, so the uplink's gain must pass 1 within half a decibel."""
+    swept = fdrepro.sweep(scenario, {key: [db - 0.5, db + 0.5]}, "uplink_gain", trials=1024)
+    gains, allowed = swept.mc["uplink_gain"], SIGMAS * swept.mc_stderr["uplink_gain"].max()
+    assert gains.min() - allowed < 1 < gains.max() + allowed, f"{key} = {db} gives {gains}"
+
+
+@pytest.mark.parametrize(("key", "value"), stated_levers())
+def test_the_recipes_table_has_the_programs_break_evens(macro_cell, key, value):
+    assert_breaks_even(macro_cell.replace(**{key: value}), "bs_to_bs_loss_db", stated_levers()[key, value])
+
+
+def test_the_recipes_break_evens_are_the_programs_and_other_pages_repeat_them(macro_cell):
+    (isolation,) = stated("the uplink breaks even at # dB of isolation")
+    assert_breaks_even(macro_cell, "bs_to_bs_loss_db", isolation)
+    omega, cancellation = stated("\u03a9 = # dB, which with the null is # dB")
+    assert_breaks_even(macro_cell, "si_attenuation_db", omega)
+    assert cancellation == macro_cell.si_null_depth_db - omega
+    assert stated("Together, # and # dB") == [isolation, cancellation]
+
+    assert stated("breaks even at # dB of isolation", "README.md") == [isolation]
+    assert stated("# dB with the premises kept", "model.md") == [isolation]
+    keys = ("power_control", "p0_dbm", "path_loss_at_1m_db")
+    moved = [db for (key, _), db in stated_levers().items() if key in keys]
+    assert stated("move that from # to # dB", "README.md") == [min(moved), max(moved)]
+
+
+def test_the_recipes_pairs_of_isolation_and_cancellation_give_its_gains(macro_cell):
+    together = stated("Together, # and # dB give an `uplink_gain` of #")
+    *pair, same, pooled = stated("The file's # and # dB give #, or # against")
+    null = macro_cell.si_null_depth_db
+    assert pair == [macro_cell.bs_to_bs_loss_db, null - macro_cell.si_attenuation_db]
+    cases = [(*together, "same"), (*pair, same, "same"), (*pair, pooled, "all")]
+    for isolation, cancellation, gain, antennas in cases:
+        scenario = macro_cell.replace(
+            bs_to_bs_loss_db=isolation, si_attenuation_db=null - cancellation, half_duplex_antennas=antennas
+        )
+        result = simulated_point(scenario, ["uplink_gain"], 1024, 0)
+        assert abs(result.mc["uplink_gain"] - gain) < 0.005 + SIGMAS * result.mc_stderr["uplink_gain"]
+
+
+def test_the_recipes_si_above_the_noise_is_the_programs(macro_cell):
+    (omega,) = stated("\u03a9 = # dB")
+    above, rise, needed = stated("SI # dB above the noise; to raise the noise floor by only # dB takes # dB")
+    drawn = fdrepro.samples(macro_cell.replace(si_attenuation_db=omega), 128).uplink
+    ratios = drawn.self_interference / drawn.noise
+    mean_db = 10 * np.log10(ratios.mean())
+    allowed = 0.5 + SIGMAS * 10 * np.log10(1 + ratios.std() / ratios.mean() / math.sqrt(ratios.size))
+    assert abs(mean_db - above) < allowed
+    more = mean_db - 10 * math.log10(10 ** (rise / 10) - 1)
+    assert abs(macro_cell.si_null_depth_db - omega + more - needed) < allowed
 
 
 def test_the_manual_names_every_key_command_and_function():
