@@ -12,14 +12,29 @@ pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 FIGURE = "{sweep: {users: [1, 2]}, metrics: sum, width: 1.5, font_size: 4, note: false}"
 
 
-def make(*words):
-    return subprocess.run(["make", "VENV=env", *words], capture_output=True, text=True, timeout=300)
+# This stands in for Python, venv and pip. As they do, it writes absolute paths into the environment.
+PYTHON = """#!/bin/sh
+case "$2" in
+venv) mkdir -p "$3/bin" "$3/lib/python3/site-packages" && cp "$0" "$3/bin/python" && cd "$3" &&
+    for name in pip fdrepro ruff mypy; do
+        printf '#!/bin/sh\\n# "%s/bin/python"\\n' "$PWD" > bin/$name && chmod +x bin/$name
+    done;;
+pip) mkdir installing && sleep 0.1 && rmdir installing &&
+    printf %s "$PWD" > "${0%/bin/python}/lib/python3/site-packages/_editable_impl_fdrepro.pth";;
+esac
+"""
+
+
+def make(*words, venv="env"):
+    named = [f"VENV={venv}"] if venv else []
+    return subprocess.run(["make", *named, *words], capture_output=True, text=True, timeout=300)
 
 
 @pytest.fixture(autouse=True)
 def checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("MAKEFLAGS", raising=False)
+    for name in ("MAKEFLAGS", "VENV"):
+        monkeypatch.delenv(name, raising=False)
     shutil.copy(ROOT / "Makefile", ".")
     for folder in ("env/bin", "fdrepro"):
         Path(folder).mkdir(parents=True)
@@ -63,3 +78,50 @@ def test_an_invalid_file_fails_loudly():
     Path("figures.yaml").write_text("figures:\n    a: {sweep: {usrs: 1}}\n")
     failed = make("all")
     assert failed.returncode and "figures.yaml, line 2" in failed.stderr
+
+
+@pytest.fixture
+def lint(tmp_path):
+    """Runs `make lint` in a folder, which is made a checkout if it is new."""
+    python = tmp_path / "python"
+    python.write_text(PYTHON)
+    python.chmod(0o755)
+
+    def run(folder, *words, venv=None):
+        if not Path(folder).exists():
+            Path(folder, "fdrepro").mkdir(parents=True)
+            for name in ("Makefile", "pyproject.toml", "constraints.txt"):
+                shutil.copy(name, folder)
+        return make("-C", folder, f"PYTHON={python}", "lint", *words, venv=venv)
+
+    return run
+
+
+def installed_checkout(venv):
+    return Path(next(Path(venv).rglob("*.pth")).read_text()).name
+
+
+@pytest.mark.parametrize("carry", [shutil.copytree, shutil.move])
+def test_a_venv_from_another_place_is_made_again_and_only_once(lint, carry):
+    assert lint("my a").returncode == 0
+    carry("my a", "my b")
+    assert lint("my b").returncode == 0
+    assert installed_checkout("my b/.venv") == "my b"
+    assert "my b" in Path("my b/.venv/bin/fdrepro").read_text()
+    Path("link").symlink_to("my b")
+    assert "pip install" not in lint("link").stdout
+
+
+@pytest.mark.parametrize("venv", [".venv", "my env", "../shared"])
+def test_a_named_environment_is_never_deleted(lint, venv):
+    assert lint("a", venv=venv).returncode == 0
+    shutil.copytree("a", "b")
+    refused = lint("b", venv=venv)
+    cause = "runs the code in" if venv == "../shared" else "was copied or moved from"
+    assert refused.returncode and f"VENV={venv} {cause} {Path('a').resolve()}" in refused.stderr
+    assert installed_checkout(Path("b", venv)) == "a"
+
+
+def test_installs_take_turns(lint):
+    done = lint("a", "--jobs=2", ".venv/.installed")
+    assert done.returncode == 0 and done.stdout.count("pip install") == 2, done.stderr
