@@ -81,6 +81,10 @@ def test_the_warning_has_both_figures_and_the_cause(cli, command, metric, fault)
 def test_the_opposite_conclusion_gets_a_warning(cli, command, place):
     (warning,) = (line for line in cli(command).stderr.splitlines() if "--model network" in line)
     assert f"the opposite conclusion to the simulated network{place}" in warning
+    sides = r"its \w+ is ([\d.]+)[^,]*, (\w+) ([\d.]+), but the network model gives ([\d.]+)[^,]*, (\w+) it"
+    paper, paper_side, level, network, network_side = re.search(sides, warning).groups()
+    for value, side in ((paper, paper_side), (network, network_side)):
+        assert side == ("above" if float(value) > float(level) else "below")
 
 
 def test_a_conclusion_that_was_not_asked_for_or_is_within_the_errors_gets_no_warning(cli):
