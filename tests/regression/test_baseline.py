@@ -4,6 +4,8 @@ The copies are the package's baseline, the baselines of the releases, and the co
 """
 
 import json
+import re
+import zlib
 from pathlib import Path
 
 import pytest
@@ -29,8 +31,21 @@ def written_tables():
     return {path.stem: baseline.read_rows(path) for path in Path("outputs").rglob("*.csv")}
 
 
+def pdf_outline(path):
+    """Check that a PDF is one whole page with TrueType fonts. Return its size, and how much it draws."""
+    pdf = path.read_bytes()
+    assert pdf.startswith(b"%PDF-") and pdf.rstrip().endswith(b"%%EOF")
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
+    ((width, height),) = re.findall(rb"/MediaBox\s+\[ 0 0 (\S+) (\S+) \]", pdf)
+    (number,) = re.findall(rb"/Contents\s+(\d+) 0 R", pdf)
+    page = zlib.decompressobj().decompress(re.search(rb"(?s)\n%b 0 obj.*?stream\n(.*)" % number, pdf)[1])
+    operators = {"segments": b"l", "markers": b"Do", "texts": b"BT"}
+    counts = {name: page.split().count(operator) for name, operator in operators.items()}
+    return {"width": float(width), "height": float(height), **counts}
+
+
 def test_the_committed_outputs_are_current_and_the_baselines_hold(cli):
-    cli("all --format dat")
+    cli("all")
     tables = written_tables()
     assert tables.keys() == FIGURES
     assert_the_baselines_hold(tables)
@@ -40,6 +55,9 @@ def test_the_committed_outputs_are_current_and_the_baselines_hold(cli):
             json.loads((folder / f"outputs/{stem}.json").read_text("utf-8")) for folder in (Path(), ROOT)
         )
         assert now | {"versions": None} == committed | {"versions": None}, "run `make all`"
+        now, committed = (pdf_outline(folder / f"outputs/{stem}.pdf") for folder in (Path(), ROOT))
+        # Another matplotlib may choose other ticks and contours, so the bytes need not be the same.
+        assert now == pytest.approx(committed, rel=0.1), f"{stem}: run `make all`"
 
 
 def test_the_baselines_hold_for_the_consistent_model(cli):
