@@ -1,5 +1,8 @@
 """Defines `fdrepro check`."""
 
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,47 +12,134 @@ from fdrepro.cli.options import PATH, WORKERS, Options, shared
 from fdrepro.cli.printing import echo_table
 from fdrepro.errors import InputError, choose
 from fdrepro.figures.files.writing import require_writable
+from fdrepro.figures.specs.figure_file import figures_in, find_figure
+from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.regression import baseline
-from fdrepro.regression.guarded_tables import guarded
+from fdrepro.regression.differences import Rows
+from fdrepro.regression.guarded_tables import Makers, figure_tables, guarded
 from fdrepro.workers.tasks import together
 
 _MOST_SHOWN = 40
+# A bare `fdrepro check --update` would rewrite the package's baseline, whatever the user had checked.
+_UPDATE = "add --update to this command"
 
 
 @click.command()
 @click.argument("names", nargs=-1, metavar="[NAME]...")
 @click.option("--update", is_flag=True, help="Rewrite the baseline from what is computed now.")
-@click.option("--baseline", "folder", type=PATH, metavar="DIR", help="Default: the package's own.")
-@shared(*WORKERS)
+@click.option(
+    "--baseline",
+    "folder",
+    type=PATH,
+    metavar="DIR",
+    help="Default: the package's own, or with --config the folder `baseline` beside that file.",
+)
+@shared("config", *WORKERS)
 def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: Any) -> None:
     """Compare recomputed figure data and claims with the baseline.
+
+    With --config FILE it guards the figures of that file. Run it once with --update to make their baseline.
 
     \b
     Examples:
       fdrepro check
       fdrepro check fig2 fig2-consistent claims
     """
-    folder, runner, makers = folder or baseline.FOLDER, Options(**flags).runner(), guarded()
-    names = tuple(next((s for s in (f"fig{n}", f"fig-{n}") if s in makers), n) for n in names)
-    chosen = list(dict.fromkeys(choose(name, makers, "baseline") for name in names)) or list(makers)
+    options = Options(**flags)
+    config, runner, figures = options.config, options.runner(), figures_in(options.config)
+    if config:
+        folder, makers = folder or config.parent / "baseline", figure_tables(figures.values())
+        _protect_packaged_baseline(folder, makers)
+        chosen = [find_figure(figures, name).stem for name in names]
+    else:
+        folder, makers = folder or baseline.FOLDER, guarded()
+        chosen = [_builtin_table(name, figures, makers) for name in names]
+    chosen = list(dict.fromkeys(chosen or makers))
     if update:
-        require_writable(folder)
-    elif not folder.is_dir():
-        raise InputError(f"--baseline: {folder} is not a folder")
-    elif not names and (later := baseline.later_tables(folder)):
-        chosen = [name for name in chosen if name not in later]
-        click.echo(f"This baseline is older than {', '.join(later)}; --update adds them.", err=True)
-    now = dict(zip(chosen, runner.run(together([makers[name]() for name in chosen])), strict=True))
+        if foreign := baseline.in_the_way(folder, chosen):
+            raise InputError(f"{_moving(foreign)}, or choose another --baseline")
+    else:
+        _require_baseline(folder)
+        if not names and not config and (later := [n for n in baseline.later_tables(folder) if n in makers]):
+            chosen = [name for name in chosen if name not in later]
+            click.echo(f"This baseline is older than {', '.join(later)}; --update adds them.", err=True)
+    work = together([makers[name]() for name in chosen])
     if update:
-        baseline.update(folder, now, whole=not names)
-        click.echo(f"Wrote {len(now)} files to {folder}")
+        require_writable(folder, [baseline.file_of(folder, name).name for name in chosen])
+    now = dict(zip(chosen, runner.run(work), strict=True))
+    (_update if update else _compare)(folder, now, whole=not names)
+
+
+def _builtin_table(name: str, figures: Mapping[str, FigureSpec], makers: Makers) -> str:
+    """Return the table of a name that `fig` takes, or of one such as `claims` or `2-consistent`."""
+    if name in makers:
+        return name
+    with suppress(InputError):
+        return find_figure(figures, name).stem
+    return choose(next((s for s in (f"fig{name}", f"fig-{name}") if s in makers), name), makers, "baseline")
+
+
+def _protect_packaged_baseline(folder: Path, names: Iterable[str]) -> None:
+    # A single file may be a link into that folder, and an update would write through it.
+    for path in (baseline.file_of(folder, name) for name in names):
+        if baseline.is_packaged(Path(os.path.realpath(path)).parent):
+            raise InputError(f"{path} would lie in the package's own baseline; choose another --baseline")
+
+
+def _require_baseline(folder: Path) -> None:
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is not a folder; choose another --baseline")
+    if not folder.is_dir():
+        raise InputError(f"there is no baseline in {folder}; {_UPDATE} to make one")
+
+
+def _update(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:
+    baseline.update(folder, now, whole)
+    click.echo(f"Wrote {_counted(len(now), 'file')} to {folder}")
+    if whole and (orphans := baseline.orphans(folder, now)):
+        click.echo(f"Warning: the check will still fail until you {_removal(orphans)}", err=True)
+
+
+def _compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:
+    found = baseline.compare(folder, now, whole)
+    if not found:
+        count = sum(len(rows) - 1 for rows in now.values())
+        click.echo(f"The baseline holds: {_counted(count, 'row')} in {_counted(len(now), 'file')}.")
         return
-    found = baseline.compare(folder, now, whole=not names)
-    if found:
-        rows = [[name, d.where, d.what, d.baseline, d.now] for name, d in found[:_MOST_SHOWN]]
-        echo_table(["file", "where", "difference", "baseline", "now"], rows)
-        files = ", ".join(dict.fromkeys(name for name, _ in found))
-        raise click.ClickException(
-            f"{len(found)} differences from the baseline, in {files}; --update accepts them"
-        )
-    click.echo(f"The baseline holds: {sum(len(rows) - 1 for rows in now.values())} rows in {len(now)} files.")
+    rows = [[name, d.where, d.what, d.baseline, d.now] for name, d in found[:_MOST_SHOWN]]
+    echo_table(["file", "where", "difference", "baseline", "now"], rows)
+    names = list(dict.fromkeys(name for name, _ in found))
+    raise click.ClickException(
+        f"{_counted(len(found), 'difference')} from the baseline, in {', '.join(names)}; "
+        + _advice(folder, now, names)
+    )
+
+
+def _advice(folder: Path, now: Mapping[str, Rows], failed: Sequence[str]) -> str:
+    """Return all the steps that clear the failure of these tables, and no others."""
+    if cause := baseline.flaw(now):
+        return cause
+    # An update deletes only in the package's own folder.
+    gone = [name for name in failed if name not in now and not baseline.is_packaged(folder)]
+    steps = [_moving(foreign)] if (foreign := baseline.in_the_way(folder, now)) else []
+    if len(gone) < len(failed):
+        steps.append(_UPDATE)
+    if gone:
+        steps.append(_removal([baseline.file_of(folder, name) for name in gone]))
+    return f"if that is meant, {', and '.join(steps)}"
+
+
+def _moving(paths: Sequence[Path]) -> str:
+    return f"move away {', '.join(map(str, paths))}, which fdrepro did not write and will not replace"
+
+
+def _removal(paths: Sequence[Path]) -> str:
+    return (
+        f"remove {', '.join(map(str, paths))}, which this command no longer computes "
+        "(or give each figure file a --baseline of its own)"
+    )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

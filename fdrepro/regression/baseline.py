@@ -1,30 +1,45 @@
-"""Reads and writes the baseline, which is one CSV for each guarded table."""
+"""Reads and writes a baseline, which is a folder with one CSV for each guarded table."""
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from fdrepro.errors import InputError, RunError
+from fdrepro.evaluation.requests import VALUE_NAMES
 from fdrepro.figures.files.writing import write_files
 from fdrepro.figures.tables.table import csv_bytes
 from fdrepro.parsing.files import read_text
-from fdrepro.regression.differences import Difference, Rows, differences, is_number_or_empty
+from fdrepro.regression.differences import Difference, Rows, differences
 from fdrepro.regression.guarded_tables import ADDED_TABLES
 
 FOLDER = Path(__file__).parent / "baseline_data"
 
+_MOST_BYTES = 250_000_000  # twice the table of the largest figure that a file may describe
+
+
+def is_packaged(folder: Path) -> bool:
+    """Say whether a path leads to the package's own baseline, however it is spelled."""
+    return folder.is_dir() and FOLDER.is_dir() and folder.samefile(FOLDER)
+
+
+def file_of(folder: Path, name: str) -> Path:
+    return folder / f"{name}.csv"
+
 
 def compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> list[tuple[str, Difference]]:
-    """Return the differences by file. With `whole`, a file that nothing computes is a difference too.
+    """Return the differences by file. With `whole`, a table that nothing computes is a difference too.
 
     A user's own baseline may be from a release whose simulation was less sharp.
     """
-    found = [(path.stem, Difference("the file", "missing now")) for path in _orphans(folder, now) if whole]
+    found = [(path.stem, Difference("the file", "missing now")) for path in orphans(folder, now) if whole]
     for name, rows in now.items():
+        path = file_of(folder, name)
+        if not path.is_file():
+            found.append((name, Difference("the file", "extra: not in the baseline")))
+            continue
         try:
-            before = read_rows(folder / f"{name}.csv")
-            found += [(name, d) for d in differences(before, rows, may_sharpen=folder != FOLDER)]
+            found += [(name, d) for d in differences(read_rows(path), rows, not is_packaged(folder))]
         except InputError as error:
             found.append((name, Difference("the file", str(error))))
     return found
@@ -34,28 +49,62 @@ def later_tables(folder: Path) -> list[str]:
     """Return the tables that were added after the release that saved a user's baseline."""
     later: list[str] = []
     for names in reversed(ADDED_TABLES):
-        if folder == FOLDER or any((folder / f"{name}.csv").exists() for name in names):
+        if is_packaged(folder) or any(file_of(folder, name).exists() for name in names):
             break
         later = [*names, *later]
     return later
 
 
-def update(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:
+def in_the_way(folder: Path, names: Iterable[str]) -> list[Path]:
+    """Return what has the name of one of these tables but is something else, which an update would lose."""
+
+    def may_be_replaced(path: Path) -> bool:
+        return path.is_file() and (is_packaged(folder) or not path.stat().st_size or _is_table(path))
+
+    return [path for name in names if (path := file_of(folder, name)).exists() and not may_be_replaced(path)]
+
+
+def flaw(now: Mapping[str, Rows]) -> str:
+    """Say why these tables cannot become a baseline. Return "" if they can."""
+    # A table that differs from itself, as one with a NaN does, would fail every later check.
     for name, rows in now.items():
-        if not all(is_number_or_empty(text) for row in rows[1:] for text in row[-3:]):
-            raise RunError(f"{name} holds a value that is not a number; the baseline is unchanged")
-    write_files({folder / f"{name}.csv": csv_bytes(rows) for name, rows in now.items()})
-    # A user's own folder may hold other files.
-    for path in _orphans(folder, now) if whole and folder == FOLDER else ():
+        if found := differences(rows, rows):
+            return f"{name} cannot be stored as a baseline: at {found[0].where}, {found[0].what}"
+    return ""
+
+
+def update(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:
+    """Store the tables. With `whole`, the package's own baseline loses those that nothing computes."""
+    if cause := flaw(now):
+        raise RunError(f"{cause}; the baseline is unchanged")
+    write_files({file_of(folder, name): csv_bytes(rows) for name, rows in now.items()})
+    for path in orphans(folder, now) if whole and is_packaged(folder) else ():
         path.unlink()
 
 
-def _orphans(folder: Path, now: Mapping[str, Rows]) -> list[Path]:
-    return sorted(path for path in folder.glob("*.csv") if path.stem not in now)
+def orphans(folder: Path, names: Iterable[str]) -> list[Path]:
+    """Return the stored tables that are not among these. A file of another format is not a table."""
+    # Files are compared, not names, because letter case does not tell files apart on Windows and macOS.
+    used = [path for name in names if (path := file_of(folder, name)).is_file()]
+    return [
+        path for path in sorted(folder.glob("*.csv")) if _is_table(path) and not any(map(path.samefile, used))
+    ]
+
+
+def _is_table(path: Path) -> bool:
+    """Say whether a file starts with the header that fdrepro writes."""
+    try:
+        if not path.is_file():  # reading a pipe would wait for ever
+            return False
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            header = file.readline(1000).strip().replace('"', "").split(",")
+    except OSError:
+        return False
+    return [header[0], *header[-3:]] == ["model", *VALUE_NAMES]
 
 
 def read_rows(path: Path) -> Rows:
     try:
-        return [row for row in csv.reader(io.StringIO(read_text(path, 50_000_000), newline="")) if row]
+        return [row for row in csv.reader(io.StringIO(read_text(path, _MOST_BYTES), newline="")) if row]
     except csv.Error as error:
         raise InputError(f"{path}: not a CSV file: {error}") from None

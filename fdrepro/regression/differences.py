@@ -53,7 +53,7 @@ def _by_place(rows: Rows, width: int, found: list[Difference]) -> dict[str, Sequ
     return values
 
 
-def is_number_or_empty(text: str) -> bool:
+def _is_number_or_empty(text: str) -> bool:
     try:
         return not text or math.isfinite(float(text))
     except ValueError:
@@ -66,7 +66,7 @@ def _value_differences(
     broken = [
         Difference(place, f"{name} is not a number" if old and new else f"{name} is missing", old, new)
         for name, old, new in zip(VALUE_NAMES, before, after, strict=True)
-        if bool(old) != bool(new) or not (is_number_or_empty(old) and is_number_or_empty(new))
+        if bool(old) != bool(new) or not (_is_number_or_empty(old) and _is_number_or_empty(new))
     ]
     yield from broken
     if broken:

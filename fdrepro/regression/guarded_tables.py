@@ -1,14 +1,19 @@
-"""Lists what the baseline guards: the built-in figures, the terms of the models, and the claims."""
+"""Lists what a baseline guards: a file's figures, or the built-in ones, the models' terms and the claims."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import chain
+from typing import TypeAlias
 
+from fdrepro.errors import InputError
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
-from fdrepro.figures.runs import Run, figure_run
+from fdrepro.figures.runs import figure_run
 from fdrepro.figures.specs.figure_file import builtin_figures
+from fdrepro.figures.specs.spec import FigureSpec
+from fdrepro.figures.tables.advice import advise_on_figure
 from fdrepro.figures.tables.table import csv_rows, value_texts
+from fdrepro.figures.tables.tabulate import tabulate
 from fdrepro.montecarlo.engine import simulator_of
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.paper.assessment import Assessment, assess
@@ -17,6 +22,9 @@ from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
 from fdrepro.workers.tasks import Work, together
+
+# What makes each table, by the name of its baseline file.
+Makers: TypeAlias = dict[str, Callable[[], Work[Rows]]]
 
 # The tables that each release since 1.1.0 added. A baseline saved before a release has none of its tables.
 ADDED_TABLES = (
@@ -86,16 +94,25 @@ _DEPLOYMENT_CASES: dict[str, dict[str, object]] = {
 _CASE_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge", "uplink_edge")
 
 
-def guarded() -> dict[str, Callable[[], Work[Rows]]]:
-    """Return what makes each table, by the name of its baseline file."""
+def figure_tables(figures: Iterable[FigureSpec]) -> Makers:
+    """Return the tables of these figures, each under its own model."""
+    return {figure.stem: partial(_figure_rows, figure) for figure in figures}
+
+
+def guarded() -> Makers:
+    """Return the tables of the package's baseline."""
     figures = builtin_figures().values()
-    runs = [figure_run(figure, {}, Sampling()) for figure in figures]
-    runs += [
-        figure_run(figure, {"model": "consistent"}, Sampling())
-        for figure in figures
-        if figure.is_from_theorems and "model" not in figure.keys
-    ]
-    tables = {run.stem: partial(_figure_rows, run) for run in runs}
+    tables = figure_tables(figures)
+    for figure in figures:
+        chooses_model = "model" in figure.keys or any("model" in curve.keys for curve in figure.curves)
+        if figure.is_from_theorems and not chooses_model:
+            run = figure_run(figure, {"model": "consistent"}, Sampling())
+            if run.stem.casefold() in map(str.casefold, tables):
+                raise InputError(
+                    f"figures.yaml: the figure {figure.name}-consistent has the files of figure "
+                    f"{figure.name} under that model; rename it"
+                )
+            tables[run.stem] = partial(_figure_rows, run.figure)
     return {
         **tables,
         "network": partial(_case_rows, _NETWORK_CASES, 40_000),
@@ -105,8 +122,11 @@ def guarded() -> dict[str, Callable[[], Work[Rows]]]:
     }
 
 
-def _figure_rows(run: Run) -> Work[Rows]:
-    return run.work().then(lambda tables: list(csv_rows(tables)))
+def _figure_rows(figure: FigureSpec) -> Work[Rows]:
+    work = tabulate(figure, Sampling())
+    # A key or a curve with no effect is not guarded, so it gets its warning. The model is not judged.
+    advise_on_figure(figure, checks_model=False)
+    return work.then(lambda table: list(csv_rows([table])))
 
 
 def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[Rows]:

@@ -70,10 +70,33 @@ def test_other_random_numbers_pass():
 
 
 def test_only_update_writes_a_baseline(cli):
-    cli("check fig1 --baseline new", code=2)
+    assert "add --update" in cli("check fig1 --baseline new", code=2).stderr
     assert not Path("new").exists()
     cli("check fig1 --baseline new --update")
     assert "holds" in cli("check fig1 --baseline new").stdout
+
+
+def test_a_built_in_table_has_the_names_that_fig_takes(cli):
+    assert "in 1 file." in cli("check siso-gain SISO_gain fig-siso-gain").stdout
+
+
+def test_an_update_is_not_advised_for_values_that_it_would_refuse(cli, monkeypatch):
+    rows = changed(4, lambda _: "nan")
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: {"fig1": lambda: Work([], lambda _: rows)})
+    assert "--update" not in cli("check --baseline .", code=1).stderr.splitlines()[-1]
+    assert "analytic is not a number" in cli("check --baseline . --update", code=1).stderr
+    assert not Path("fig1.csv").exists()
+
+
+def test_an_update_of_the_packages_baseline_removes_only_its_old_tables(cli, monkeypatch, tmp_path):
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: {"fig1": lambda: Work([], lambda _: ROWS)})
+    shutil.copy(baseline.FOLDER / "fig1.csv", "fig9.csv")
+    Path("notes.csv").write_text("x,y\n")
+    monkeypatch.setattr(baseline, "FOLDER", tmp_path)
+    assert cli("check", code=1).stderr.endswith("add --update to this command\n")
+    cli("check --update")
+    assert sorted(path.name for path in tmp_path.glob("*.csv")) == ["fig1.csv", "notes.csv"]
+    cli("check")
 
 
 def test_a_file_that_nothing_computes_is_a_difference(tmp_path):

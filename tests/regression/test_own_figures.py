@@ -1,0 +1,117 @@
+"""Guards the figures of a user's file with `check --config`, and follows the advice of each failure."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import read_csv
+
+from fdrepro.regression import baseline
+
+FILE, FOLDER = Path("my paper/figures.yaml"), Path("my paper/baseline")
+RATES = {
+    "sweep": {"users": [1, 2]},
+    "curves": {"a, b": {"model": "paper"}, "=c": {"model": "consistent"}},
+    "metrics": "downlink",
+}
+POWERS = {"source": "power-distribution", "sweep": {"power_dbm": [0, 10]}}
+FIGURES = {"my rates (v1.2)": RATES, "1": POWERS}
+
+
+@pytest.fixture
+def check(cli):
+    """Writes these figures to the file, and checks it."""
+    FILE.parent.mkdir()
+
+    def run(figures, *words, code=0):
+        FILE.write_text(json.dumps({"figures": figures}))
+        return cli("check --config", FILE, *words, code=code)
+
+    return run
+
+
+@pytest.fixture
+def stored(check):
+    check(FIGURES, "--update")
+
+
+def test_a_missing_baseline_says_how_to_make_one(check):
+    assert f"no baseline in {FOLDER}; add --update" in check(FIGURES, code=2).stderr
+    assert not FOLDER.exists()
+    check(FIGURES, "--update")
+    assert {path.name for path in FOLDER.glob("*.csv")} == {"fig-my rates (v1.2).csv", "fig1.csv"}
+    assert "in 2 files" in check(FIGURES).stdout
+
+
+def test_each_figure_has_the_table_that_fig_writes(check, cli, few_layouts):
+    cells = {"scenario": {"model": "network", "users": 1}, "sweep": {"rician_k": [0, 1]}, "metrics": "uplink"}
+    check({**FIGURES, "cells": cells}, "--update", "--baseline", "other")
+    assert not FOLDER.exists()
+    cli("all --format dat --out outputs --config", FILE)
+    for stem in ("fig-my rates (v1.2)", "fig1", "figcells"):
+        assert read_csv(f"other/{stem}.csv") == read_csv(f"outputs/{stem}.csv")
+
+
+def test_style_is_no_difference(check, stored):
+    Path("my paper/points.csv").write_text("users,mine\n1,3\n2,4\n")
+    curves = {"=c": {"model": "consistent", "legend": "C"}, "a, b": {"model": "paper", "colour": "red"}}
+    panels = [{"metric": "downlink", "log": True, "title": "Down", "overlay": "points.csv"}]
+    styled = RATES | {"curves": curves, "panels": panels, "title": "Rates", "width": 3, "legend": "below"}
+    assert not check(FIGURES | {"my rates (v1.2)": styled}).stderr
+
+
+@pytest.mark.parametrize(
+    ("change", "stem"),
+    [
+        ({"my rates (v1.2)": RATES | {"scenario": {"bs_power_dbm": 30.01}}}, "fig-my rates (v1.2)"),
+        ({"new": POWERS}, "fignew"),
+    ],
+)
+def test_a_changed_or_new_figure_fails_until_an_update(check, stored, change, stem):
+    assert f"in {stem}; if that is meant, add --update" in check(FIGURES | change, code=1).stderr
+    check(FIGURES | change, "1")
+    check(FIGURES | change, "--update", *change)
+    check(FIGURES | change)
+
+
+def test_a_removed_figure_fails_until_its_table_is_removed(check, stored):
+    removal = f"remove {FOLDER / 'fig-my rates (v1.2).csv'}"
+    failure = check({"1": POWERS}, code=1).stderr
+    assert removal in failure and "--update" not in failure
+    failure = check({"2": POWERS}, code=1).stderr
+    assert removal in failure and "--update" in failure
+    assert removal in check({"1": POWERS}, "--update").stderr
+    (FOLDER / "fig-my rates (v1.2).csv").unlink()
+    check({"1": POWERS})
+
+
+def test_other_files_are_no_difference_and_are_never_replaced(check):
+    FOLDER.mkdir()
+    others = {"notes.csv": b"x,y\n1,2\n", "empty.csv": b"", "binary.csv": b"\xff\0", "fig1.csv": b"x,y\n"}
+    for name, content in others.items():
+        (FOLDER / name).write_bytes(content)
+    (FOLDER / "folder.csv").mkdir()
+    assert f"move away {FOLDER / 'fig1.csv'}" in check({"1": POWERS}, code=1).stderr
+    assert f"move away {FOLDER / 'fig1.csv'}" in check({"1": POWERS}, "--update", code=2).stderr
+    assert not check({"2": POWERS}, "--update").stderr
+    check({"2": POWERS})
+    assert {name: (FOLDER / name).read_bytes() for name in others} == others
+
+
+def test_the_packages_baseline_is_never_touched(check, monkeypatch):
+    monkeypatch.setattr(baseline, "FOLDER", shutil.copytree(baseline.FOLDER, Path("packaged").absolute()))
+    before = read_csv("packaged/fig1.csv")
+    refused = check(FIGURES, "--update", "--baseline", "my paper/../packaged", code=2)
+    assert "the package's own baseline" in refused.stderr
+    check({"1": POWERS}, "--update")
+    assert read_csv("packaged/fig1.csv") == before
+
+
+def test_what_is_not_guarded_gets_a_warning(check):
+    unshown = RATES | {"metrics": [], "panels": [{"metric": "downlink", "curves": ["=c"]}]}
+    assert "'a, b' is left out" in check({"a": unshown}, "--update").stderr
+
+
+def test_only_the_files_own_figures_can_be_named(check):
+    assert "choose from my rates (v1.2), 1" in check(FIGURES, "claims", "--update", code=2).stderr
