@@ -17,6 +17,7 @@ from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.paper.assessment import Finding, assess, needs_of
 from fdrepro.paper.assessment import estimate as delta_method
 from fdrepro.paper.errata import errata
+from fdrepro.paper.figure_claims import fig1_uplinks
 from fdrepro.system.sampling import Sampling
 
 ROOT = Path(__file__).parents[1]
@@ -153,6 +154,16 @@ def errata_table():
     return markdown(["Item", "Evaluated at", "Printed", "True", "Correction"], rows)
 
 
+def markers_text():
+    printed, assumed = fig1_uplinks()
+    return (
+        "The paper says that its simulation confirms Fig. 1, and that it draws the gains of Assumption 4.\n"
+        f"With those, the massive-MIMO uplink at beta 4 is {assumed:.2f} bit/s/Hz, against {printed:.2f} "
+        "from (26) as printed.\n"
+        "**We infer** that its markers missed its line, or that its simulation shared the misprint.\n"
+    )
+
+
 def parts(assessments):
     return {
         "gallery": gallery(),
@@ -163,6 +174,7 @@ def parts(assessments):
         "averaging": averaging_table(),
         "edge": edge_table(),
         "errata": errata_table(),
+        "markers": markers_text(),
     }
 
 

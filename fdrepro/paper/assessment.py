@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import add
 
+from fdrepro.errors import located
 from fdrepro.evaluation.measuring import analytic_values, simulation
 from fdrepro.montecarlo.estimates import Replicated
 from fdrepro.paper import figure_claims, special_case_claims
@@ -56,6 +57,11 @@ class Assessment:
 
 def assess(network: Sampling | None = None) -> Work[list[Assessment]]:
     """Return the work that assesses every claim. A sampling adds the network, for those on Figs. 1 to 5."""
+    # A dry run refuses, before any work, a figures.yaml that does not give a claim its scenarios.
+    for claim in figure_claims.CLAIMS:
+        with located(f"the claim {claim.name} ({claim.where}) cannot be judged"):
+            for quantity in claim.quantities:
+                needs_of(quantity, "paper")
     simulated = [claim for claim in CLAIMS if network and claim.concerns_figures]
     measures = (
         m for claim in simulated for quantity in claim.quantities for m in needs_of(quantity, "network")

@@ -1,37 +1,59 @@
 """States the claims of Section VII, on the scenarios of Figs. 1 to 5."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import Chebyshev
 
+from fdrepro.analytic.theorems import analyse
+from fdrepro.errors import InputError, quoted
 from fdrepro.figures.specs.figure_file import builtin_figures
+from fdrepro.figures.specs.spec import ONLY_CURVE
 from fdrepro.paper.claim import DECIBELS, PERCENT, POINTS, RATIO, Claim, ModelValues, Quantity, near, percent
 from fdrepro.system.scenario import Scenario
 
 _Compute = Callable[[ModelValues], float]
+_Lookup = Callable[[], Scenario]
 _RATE, _CHANGE = ".2f", "+.2f"  # bit/s/Hz
 
 
-def _of_figure(name: str, label: str = "base") -> Scenario:
-    figure = builtin_figures()[name]
-    return Scenario(**{**figure.keys, **next(curve.keys for curve in figure.curves if curve.label == label)})
+def _of_figure(name: str, swept: Collection[str], label: str = ONLY_CURVE, **keys: object) -> Scenario:
+    """Return the scenario of a built-in figure's curve. The claims choose the values of the `swept` keys."""
+    figure = builtin_figures().get(name)
+    if figure is None:
+        raise InputError(f"it needs figure {name}, which figures.yaml does not have; put it back")
+    curves = {curve.label: curve.keys for curve in figure.curves}
+    if label not in curves:
+        raise InputError(
+            f"it needs the curve {quoted(label)}, which figure {name} ({figure.place}) does not have; "
+            "give that name to the curve with the paper's settings"
+        )
+    # Such a key would otherwise take its default, which need not be the paper's value.
+    if unset := [axis.key for axis in figure.axes if axis.key not in swept]:
+        raise InputError(
+            f"it needs one value of {unset[0]}, which figure {name} ({figure.place}) sweeps; "
+            "put your sweep in a figure of its own"
+        )
+    return Scenario(**{**figure.keys, **curves[label], **keys})
 
 
-_MIMO, _SISO = _of_figure("1", "Massive MIMO"), _of_figure("1", "SISO")
-_FIG2 = _of_figure("2", "U = 1").replace(si_attenuation_db=-math.inf)
-_FIG3, _FIG4 = _of_figure("3"), _of_figure("4")
-_FIG5 = _of_figure("5", "sia").replace(si_attenuation_db=-60)
+# Each scenario is looked up only when it is used, so that other commands work whatever figures.yaml holds.
+_FIG1 = partial(_of_figure, "1", ["path_loss_exponent"], path_loss_exponent=4)
+_MIMO, _SISO = partial(_FIG1, "Massive MIMO"), partial(_FIG1, "SISO")
+_FIG2 = partial(_of_figure, "2", ["si_attenuation_db"], "U = 1", si_attenuation_db=-math.inf)
+_FIG3 = partial(_of_figure, "3", ["tx_antennas", "rx_antennas"])
+_FIG4 = partial(_of_figure, "4", ["bs_power_dbm", "mt_max_power_dbm"])
+_FIG5 = partial(_of_figure, "5", ["si_attenuation_db"], "sia", si_attenuation_db=-60)
 
 
-def _value(metric: str, scenario: Scenario, **keys: object) -> _Compute:
-    return lambda model: model.metric(metric, scenario, **keys)
+def _value(metric: str, scenario: _Lookup, **keys: object) -> _Compute:
+    return lambda model: model.metric(metric, scenario(), **keys)
 
 
-def _gain(metric: str, scenario: Scenario, **keys: object) -> _Compute:
+def _gain(metric: str, scenario: _Lookup, **keys: object) -> _Compute:
     return _as_percent(_value(metric, scenario, **keys))
 
 
@@ -57,9 +79,7 @@ def _sia_over(link: str, control: str) -> _Compute:
 
 def _downlink_share_at_best_sum(model: ModelValues) -> float:
     grid = [
-        _FIG4.replace(bs_power_dbm=down, mt_max_power_dbm=up)
-        for down in (10, 23, 33, 43)
-        for up in (0, 10, 13, 23)
+        _FIG4(bs_power_dbm=down, mt_max_power_dbm=up) for down in (10, 23, 33, 43) for up in (0, 10, 13, 23)
     ]
     total, downlink = max((model.metric("sum", point), model.metric("downlink", point)) for point in grid)
     return 100 * downlink / total
@@ -67,11 +87,22 @@ def _downlink_share_at_best_sum(model: ModelValues) -> float:
 
 def _break_even(model: ModelValues, users: int) -> float | None:
     """Return the root of a polynomial through the gain, so that a simulation needs one set of scenarios."""
-    surplus = np.vectorize(lambda db: model.metric("gain", _FIG2, users=users, si_attenuation_db=db) - 1)
+    surplus = np.vectorize(lambda db: model.metric("gain", _FIG2(), users=users, si_attenuation_db=db) - 1)
     roots = np.array(Chebyshev.interpolate(surplus, 40, domain=[-120, -60]).roots(), complex)
     return max(
         (float(root.real) for root in roots if root.imag == 0 and -120 <= root.real <= -60), default=None
     )
+
+
+def fig1_uplinks() -> tuple[float, float]:
+    """Return the massive-MIMO uplink of Fig. 1 at beta 4, by (26) as printed and by Assumption 4.
+
+    Both are in bit/s/Hz, and both keep the one shared power of Theorem 2.
+    """
+    printed = _MIMO(model="paper")
+    # The printed (26) divides the gain between base stations by U, and a loss of -10 log U undoes that.
+    assumed = printed.replace(bs_to_bs_loss_db=printed.bs_to_bs_loss_db - 10 * math.log10(printed.users))
+    return analyse(printed).uplink, analyse(assumed).uplink
 
 
 _ANTENNA_GAIN = partial(_gain, "gain", _FIG3)
@@ -105,8 +136,8 @@ CLAIMS = (
     _claim(
         "best-gains",
         "VII-2, Fig. 2",
-        "With no SI and U 1, full duplex gains 47 %: 73 % on the downlink and 1 % on the uplink",
-        "each rounds to the stated digits",
+        "With almost no SI and U 1, full duplex gains 47 %: 73 % on the downlink and 1 % on the uplink",
+        "with no SI, each rounds to the stated digits",
         [
             Quantity("both links", PERCENT, _gain("gain", _FIG2)),
             Quantity("downlink", PERCENT, _gain("downlink_gain", _FIG2)),
@@ -117,9 +148,8 @@ CLAIMS = (
     _claim(
         "break-even",
         "VII-2, Fig. 2",
-        "Full duplex gains only with an SI attenuation below about -80 dB. This is judged at U 1; more users "
-        "may need more cancellation, or never gain",
-        "at U 1 it breaks even within 3 dB of -80; U 5 and 10 are for information",
+        "Full duplex gains only with an SI attenuation well below -80 dB",
+        "our reading is that at U 1 it breaks even within 3 dB of -80; U 5 and 10 are for information",
         [Quantity(f"U {users}", DECIBELS, partial(_break_even, users=users)) for users in (1, 5, 10)],
         near((-80,), (3,)),
     ),

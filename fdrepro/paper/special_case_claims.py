@@ -61,7 +61,7 @@ CLAIMS = (
     Claim(
         "siso-half-duplex",
         "VI-A, after Lemma 6",
-        "Half-duplex SISO gives about 3 nats over two slots, and 2.72 by its bound",
+        "Half-duplex SISO gives about 3 nats over two slots, and about 2.72 by its bound",
         "each rounds to the stated digits",
         [Quantity("exact", _NATS, _half_duplex_nats), Quantity("bounded", _NATS, lambda _: _bound_nats(1))],
         near((3, 2.72), (0.5, 0.005)),
@@ -117,7 +117,7 @@ CLAIMS = (
     Claim(
         "siso-gain",
         "VI-A, after Lemma 7",
-        "The best SISO gain is about 9 %, and 13 % by the bounds",
+        "The best SISO gain is about 9 %, and about 13 % by the bounds",
         "each rounds to the stated digits",
         [
             Quantity("exact", PERCENT, lambda m: percent(m.metric("gain", siso_scenario()))),
@@ -128,7 +128,7 @@ CLAIMS = (
     Claim(
         "mimo-fit",
         "VI-B, Corollary 6",
-        "(51) fits the gain, with R^2 0.999 and variance 1.17e-3",
+        "(51) fits the gain, with R^2 about 0.999 and variance about 1.17e-3",
         "on N 50 to 500 and U 1 to 10, R^2 rounds to 0.999 or more and the variance is at most 10 % above",
         [
             Quantity("uncentred R^2", ".4f", _fit_r_squared),
@@ -142,8 +142,8 @@ CLAIMS = (
     Claim(
         "mimo-trends",
         "VI-B, after Corollary 6",
-        "The gain rises with the antennas and falls with the users",
-        "the first change is positive and the second negative",
+        "The gain rises with the antennas and falls with the users, both logarithmically",
+        "the first change is positive and the second negative; the shape is not judged",
         [
             Quantity("N 50 to 500, U 5", POINTS, lambda m: _gain_at(500, 5)(m) - _gain_at(50, 5)(m)),
             Quantity("U 1 to 10, N 200", POINTS, lambda m: _gain_at(200, 10)(m) - _gain_at(200, 1)(m)),

@@ -1,17 +1,22 @@
 import json
 import math
+import subprocess
+import sys
+from dataclasses import replace
 
 import mpmath as mp
 import numpy as np
 import pytest
 from helpers import REFERENCES, SISO, assert_mean, assert_standard_normal
 
-from fdrepro import Scenario
+from fdrepro import Scenario, analyse
 from fdrepro.beamformers import rayleigh_channel
 from fdrepro.evaluation.measuring import simulation
+from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.paper import assessment as claims
 from fdrepro.paper.claim import Quantity, verdict
 from fdrepro.paper.errata import errata
+from fdrepro.paper.figure_claims import fig1_uplinks
 from fdrepro.system.sampling import Sampling
 
 # Printed and true, from a separate quadrature of each formula and of its definition. None diverges.
@@ -125,6 +130,16 @@ def test_the_numbers_of_figs_1_and_2_follow_from_the_reference_values(assessed, 
     assert assessed["best-gains"].findings[model].values == pytest.approx(100 * (gains - 1), abs=1e-3)
 
 
+def test_assumption_4_gives_another_uplink_in_fig_1_than_equation_26(monkeypatch):
+    """The second value must be what `paper` gives if its gains between base stations are Gamma(U, 1)."""
+    scenario = {"rician_k": 1, "si_attenuation_db": -80, "tx_antennas": 80, "rx_antennas": 20, "users": 8}
+    printed, assumed = fig1_uplinks()
+    assert f"{printed:.2f}, {assumed:.2f}" == "1.66, 1.23"
+    assert printed == pytest.approx(reference(**scenario)[1], rel=1e-5)
+    monkeypatch.setattr("fdrepro.analytic.models.SharedPower.bs_to_bs_scale", 1.0)
+    assert assumed == pytest.approx(analyse(Scenario(**scenario)).uplink)
+
+
 def test_the_siso_numbers_follow_from_the_separate_quadrature(assessed):
     bounds, exact = zip(MISPRINTS["(42)"], MISPRINTS["(43)"], strict=True)  # each in full and half duplex
     assert assessed["siso-half-duplex"].findings["paper"].values == pytest.approx(
@@ -170,6 +185,39 @@ def test_claims_as_json_have_a_network_column_on_request(cli):
     for row in rows:
         assert all(("network_stderr" in q) == ("Fig." in row["where"]) for q in row["quantities"])
     assert {row["verdict"] for row in rows} == {"holds", "holds in part", "fails"}
+
+
+def renamed(figure, label):
+    curves = [replace(curve, label="other") if curve.label == label else curve for curve in figure.curves]
+    return replace(figure, curves=tuple(curves))
+
+
+@pytest.mark.parametrize(
+    ("name", "edit", "words"),
+    [
+        *((name, lambda _: None, f"needs figure {name}") for name in "12345"),
+        ("1", lambda figure: renamed(figure, "SISO"), "curve 'SISO', which figure 1"),
+        ("5", lambda figure: renamed(figure, "sia"), "curve 'sia', which figure 5"),
+        ("4", lambda figure: replace(figure, axes=builtin_figures()["3"].axes), "one value of tx_antennas"),
+        ("3", lambda figure: replace(figure, keys={"users": 20}), "transmit-antennas (VII-3, Fig. 3)"),
+    ],
+)
+def test_the_claims_name_what_they_miss_and_other_checks_work(cli, monkeypatch, name, edit, words):
+    edited = {**builtin_figures(), name: edit(builtin_figures()[name])}
+    edited = {key: figure for key, figure in edited.items() if figure}
+    for module in ("paper.figure_claims", "regression.guarded_tables"):
+        monkeypatch.setattr(f"fdrepro.{module}.builtin_figures", lambda: edited)
+    assert words in cli("claims", code=2).stderr
+    assert words in cli("check claims", code=2).stderr
+    assert "holds" in cli("check siso-gain").stdout
+
+
+def test_the_commands_load_without_the_papers_figures():
+    program = (
+        "from fdrepro.figures.specs import figure_file; figure_file.builtin_figures = dict\n"
+        "import fdrepro.cli.check, fdrepro.cli.claims"
+    )
+    subprocess.run([sys.executable, "-c", program], check=True, timeout=300)
 
 
 def test_only_equation_26_reaches_a_figure(cli):
