@@ -34,6 +34,7 @@ ADDED_TABLES = (
     ),
     ("figpremises", "premises-terms"),
     ("deployment-terms",),
+    ("scheme-terms",),
 )
 
 _QUIET = {"noise_density_dbm_hz": -math.inf, "si_attenuation_db": -math.inf}
@@ -91,6 +92,22 @@ _DEPLOYMENT_CASES: dict[str, dict[str, object]] = {
     **{f"{model}, all antennas": {"model": model, **_ALL_ANTENNAS} for model in ANALYTIC_MODELS},
     **{f"{model}, half-duplex terminals": {"model": model, **_PHONES} for model in ANALYTIC_MODELS},
 }
+_REGULARISED = {**_GRID, "precoder": "rzf", "tx_antennas": 4, "rx_antennas": 4}
+_LONE_CELLS = {**_REGULARISED, "bs_density_per_km2": 0.1}
+_SCHEME_CASES: dict[str, dict[str, object]] = {
+    "rzf, noise": {**_LONE_CELLS, "duplex": "half"},
+    "rzf, other cells": {**_REGULARISED, **_QUIET, "duplex": "half", "power_control": "fixed"},
+    "rzf, other stations": {**_REGULARISED, **_QUIET, "bs_to_bs_loss_db": 5},
+    "rzf, far field": {**_REGULARISED, **_QUIET, "duplex": "half", "path_loss_exponent": 2.05},
+    "rzf, SI": {
+        **_REGULARISED,
+        **_APART,
+        "si_attenuation_db": -100,
+        "rician_k": 2,
+        "terminal_duplex": "half",
+    },
+    "rzf, pilots": {**_REGULARISED, "duplex": "half", "pilot_reuse": 1, "p0_dbm": -95},
+}
 _CASE_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge", "uplink_edge")
 
 
@@ -118,6 +135,7 @@ def guarded() -> Makers:
         "network": partial(_case_rows, _NETWORK_CASES, 40_000),
         "premises-terms": partial(_case_rows, _PREMISE_CASES, 10_000),
         "deployment-terms": partial(_case_rows, _DEPLOYMENT_CASES, 4096),
+        "scheme-terms": partial(_case_rows, _SCHEME_CASES, 4096),
         "claims": lambda: assess().then(_claim_rows),
     }
 

@@ -43,11 +43,11 @@ class Solution:
     model: str
     key: str
     metric: str
-    _is_simulated: bool
-    _simulator: str | None
     _tried: dict[float, float]  # the metric at each value of the key that the search tried
     _note: str = ""
     _is_undecided: bool = False
+    _is_simulated: bool = False
+    _simulator: str | None = None
 
     def __repr__(self) -> str:
         """Give the text that `fdrepro solve` prints."""

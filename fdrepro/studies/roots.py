@@ -79,7 +79,7 @@ def noisy_roots(
 
     What happens between them is within the noise, so it never counts as more than one crossing. Points within
     the noise of the target anywhere else get a warning. If no two points lie clearly on opposite sides, a
-    change of sides next to an end of the range is still returned, as undecided and with that warning.
+    change of sides on a slope next to an end of the range is returned as undecided, with that warning.
     """
     known: dict[float, Estimate] = {}
     wanted, crossed = scan, list[list[float]]()
@@ -98,6 +98,9 @@ def noisy_roots(
         if not wanted:
             break
     found = [_crossing(bracket, [known[x] for x in bracket], target) for bracket in brackets]
+    if not decided:
+        # On a slope, a clear point lies several errors from the crossing. A nearer one shows a plateau.
+        found = [(root, stderr) for root, stderr in found if all(abs(x - root) > stderr for x in clear)]
     elsewhere = (x for x in sorted(known) if not any(b[0] <= x <= b[-1] for b in crossed))
     if unsure := [x for x in elsewhere if not _is_clear(known[x], target)]:
         where = f"between {unsure[0]:g} and {unsure[-1]:g}" if len(unsure) > 1 else f"at {unsure[0]:g}"
