@@ -9,6 +9,8 @@ import pytest
 from data_files import MR, USERS, ZF, curves, read, read_file, read_with_warnings
 
 BY_USERS = "users = 1", "users = 5"
+# Release 1.2.0 drew large bars in silence. They are still drawn, with a warning.
+LARGE_BARS = pytest.mark.filterwarnings("ignore:.*though its values are large")
 
 
 LONG = {
@@ -102,6 +104,7 @@ OTHERS = {
 
 
 @pytest.mark.parametrize(("text", "labels"), [*(LONG | dict.fromkeys(NAMED, ("zf", "mr")) | OTHERS).items()])
+@LARGE_BARS
 def test_two_curves_in_each_layout(text, labels):
     assert curves(read(text)) == list(zip(labels, (ZF, MR), strict=True))
 
@@ -184,6 +187,7 @@ def test_titled_blocks_are_curves_even_side_by_side():
     assert curves(sets) == [("zf", ZF), ("mr", [(-80, 2), (-60, 1)])]
 
 
+@LARGE_BARS
 def test_a_curve_is_chosen_by_the_name_in_its_own_header():
     text = "x,zf,std / -120,3.9,1 / -90,3.1,1 / x,mr,std / -120,2.8,1 / -90,2.2,1"
     assert curves(read(text, "x,mr")) == curves(read(text, "x,mr,std")) == [("mr", MR)]
@@ -192,6 +196,7 @@ def test_a_curve_is_chosen_by_the_name_in_its_own_header():
 @pytest.mark.parametrize(
     "text", ["x,std,mean / -120,2,3", "x,rate_bps,std_bps / -120,3,2", "x,rate,runs,std / -120,3,99,2"]
 )
+@LARGE_BARS
 def test_a_large_error_finds_its_y(text):
     assert [(data.y, data.error) for data in read(text)] == [((3,), (2,))]
 

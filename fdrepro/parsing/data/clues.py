@@ -16,7 +16,10 @@ _SUFFIX = r"_[^_]+$| \w$"  # as in "si_first" and "SI A"
 
 
 def after_row_numbers(table: Table) -> list[Column]:
-    """Return the columns of numbers without a leading counter. An index that alone fits the axis is none."""
+    """Return the columns of numbers, without those at the left that number the rows.
+
+    A column named like an index is kept if no other column fits the panel's axis, since it must then be x.
+    """
     columns = table.numeric
     while len(columns) > 2 and names.ROW_NUMBERS.fullmatch((first := columns[0]).name):
         is_counter = first.is_whole and min(first.numbers, default=0) >= 0
@@ -53,7 +56,8 @@ def is_named_like_x(table: Table, column: Column) -> bool:
         return names.words_in(re.sub(suffix, "", names.without_unit(x.name))) - y.words
 
     suffixes = [r"\d+$", _SUFFIX] if re.search(_SUFFIX, names.without_unit(table.x.name)) else [r"\d+$"]
-    return "=" not in column.name and any(
+    # After an x named P, the name P=5 is a curve's. After omega_U=1, the name omega_U=5 may be an x.
+    return len(column.settings) <= len(table.x.settings) and any(
         set() != stem(table.x, end) == stem(column, end) for end in suffixes
     )
 
@@ -68,13 +72,34 @@ def has_values_like_x(table: Table, column: Column) -> bool:
 
 
 def is_small(column: Column, owner: Column) -> bool:
-    return sum(column.numbers) < SMALL_SHARE * sum(map(abs, owner.numbers))
+    return sum(column.numbers) <= SMALL_SHARE * sum(map(abs, owner.numbers))
+
+
+def is_named_as_error(column: Column, owner: Column) -> bool:
+    """Say whether a name can mean nothing but the owner's error, as std, ci95, error and zf_err do."""
+    if column.marks & names.SPREADS:
+        return all(map(str.isdigit, column.subject - owner.words - names.ACRONYMS - {"x"}))
+    subjects: list[set[str]] = [set(), owner.words - names.FILLERS, {"x"}]
+    return bool(column.marks & names.ERRORS) and column.subject - names.BOUNDS in subjects
+
+
+def is_beside_mean(column: Column, owner: Column) -> bool:
+    """Say whether the owner is a mean, and the column is no mean and names no other quantity."""
+    return (
+        bool(owner.words & names.MEANS and not column.words & names.MEANS) and column.subject <= owner.words
+    )
 
 
 def is_efficiency(column: Column, owner: Column) -> bool:
     """Say whether se means the spectral efficiency, as it does beside a throughput, or in capitals."""
     is_error = "se" in column.name or (owner.words & names.MEANS and is_small(column, owner))
-    return column.marks == {"se"} and bool(owner.words & names.BESIDE_EFFICIENCY or not is_error)
+    other_quantities = (owner.words - column.words) & names.BESIDE_EFFICIENCY
+    return column.marks == {"se"} and bool(other_quantities or not is_error)
+
+
+def _is_its_mean(other: Column, column: Column) -> bool:
+    """Say whether the two are named as se_mean and se are: a mean efficiency and its standard error."""
+    return {"se"} == column.words < other.words <= {"se", *names.MEANS}
 
 
 def owner_of(table: Table, column: Column, taken: Collection[Column]) -> Column | None:
@@ -82,15 +107,18 @@ def owner_of(table: Table, column: Column, taken: Collection[Column]) -> Column 
     marks, subject = column.marks, column.subject
     if column.name in table.stated:
         return next((c for c in table.columns if f"{c.name}_stderr" == column.name), None)
-    if not marks or "=" in column.name or names.is_other_spread(column.name):
+    if not marks or names.is_other_spread(column.name):
         return None
     # An error is not negative, and has no error of its own.
     if min(column.numbers, default=0) < 0 or any(
         names.is_error_of(c.name, column.name) for c in table.columns
     ):
         return None
-    others = [c for c in table.numeric if c.numbers and not c.words & (marks | names.SPREADS)]
-    # The name may say whose it is, exactly or in part.
+    # The owner has all of the error's settings, so U=1_std may be an error, while sigma=4 is a curve.
+    others = [c for c in table.numeric if c.numbers and column.settings <= c.settings]
+    # Two columns with the same word for an error, such as dl_se and ul_se, are not each other's errors.
+    others = [c for c in others if not c.words & (marks | names.SPREADS) or _is_its_mean(c, column)]
+    # An error's name may hold the name of its y, exactly or in part.
     for named in (
         [c for c in table.numeric if names.is_error_of(column.name, c.name)],
         [c for c in others if c.words and c.words == column.words - marks],
@@ -100,11 +128,12 @@ def owner_of(table: Table, column: Column, taken: Collection[Column]) -> Column 
     ):
         if len(named) == 1:
             return named[0]
-    # Or else it is the error of the y before it. If it surely is one, that may be the y after it.
+    # An error that names no y belongs to the y before it. One that stands before every y belongs to the
+    # first, if its name is like std or sd, or if that y is a mean. SD and CI in capitals may be schemes.
     ys = [c for c in others if c is not table.x and c not in taken]
     ys = [c for c in ys if not names.has_no_error(c.name)] or ys
     before = [c for c in ys if c.index < column.index][-1:]
-    if marks & names.SPREADS or (marks & names.ACRONYMS and column.name.islower()):  # schemes have capitals
+    if marks & names.SPREADS or (marks & names.ACRONYMS and column.name.islower()):
         return next(iter(before or ys), None)
     before = before or [c for c in ys[:1] if c.words & names.MEANS and marks & names.ACRONYMS]
-    return before[0] if before and all(map(str.isdigit, subject - names.BOUNDS)) else None
+    return next(iter(before), None) if all(map(str.isdigit, subject - names.BOUNDS)) else None

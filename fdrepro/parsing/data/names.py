@@ -7,8 +7,12 @@ ROW_INDEX = re.compile(r"(?i)|index|idx|row|unnamed: 0")
 ROW_NUMBERS = re.compile(
     rf"{ROW_INDEX.pattern}|#|i|id|no\.?|nr\.|point|case|step|iter(ation)?|run|trial|seed"
 )
-COUNTS = re.compile(r"(?i)(n|num)?_?(users|\w*antennas|trials|drops|samples|runs)|seed|n|\w*count")
-CURVE_NAMES = re.compile(r"(?i)users|\w*antennas|scheme|precoder|method|curve|series|label|name|group")
+# Only these words before "antennas" make a count. Any other may name a scheme, as in all_antennas.
+_ANTENNAS = r"(n|num|number_of)?_?([tr]x|transmit|receive|bs|mt|ue|total)?_?antennas"
+COUNTS = re.compile(
+    rf"(?i){_ANTENNAS}|(n|num)?_?(users|trials|drops|samples|runs)|seed|n|(\w+_|group|trial|sample|run)?count"
+)
+CURVE_NAMES = re.compile(rf"(?i){_ANTENNAS}|users|scheme|precoder|method|curve|series|label|name|group")
 REMARKS = re.compile(r"(?i)(note|comment|remark|status)s?")
 BOUNDS = {"low", "lower", "lo", "min", "minus", "neg", "high", "upper", "hi", "max", "plus", "pos"}
 MEANS = {"mean", "avg", "average"}
@@ -28,6 +32,8 @@ _SPELLINGS = {
     r"9[059]\W*(ci|conf[a-z]*)(?![a-z])|(?<![a-z])(ci|conf[a-z]*)[\W_]*9[059]\s*%?": " std ",
     r"\+/?-|\u00b1|errorbars?|standard[\W_]*error|conf(idence|int)?(?![a-z])": " std ",
 }
+_ERROR_SUFFIX = re.compile(r"(?i)([_ .]| \()(stderr|std|err|sd|se|ci)\)?$")
+_MEAN_AFFIX = re.compile(r"(?i)^(mean|avg|average)[_ .]|([_ .]| \()(mean|avg|average)\)?$")
 
 
 def without_unit(name: str) -> str:
@@ -40,6 +46,11 @@ def words_in(name: str) -> set[str]:
     for spelling, plain in _SPELLINGS.items():
         name = re.sub(spelling, plain, name)
     return set(re.findall(r"[^\W\d_]+|[0-9]+", name))
+
+
+def settings_in(name: str) -> set[tuple[str, str]]:
+    """Return each symbol and value that a name sets, such as U and 5 in "rate (U = 5)"."""
+    return set(re.findall(r"(?<![^\W_])([^\W_]+)[^\w=]*= *(-?[\d.]*\d|[^\W_]*)", name))
 
 
 def error_words(words: set[str]) -> set[str]:
@@ -61,8 +72,12 @@ def has_no_error(name: str) -> bool:
     return bool(COUNTS.fullmatch(name)) or name.lower() in {*BOUNDS, "var", "variance", "time"}
 
 
+def is_own_stderr(name: str) -> bool:
+    """Say whether a column is named as fdrepro names a standard error, in any of its files and tables."""
+    return name.endswith("mc_stderr")
+
+
 def is_error_of(name: str, other: str) -> bool:
-    """Say whether a name is another with a suffix for an error, whatever words the other has."""
-    return name.startswith(other) and bool(
-        re.fullmatch("(?i)[_ ](stderr|std|err|sd|se|ci)", name[len(other) :])
-    )
+    """Say whether a name is another with a suffix for an error, as se_se is for se and for se_mean."""
+    quantity, suffixes = _ERROR_SUFFIX.subn("", name)
+    return bool(suffixes) and quantity in (other, _MEAN_AFFIX.sub("", other))

@@ -79,9 +79,8 @@ def _chosen(table: Table, column: Column, owner: Column | None) -> Role | None:
     if column not in table.chosen:
         return None
     may_be_result = column.name.lower() in ("error", "errors") or table.wants_no_bars
-    if owner in table.chosen[1:] and not may_be_result:
-        return _stated(table, column, owner) or _named_error(table, column, owner) or "curve"
-    return "curve"
+    is_error = owner in table.chosen[1:] and not may_be_result and clues.is_named_as_error(column, owner)
+    return owner if is_error else "curve"
 
 
 def _stated(table: Table, column: Column, owner: Column | None) -> Role | None:
@@ -110,27 +109,20 @@ def _words_or_counts(table: Table, column: Column, owner: Column | None) -> Role
     return "not drawn" if is_spare or column not in table.numeric else None
 
 
-def _named_error(table: Table, column: Column, owner: Column | None) -> Role | None:
-    """A name that can mean nothing but an error, such as std, ci95, error or zf_err, gives bars."""
-    if owner and column.marks & names.SPREADS:
-        return owner if all(map(str.isdigit, column.subject - owner.words - names.ACRONYMS - {"x"})) else None
-    if owner and column.marks & names.ERRORS:
-        return owner if column.subject - names.BOUNDS in (set(), owner.words - names.FILLERS, {"x"}) else None
-    return None
+def _error(table: Table, column: Column, owner: Column | None) -> Role | None:
+    """A name that can mean nothing but an error, such as std, gives bars.
 
-
-def _beside_a_mean(table: Table, column: Column, owner: Column | None) -> Role | None:
-    """A name that may be a scheme's, such as sd, ci or se, gives bars if it stands beside a mean."""
-    if not owner or not owner.words & names.MEANS or column.words & names.MEANS:
+    A name that may also be a scheme's, such as sd, ci or se, gives bars beside a mean. Elsewhere it gives
+    bars only if its values are small, and with a warning. A spectral efficiency never gives bars.
+    """
+    if not owner or clues.is_named_as_error(column, owner):
+        return owner
+    is_efficiency = clues.is_efficiency(column, owner)
+    if clues.is_beside_mean(column, owner) and not is_efficiency:
+        return owner
+    if owner is table.x or not clues.is_small(column, owner):
         return None
-    return owner if column.subject <= owner.words and not clues.is_efficiency(column, owner) else None
-
-
-def _small(table: Table, column: Column, owner: Column | None) -> Role | None:
-    """Such a name also gives bars if its values are small, with a warning, unless it is an efficiency."""
-    if not owner or owner is table.x or not clues.is_small(column, owner):
-        return None
-    if clues.is_efficiency(column, owner):
+    if is_efficiency:
         if not table.chosen and not table.request.errors:
             table.warn(f"{column} is drawn as a curve; if it is the error of {owner}, say so with --error")
         return None
@@ -142,15 +134,17 @@ def _small(table: Table, column: Column, owner: Column | None) -> Role | None:
 
 def _curve(table: Table, column: Column, owner: Column | None) -> Role:
     """Any other column is a curve, with a warning if it is a spread such as var, or looks like an x."""
-    if not table.chosen and names.is_other_spread(column.name):
+    if table.chosen:
+        return "not drawn"
+    if names.is_other_spread(column.name):
         table.warn(f"{column} is not half the length of a bar, so it is drawn as a curve; see --columns")
-    elif not table.chosen and clues.has_values_like_x(table, column):
+    elif clues.has_values_like_x(table, column):
         table.warn(f"{column} has values like those of {table.x}, but is drawn as a curve; see --columns")
     return "curve"
 
 
 X_RULES = (_chosen_x, _stated_x, _x_without_header, _x_by_name, _x_by_fit, _first_x)
-ROLE_RULES = (_chosen, _stated, _further_x, _words_or_counts, _named_error, _beside_a_mean, _small, _curve)
+ROLE_RULES = (_chosen, _stated, _further_x, _words_or_counts, _error, _curve)
 
 
 def apply_rules(table: Table) -> Roles:
@@ -177,14 +171,23 @@ def apply_rules(table: Table) -> Roles:
 
 
 def _error_of(table: Table, y: Column, roles: dict[Column, Role]) -> Column | None:
-    """Return the error of a y. One with two is refused, unless the user chose it and neither of them."""
+    """Return the error of a y, with a warning if it is so large that it may be another curve.
+
+    A y with two errors is refused, unless `columns` lists the y and neither of them. It then has no bars.
+    """
     own = [column for column, role in roles.items() if role is y and not table.request.errors]
     own = [column for column in own if column in table.chosen] or own
     if len(own) > 1 and (not table.chosen or own[0] in table.chosen):
         raise InputError(
             f"the error of {y} may be {own[0]} or {own[1]}; choose one for each y with `error`, or none"
         )
-    return own[0] if len(own) == 1 else None
+    if len(own) != 1:
+        return None
+    (error,) = own
+    if not clues.is_small(error, y) and not names.is_own_stderr(error.name):
+        advice = "say so with --error, or if it is a curve, list it in --columns and add --error none"
+        table.warn(f"{error} is taken for the error of {y}, though its values are large; {advice}")
+    return error
 
 
 def _refuse_unclear(table: Table, found: Roles) -> None:

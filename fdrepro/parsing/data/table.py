@@ -37,6 +37,7 @@ class Column:
         self.index, self.name, self.cells, self.words = index, name, cells, names.words_in(name)
         self.marks = names.error_words(self.words)  # the words that suggest an error
         self.subject = self.words - self.marks - names.FILLERS  # the words that say whose it would be
+        self.settings = names.settings_in(name)
 
     def __str__(self) -> str:
         return self.name or f"column {self.index + 1}"

@@ -1,7 +1,8 @@
 import random
 
 import pytest
-from data_files import MR, OMEGA, USERS, ZF, curves, read, read_with_warnings
+from data_files import MR, OMEGA, USERS, ZF, curves, read, read_file, read_with_warnings
+from helpers import RELEASED
 
 from fdrepro.errors import InputError
 
@@ -29,16 +30,94 @@ def test_a_small_spectral_efficiency_stays_a_curve_with_a_warning(names):
         assert list(bars(read(f"omega,{names} / -120,78,3.9 / -90,62,3.1"))) == names.split(",")
 
 
-@pytest.mark.parametrize("names", ["mean,sd", "mean,se", "Mean,SD", "zf_mean,zf_sd", "avg rate,ci"])
-def test_a_name_beside_a_mean_gives_bars_whatever_its_values(names):
-    assert list(bars(read(f"omega,{names} / {LARGE}")).values()) == [(2.8, 2.2)]
+BESIDE_A_MEAN = ["mean,sd", "mean,se", "Mean,SD", "zf_mean,zf_sd", "avg rate,ci", "average,CI"]
+OF_AN_EFFICIENCY = ["se_mean,se_se", "mean_se,se_se", "se_mean,se", "SE_mean,se_se", "dl_se_avg,dl_se_se"]
+NAMED = ["ZF,std", "ZF,ZF_err", "ZF,ci95", "ZF,standard error", "baseline,conf 2"]
+WITH_A_SETTING = ["U=1,U=1_std", "K = 0.5,std (K = 0.5)", "sigma=4,sigma=4 err"]
 
 
-@pytest.mark.parametrize("name", ["std", "ZF_err", "ci95", "standard error"])
-def test_a_chosen_name_that_can_only_be_an_error_gives_bars_unless_the_user_wants_none(name):
-    text = f"omega,ZF,{name} / {LARGE}"
-    assert bars(read(text, "1,2,3")) == {"ZF": (2.8, 2.2)}
-    assert bars(read(text, "1,2,3", "none")) == {"ZF": (), name: ()}
+@pytest.mark.parametrize("names", [*BESIDE_A_MEAN, *OF_AN_EFFICIENCY, *NAMED, *WITH_A_SETTING])
+def test_a_name_gives_bars_and_large_ones_get_a_warning_whose_advice_works(names):
+    y, error = names.split(",")
+    assert bars(read(f"omega,{names} / {SMALL}")) == {y: (0.2, 0.1)}
+    text = f"omega,{names} / {LARGE}"
+    sets, (warning,) = read_with_warnings(text)
+    assert bars(sets) == {y: (2.8, 2.2)}
+    assert f"{error} is taken for the error of {y}, though its values are large" in warning
+    assert read(text, errors="3") == sets
+    assert bars(read(text, "1,2,3", "none")) == {y: (), error: ()}
+
+
+@pytest.mark.parametrize("names", NAMED)
+def test_a_chosen_name_that_can_only_be_an_error_gives_bars(names):
+    assert list(bars(read(f"omega,{names} / {SMALL}", "1,2,3")).values()) == [(0.2, 0.1)]
+    with pytest.warns(UserWarning, match="its values are large"):
+        assert list(bars(read(f"omega,{names} / {LARGE}", "1,2,3")).values()) == [(2.8, 2.2)]
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["U=1,U=5,U=5_std,U=1_std", "K=1.5,K=5.1,std K=5.1,std K=1.5", "dl_se_mean,ul_se_mean,ul_se_se,dl_se_se"],
+)
+def test_each_error_goes_to_the_y_that_it_names(names):
+    assert list(bars(read(f"omega,{names} / -120,3.9,2.8,0.2,0.1")).values()) == [(0.1,), (0.2,)]
+
+
+@pytest.mark.parametrize("name", ["sigma=4", "err=0.1", "sigma_e = 0.1"])
+def test_a_setting_that_is_named_like_an_error_is_a_curve(name):
+    assert bars(read(f"omega,U=1,{name} / {SMALL}")) == {"U=1": (), name: ()}
+
+
+@pytest.mark.parametrize("name", ["se_min", "se_5", "se_edge", "ul_se_mean"])
+def test_another_statistic_of_an_efficiency_is_a_curve(name):
+    assert bars(read(f"omega,se_mean,{name} / {SMALL}")) == {"se_mean": (), name: ()}
+
+
+@pytest.mark.parametrize("name", ["error", "std", "sd"])
+def test_a_column_with_a_negative_value_is_no_error(name):
+    assert bars(read(f"omega,mean,{name} / -120,3.9,-0.2 / -90,3.1,0.1")) == {"mean": (), name: ()}
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["omega_U=1,U=1,omega_U=5,U=5", "SI (K=0.5),K=0.5,SI (K=1.5),K=1.5", "U = 1 x,U = 1,U = 5 x,U = 5"],
+)
+def test_a_further_x_may_have_the_setting_of_its_curve(names):
+    sets = read(f"{names} / -120,3.9,-110,2.8 / -90,3.1,-80,2.2")
+    assert curves(sets) == list(zip(names.split(",")[1::2], [ZF, [(-110, 2.8), (-80, 2.2)]], strict=True))
+
+
+def test_a_setting_of_the_symbol_of_x_is_no_further_x():
+    sets = read("P,ZF,P=5,MR / 0,3,4,2 / 40,3,5,1", axis=("bs_power_dbm", (0, 40)))
+    assert list(bars(sets)) == ["ZF", "P=5", "MR"]
+
+
+def test_a_column_of_words_gives_no_bars_whatever_its_name():
+    assert bars(read("omega,rate,error / -120,3.9,timeout / -90,3.1,")) == {"rate": ()}
+
+
+def test_a_chosen_column_of_our_own_dat_file_is_a_curve_though_the_file_calls_it_an_error():
+    path = RELEASED.parent / "1.2.0/records/figmine.dat"
+    name = next(name for name in path.read_text().split() if name.endswith("_stderr"))
+    assert bars(read_file(path, ["1", name])) == {name: ()}
+
+
+@pytest.mark.parametrize("x", ["users", "n", "num_users"])
+def test_a_further_x_that_is_named_like_a_count_is_an_x(x):
+    sets = read(f"{x},zf,{x},mr / 1,3.9,2,2.8 / 5,3.1,8,2.2", axis=USERS)
+    assert curves(sets) == [("zf", [(1, 3.9), (5, 3.1)]), ("mr", [(2, 2.8), (8, 2.2)])]
+
+
+@pytest.mark.parametrize(
+    ("name", "is_curve"),
+    [
+        *((name, True) for name in ("all_antennas", "SharedAntennas", "split_antennas", "discount")),
+        *((name, False) for name in ("antennas", "numTxAntennas", "n_bs_antennas", "count", "zf_count")),
+    ],
+)
+def test_whole_numbers_are_a_curve_unless_their_name_can_only_be_a_count(name, is_curve):
+    sets = read(f"omega,baseline,{name} / -120,400,500 / -100,300,400")
+    assert [data.y for data in sets] == [(400, 300), *[(500, 400)] * is_curve]
 
 
 @pytest.mark.parametrize(
