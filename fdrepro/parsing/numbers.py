@@ -65,10 +65,15 @@ _CONVERSIONS: dict[str, dict[str, Callable[[float], float]]] = {
 
 
 def plain_value(value: object) -> object:
-    """Return the Python value inside a numpy scalar or a 0-d array, and any other value as it is."""
-    if getattr(value, "shape", None) == () and hasattr(value, "item"):
-        return math.nan if getattr(value, "mask", False) else value.item()
-    return value
+    """Return the Python value inside a numpy scalar or an array of one element, and any other as it is."""
+    if not hasattr(value, "item") or set(getattr(value, "shape", [0])) - {1}:
+        return value
+    mask = getattr(value, "mask", False)
+    if mask and not callable(mask):  # in pandas, mask is a method
+        return math.nan
+    # In a cell array or a struct of `scipy.io.loadmat`, the element is itself an array.
+    element = value.item()
+    return plain_value(element) if getattr(element, "ndim", 0) else element
 
 
 def _as_float(value: Real | Decimal | float) -> float:

@@ -13,6 +13,10 @@ MAX_POINTS = 100_000
 
 # In a list without commas, each word must be a complete number or range. The unit 1/km2 is neither.
 _WORD_OF_A_LIST = re.compile(r"(?i)(?!1/k?m)([-+\u2212]?([0-9.\u221e\u03c0]|inf|pi)|lin:|log:)\S*(?<![:*/^])")
+# A comma is no decimal mark if it follows an exponent, or if the digits on either side have a decimal point.
+_DECIMAL_COMMA = re.compile(r"(?i)(?<![0-9.e])(?<!e[-+])[0-9]+,[0-9]+(?![0-9.])")
+# A whole number can hold a comma only as 2,0 and 1,024 do.
+_COMMA_IN_WHOLE = re.compile(r"[0-9],0|(?<![0-9])[0-9],[0-9]{3}(?![0-9])")
 
 
 @dataclass(frozen=True)
@@ -114,11 +118,16 @@ def read_range(text: str, unit: str) -> Span:
     )
 
 
-def refuse_decimal_commas(text: str) -> None:
+def has_comma_in_number(text: str, is_whole: bool = False) -> bool:
+    """Say whether a comma between digits may be part of a number, given whether the numbers are whole."""
+    return bool((_COMMA_IN_WHOLE if is_whole else _DECIMAL_COMMA).search(text))
+
+
+def refuse_decimal_commas(text: str, is_whole: bool = False) -> None:
     """Refuse `2,5, 3,5` and `2,5:0,5:4`, whose tight commas may be decimal or may separate, and `10,000`."""
     if re.search(r"[0-9],000(?![0-9.])", text):
         raise InputError(f"the comma in {quoted(text)} is ambiguous; write no thousands separator")
-    if re.search(r"[0-9],[0-9]", text) and re.search(r"[0-9],[ \t]|[:;]", text):
+    if has_comma_in_number(text, is_whole) and re.search(r"[0-9],[ \t]|[:;]", text):
         raise InputError(
             f"the commas in {quoted(text)} are ambiguous; use decimal points, "
             "and a space after every comma that separates"
@@ -138,9 +147,9 @@ def refuse_lone_unit(items: Sequence[object], unit: str) -> None:
         )
 
 
-def split_list(text: str) -> list[str]:
+def split_list(text: str, is_whole: bool = False) -> list[str]:
     """Return the items of `a,b,c`, of `[a, b, c]` or of MATLAB's `[1 2 3]`."""
-    refuse_decimal_commas(text)
+    refuse_decimal_commas(text, is_whole)
     inside = text.strip().removeprefix("[").removesuffix("]")
     words = inside.split()
     if inside != text.strip() and "," not in inside and words and all(map(_WORD_OF_A_LIST.fullmatch, words)):
