@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from fdrepro.errors import ImpossibleScenario, InputError, as_text, choose, letters, located, quoted
-from fdrepro.parsing.numbers import read_count, read_number
+from fdrepro.parsing.numbers import plain_value, read_count, read_number
 from fdrepro.parsing.rounding import snapped
 from fdrepro.system.conditions import Condition, Use
 from fdrepro.system.functions import OwnFunction
@@ -95,7 +95,7 @@ class Parameter:
             if self.function_models and callable(value):
                 return OwnFunction.of(value, key, self.choices)
             if self.choices:
-                return self._choice(value)
+                return self._choice(plain_value(value))
             if self.whole and not (self.plus_infinity and math.isinf(read_number(value))):
                 return read_count(value)
             number = snapped(read_number(value, self.unit), *self.allowed, value)

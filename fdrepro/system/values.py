@@ -4,7 +4,6 @@ The command line, figure files and Python all read them here, so that the same w
 """
 
 import math
-import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
@@ -15,6 +14,7 @@ from fdrepro.parsing.numbers import plain_value
 from fdrepro.parsing.ranges import (
     MAX_POINTS,
     Span,
+    has_comma_in_number,
     range_parts,
     read_ends,
     read_range,
@@ -140,7 +140,7 @@ def _as_node(written: object, key: str, parameter: Parameter) -> Node:
     if isinstance(text := plain_value(written), str):
         # Unlike a file, a command writes its lists without spaces, so here 3,5 is two values.
         with located(key):
-            return Node.of(split_list(text), "")
+            return Node.of(split_list(text, parameter.whole), "")
     if isinstance(written, Mapping):
         parts = [
             (Node.of(name, ""), _as_node(part, key, parameter) if is_list(part) else Node.of(part, ""))
@@ -161,10 +161,10 @@ def _as_node(written: object, key: str, parameter: Parameter) -> Node:
 def _read_text(node: Node, key: str, parameter: Parameter) -> tuple[list[Value], bool]:
     text = node.scalar(f"each value of {key}")
     with located(node.place):
-        if re.fullmatch(r"[^,]*[0-9],[0-9][^,]*", text):  # A lone tight comma may be a decimal one.
+        if text.count(",") == 1 and has_comma_in_number(text, parameter.whole):  # it is refused as one number
             parameter.read(key, text.strip("[]"))
         with located(key):
-            items = split_list(text)
+            items = split_list(text, parameter.whole)
             refuse_lone_unit(items, parameter.unit)
         if parameter.choices:
             return [parameter.read(key, word) for item in items for word in item.split() or [""]], False

@@ -29,6 +29,13 @@ def swept(key, text, curves=()):
         ("users", "4,1,2", (1, 2, 4)),
         ("users", "[1 2:3 8]", (1, 2, 3, 8)),
         ("users", "1 to 3", (1, 2, 3)),
+        ("users", "1,2:2:8", (1, 2, 4, 6, 8)),
+        ("users", "1,2, 4", (1, 2, 4)),
+        ("tx_antennas", "64,128:128:256", (64, 128, 256)),
+        ("compensation", "0.2,0.4:0.3:1", (0.2, 0.4, 0.7, 1)),
+        ("compensation", "[0.2:0.2:0.4,1]", (0.2, 0.4, 1)),
+        ("bs_density_per_km2", "1e-1,1:2", (0.1, 1, 2)),
+        ("bs_power_dbm", "0,0.5", (0, 0.5)),
         ("bs_to_bs_loss_db", "0,10,inf", (0, 10, INF)),
         ("bs_to_bs_loss_db", "[0 10 inf]", (0, 10, INF)),
         ("bs_to_bs_loss_db", "[Inf, 0:10:20]", (0, 10, 20, INF)),
@@ -113,6 +120,35 @@ def test_what_is_no_list_is_refused_by_a_sweep_and_by_a_figure(written, cause):
         sweep(Scenario(), {"rician_k": written})
     with pytest.raises(InputError, match=cause):
         with_keys(swept("rician_k", "0,1"), {"rician_k": written})
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("rician_k", "1,2:2:8"),
+        ("rician_k", "0.5:0,5:2"),
+        ("rician_k", "1,5e1:20"),
+        ("users", "2,0:2:8"),
+        ("tx_antennas", "100:100:1,200"),
+        ("tx_antennas", "512:256:1,024"),
+    ],
+)
+def test_a_comma_that_may_be_part_of_a_number_is_refused_in_a_range(key, text):
+    with pytest.raises(InputError, match="ambiguous"):
+        read_values(text, key, PARAMETERS[key])
+
+
+def test_a_scenario_takes_the_single_values_of_a_mat_file(tmp_path):
+    keys = {"users": 2.0, "tx_antennas": 128, "rician_k": 0.5, "precoder": "zf", "bs_power_dbm": "2 W"}
+    cells = {key: np.array([value], object) for key, value in keys.items()}
+    for name, saved in {"plain": keys, "cells": cells, "struct": {"s": keys}}.items():
+        scipy.io.savemat(tmp_path / "keys.mat", saved)
+        loaded = scipy.io.loadmat(tmp_path / "keys.mat")
+        loaded = loaded["s"] if name == "struct" else loaded
+        assert Scenario(**{key: loaded[key] for key in keys}) == Scenario(**keys), name
+    for wrong, cause in ((np.ones((1, 2)), "not a number"), (np.ma.masked_all((1, 1)), "NaN")):
+        with pytest.raises(InputError, match=cause):
+            Scenario(users=wrong)
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ def curves_over(values: Mapping[str, Sequence[Value]], argument: str) -> tuple[C
 def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:
     key = spell_key(assignment[0])
     with located(key):
-        return key, split_list(assignment[1])
+        return key, split_list(assignment[1], PARAMETERS[key].whole)
 
 
 def _legend(keys: Mapping[str, Value], digits: int) -> str:
