@@ -18,13 +18,13 @@ from fdrepro.figures.plots.words import (
     safe_text,
     series_text,
 )
+from fdrepro.figures.specs.overlays import Z_95
 from fdrepro.figures.specs.spec import FigureSpec, Overlay, Panel, Series, break_even, panel_letter
 from fdrepro.figures.specs.style_keys import LONGEST_NOTE, ONE_COLUMN, OUTSIDE, TWO_COLUMNS
 from fdrepro.figures.tables.table import Table, best_row, line_rows, map_values
 
 _THIN = 0.6  # the width of a line that only joins simulated points
 _MOST_MARKERS = 21  # on one curve
-_Z_95 = 1.96  # standard errors in half of a 95 % confidence interval
 _BEST = Look("#CC0000", None, "star", is_filled=False, size=9)
 _MODEL_ENTRIES = [
     (f"{model} model", Look(GREY, dashes, "circle" if dashes is None else "none"))
@@ -155,7 +155,7 @@ def _trace(table: Table, panel: Panel, series: Series, text: str, look: Look) ->
     x = positions(panel.shown_axes(table.figure.axes)[0], values)
     line = np.column_stack([x, [row.cell.best for row in rows]])
     marks = [
-        (at, e.value, _Z_95 * e.stderr) for at, row in zip(x, rows, strict=True) if (e := row.cell.simulated)
+        (at, e.value, Z_95 * e.stderr) for at, row in zip(x, rows, strict=True) if (e := row.cell.simulated)
     ]
     if marks and all(row.cell.analytic is None for row in rows):
         look = replace(look, width=_THIN)

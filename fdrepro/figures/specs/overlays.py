@@ -10,6 +10,7 @@ from fdrepro.errors import InputError, choose, located, quoted
 from fdrepro.figures.specs.overlay_check import allows, warn_if_misplaced
 from fdrepro.figures.specs.spec import Axis, FigureSpec, Overlay, Panel, Series, panel_letter
 from fdrepro.figures.specs.style_keys import LARGEST_DRAWN, STYLE_KEYS, read_style
+from fdrepro.parsing.data.names import is_own_stderr
 from fdrepro.parsing.data.reader import DataSet, read_data_sets, table_data_sets
 from fdrepro.parsing.data.table import Request
 from fdrepro.parsing.files import read_path
@@ -18,6 +19,7 @@ from fdrepro.parsing.tree import Node
 from fdrepro.system.scenario import KEY_BY_HINT
 
 MAX_OVERLAYS = 100
+Z_95 = 1.96  # standard errors in half of a 95 % confidence interval
 
 OVERLAY_KEYS = ("file", "data", "columns", "x", "y", "error", "label", "match", *STYLE_KEYS)
 
@@ -37,7 +39,8 @@ class OverlayReading:
     columns : tuple of str
         The names of the columns of x, of y and, if there are bars, of the error.
     x, y, error : tuple of float
-        The points, and half the length of each one's bar. Without bars, `error` is empty.
+        The points, and half the length of each one's bar. Without bars, `error` is empty. For a column
+        named `mc_stderr`, it is 1.96 standard errors, which gives 95 % bars like those of the curves.
     """
 
     label: str
@@ -54,6 +57,7 @@ class OverlayReading:
         roles = ", ".join(
             f"{role} = {name}" for role, name in zip(("x", "y", "error"), self.columns, strict=False)
         )
+        roles += "" if _bar_factor(self.columns) == 1 else f" times {Z_95}, for 95 % bars"
         count = "1 point" if len(self.x) == 1 else f"{len(self.x)} points"
         points = f"{count}, x from {min(self.x):g} to {max(self.x):g}"
         return f"'{self.label}'{source} for panel ({self.panel}), {self.metric}: columns {roles}; {points}"
@@ -97,12 +101,19 @@ def read_overlays(
         for data, label, match in zip(sets, labels, matches, strict=True):
             if (largest := max(map(abs, data.x + data.y + data.error))) > LARGEST_DRAWN:
                 item.refuse(f"overlay: {label} holds {largest:g}, which is too large to be drawn")
-            overlays.append(Overlay(label, data.x, data.y, match, style, file, data.error, data.columns))
+            factor = _bar_factor(data.columns)
+            bars = tuple(factor * error for error in data.error)
+            overlays.append(Overlay(label, data.x, data.y, match, style, file, bars, data.columns))
         if len(overlays) > MAX_OVERLAYS:
             item.refuse(f"overlay: more than the limit of {MAX_OVERLAYS} data sets in a panel")
         for overlay in overlays[-len(sets) :]:
             warn_if_misplaced(overlay, panel.metric, panel.shown_axes(axes))
     return tuple(overlays)
+
+
+def _bar_factor(columns: Sequence[str]) -> float:
+    """Return the factor from errors to bars. Our own standard errors get 95 % bars, as the curves do."""
+    return Z_95 if any(map(is_own_stderr, columns[2:])) else 1
 
 
 def x_axis_of(node: Node, panel: Panel, axes: tuple[Axis, ...]) -> Axis:

@@ -1,16 +1,19 @@
 """Our own CSV and dat files come back as they were written, whatever their labels and keys are."""
 
 import math
+from dataclasses import replace
 from itertools import count
 
 import pytest
 
 from fdrepro.evaluation.requests import Cell
 from fdrepro.figures.files.exports.columns import dat_bytes
+from fdrepro.figures.plots.compose import compose
 from fdrepro.figures.specs.figure_file import read_figure
 from fdrepro.figures.specs.overlay_flags import with_overlays
+from fdrepro.figures.specs.overlays import overlay_readings
 from fdrepro.figures.specs.sweep_flags import SweepFlags
-from fdrepro.figures.tables.table import Row, Table, csv_bytes, csv_rows
+from fdrepro.figures.tables.table import Row, Table, columns, csv_bytes, csv_rows
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.parsing.tree import Node
 from fdrepro.system.scenario import PARAMETERS
@@ -49,7 +52,7 @@ def assert_round_trip(figure, folder):
             )
             expected = [(x, y, ()) for y in analytic]
             if suffix == "dat":
-                expected += [(x, y, error) for y, error in zip(mc, stderr, strict=True)]
+                expected += [(x, y, tuple(1.96 * e for e in own)) for y, own in zip(mc, stderr, strict=True)]
             assert [(overlay.x, overlay.y, overlay.error) for overlay in panel.overlays] == expected
 
 
@@ -79,6 +82,22 @@ def test_any_label_comes_back_and_matches_its_curve(tmp_path):
     assert_round_trip(figure, tmp_path)
     (panel,) = with_overlays(figure, tmp_path / "own.dat", match="\u03c3 = 8").panels
     assert [overlay.y for overlay in panel.overlays if overlay.match] == [(15, 16), (15.25, 16.25)]
+
+
+@pytest.mark.parametrize(
+    "flags", [{}, {"columns": "users,mc"}, {"columns": "users,mc", "error": "mc_stderr"}]
+)
+@pytest.mark.parametrize("form", ["csv", "table"])
+def test_our_own_points_get_the_bars_that_they_have_on_their_curve(form, flags, tmp_path):
+    figure = sweep([("users", "1,2")], [])
+    rows = [replace(row, cell=Cell(None, row.cell.simulated)) for row in made_up_table(figure).rows]
+    table = Table(figure, rows)
+    (tmp_path / "own.csv").write_bytes(csv_bytes(csv_rows([table])))
+    figure = with_overlays(figure, {"csv": tmp_path / "own.csv", "table": columns([table])}[form], **flags)
+    for chart in compose([Table(figure, rows)], None).charts:
+        curve, overlay = chart.traces
+        assert overlay.marks.tolist() == curve.marks.tolist()
+    assert "error = mc_stderr times 1.96, for 95 % bars" in str(overlay_readings(figure)[0])
 
 
 def test_a_dat_file_over_two_keys_gives_a_curve_for_each_value_of_the_other(tmp_path):
