@@ -20,7 +20,7 @@ def run_cell(tmp_path_factory):
     manager.start_kernel(cwd=folder, env=os.environ | {"IPYTHONDIR": str(folder)})
     client = manager.blocking_client()
 
-    def run(code, until=None):
+    def run(code, until=None, **options):
         cell = SimpleNamespace(shown={}, printed="", error=None)
 
         def note(message):
@@ -31,7 +31,7 @@ def run_cell(tmp_path_factory):
             if was_running and until and until in cell.printed:
                 manager.interrupt_kernel()
 
-        client.execute_interactive(code, timeout=SECONDS, output_hook=note, stop_on_error=False)
+        client.execute_interactive(code, timeout=SECONDS, output_hook=note, stop_on_error=False, **options)
         return cell
 
     try:
@@ -52,6 +52,13 @@ def test_results_show_themselves(run_cell):
         assert base64.b64decode(run_cell(code).shown["image/png"]).startswith(b"\x89PNG")
     table = run_cell("fdrepro.point(scenario, 'uplink', trials=None)").shown["text/plain"]
     assert table.splitlines()[3].split() == ["uplink", "3.006151", "bit/s/Hz"]  # the first reference value
+
+
+def test_a_notebook_that_nbconvert_runs_gets_no_progress_bar(run_cell):
+    code = "from fdrepro.workers.progress import with_progress; list(with_progress(range(3), 2))"
+    assert "100%" in run_cell(code).printed
+    cell = run_cell(code, allow_stdin=False)  # nbconvert sends each cell so
+    assert (cell.printed, cell.error) == ("", None)
 
 
 def test_a_long_call_shows_its_progress_and_an_interrupt_leaves_no_worker(run_cell):

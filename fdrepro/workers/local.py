@@ -5,9 +5,10 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Generator, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Generator, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, Queue
 from typing import TYPE_CHECKING
 
 from fdrepro.arrays import Array
@@ -20,6 +21,7 @@ if TYPE_CHECKING:  # a system without semaphores cannot import this, and can sti
 
 MAX_JOBS = 1024
 
+_SECONDS_A_WAIT = 0.2
 _DIED = "a worker process died, perhaps out of memory; run again, or with --jobs 1 (in Python, jobs=1)"
 _NEVER_STARTED = (
     "the worker processes could not start. Each imports your script, so a script that asks for several jobs "
@@ -45,7 +47,7 @@ def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, A
     try:
         with _interrupts_held():
             futures = {pool.submit(task.run): index for index, task in tasks.items()}
-        for future in as_completed(futures):
+        for future in _as_completed(futures):
             yield futures[future], future.result()
     except BrokenExecutor:
         raise RunError(_DIED if started.acquire(block=False) else _NEVER_STARTED) from None
@@ -54,6 +56,18 @@ def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, A
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
         pool.shutdown()
+
+
+def _as_completed(futures: Collection[Future[Array]]) -> Iterator[Future[Array]]:
+    """Yield the futures as they finish. On Windows before Python 3.14, Ctrl-C acts only when a wait ends."""
+    finished: Queue[Future[Array]] = Queue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    left = len(futures)
+    while left:
+        with suppress(Empty):
+            yield finished.get(timeout=_SECONDS_A_WAIT)
+            left -= 1
 
 
 @contextmanager

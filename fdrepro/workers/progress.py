@@ -58,14 +58,18 @@ def with_progress(items: Sequence[Item], seconds: float = 0.0) -> Iterator[Item]
 
 
 def _is_watched() -> bool:
-    """Say whether the output goes to a terminal, a notebook or an interactive prompt."""
+    """Say whether the output goes to a terminal, an open notebook or an interactive prompt."""
     if sys.stderr is None:
         return False
     if sys.stderr.isatty():
         return True
     # Python defines ps1 only at a prompt, but IPython does so for a script too.
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel") if shell else hasattr(sys, "ps1")
+    if not hasattr(shell, "kernel"):
+        return not shell and hasattr(sys, "ps1")
+    # nbconvert runs a notebook with nobody to give input, and would keep every redraw of the bar.
+    request = getattr(shell, "parent_header", {})
+    return bool(request.get("content", {}).get("allow_stdin", True))
 
 
 def _write(text: str, end: str = "\n") -> None:

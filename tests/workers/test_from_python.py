@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 from functools import partial
 from itertools import count
 from types import SimpleNamespace
@@ -94,6 +96,20 @@ def test_a_script_without_a_main_guard_is_told_so(tmp_path):
 def test_a_worker_that_dies_at_its_work_is_not_blamed_on_the_guard():
     with pytest.raises(fdrepro.RunError, match="out of memory"):
         list(local.run_on_cores({0: SimpleNamespace(run=partial(os._exit, 1))}, 1))
+
+
+def test_the_wait_for_workers_can_be_interrupted_on_windows(monkeypatch):
+    """There, before Python 3.14, an interrupt is raised only when a wait has timed out."""
+    wait = threading.Condition.wait
+
+    def as_on_windows(condition, timeout=None):
+        if timeout is not None and threading.current_thread() is threading.main_thread():
+            raise KeyboardInterrupt
+        return wait(condition, timeout)
+
+    monkeypatch.setattr(threading.Condition, "wait", as_on_windows)
+    with pytest.raises(KeyboardInterrupt):
+        list(local.run_on_cores({0: SimpleNamespace(run=partial(time.sleep, 10))}, 1))
 
 
 def test_an_interrupt_waits_until_the_workers_have_started():
