@@ -61,7 +61,10 @@ class JournalFigure(Figure):
                 message = f"matplotlib's backend here, {mpl.get_backend()}, has no screen to show a plot on"
                 warnings.warn(f'{message}; write it to a file with savefig("plot.png")', stacklevel=2)
             return
-        if not (self.canvas.manager and pyplot.fignum_exists(self.canvas.manager.num)):
+        # pyplot gives a closed figure's number to the next one. Asking it for the figure of that number also
+        # makes the figure current, and ipympl shows only the current one.
+        manager = self.canvas.manager
+        if not (manager and pyplot.fignum_exists(manager.num) and pyplot.figure(manager.num) is self):
             # pyplot shows only the figures that it has made, so it is given this one as its next.
             this_figure: Any = lambda **_: self  # noqa: E731
             pyplot.figure(FigureClass=this_figure)

@@ -17,6 +17,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 import fdrepro
 from fdrepro.figures.plots.description import Chart, Look, Page, Scale, Trace
+from fdrepro.figures.plots.journal_figure import JournalFigure
 from fdrepro.figures.plots.page import draw_page
 from fdrepro.figures.plots.style import freeze
 from fdrepro.figures.plots.words import wrapped
@@ -90,6 +91,22 @@ def test_show_hands_the_plot_to_pyplot_or_says_how_to_save_it(monkeypatch):
     canvas.show()
     pyplot.close(canvas)
     assert shown == [canvas] * 3
+
+
+def test_show_makes_its_own_plot_current_though_another_has_taken_its_number(monkeypatch):
+    first, second, shown = JournalFigure(), JournalFigure(), []
+    pyplot.switch_backend("agg")
+    monkeypatch.setattr(mpl, "get_backend", lambda: "one with a screen")
+    monkeypatch.setattr(pyplot, "show", lambda: shown.append(pyplot.gcf()))  # ipympl shows only that one
+    for canvas in (first, second, first):
+        canvas.show()
+    manager = first.canvas.manager
+    pyplot.close("all")
+    first.canvas.manager = manager  # before 3.11, matplotlib leaves a closed figure its manager
+    pyplot.figure(manager.num)
+    first.show()
+    pyplot.close("all")
+    assert shown == [first, second, first, first]
 
 
 @pytest.fixture
