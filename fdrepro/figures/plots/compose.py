@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fdrepro.evaluation.requests import Cell
 from fdrepro.figures.plots.description import Chart, Entry, Look, Page, Scale, Surface, Trace
 from fdrepro.figures.plots.looks import GREY, MODEL_DASHES, looks_of, overlay_look
 from fdrepro.figures.plots.scales import positions, swept_scale
@@ -21,7 +22,7 @@ from fdrepro.figures.plots.words import (
 from fdrepro.figures.specs.overlays import Z_95
 from fdrepro.figures.specs.spec import FigureSpec, Overlay, Panel, Series, break_even, panel_letter
 from fdrepro.figures.specs.style_keys import LONGEST_NOTE, ONE_COLUMN, OUTSIDE, TWO_COLUMNS
-from fdrepro.figures.tables.table import Table, best_row, line_rows, map_values
+from fdrepro.figures.tables.table import Table, best_row, line_rows, map_values, value_texts
 
 _THIN = 0.6  # the width of a line that only joins simulated points
 _MOST_MARKERS = 21  # on one curve
@@ -34,6 +35,7 @@ _MODEL_ENTRIES = [
 
 def compose(tables: Sequence[Table]) -> Page:
     """Describe the plot of one table, or of a comparison, which has a table for each model."""
+    tables = [_as_in_csv(table) for table in tables]
     figure, shown = tables[0].figure, shown_panels(tables)
     looks = looks_of(figure, [panel for panel, _ in shown], own_colours=len(tables) > 1)
     charts = [
@@ -58,6 +60,17 @@ def compose(tables: Sequence[Table]) -> Page:
         note = safe_text(figure.note, LONGEST_NOTE)
     width = figure.width or (ONE_COLUMN if columns == 1 else TWO_COLUMNS)
     return Page(charts, columns, width, figure.font_size, shared, place, note)
+
+
+def _as_in_csv(table: Table) -> Table:
+    """Round the values as the CSV does. Their last digits vary with the processor, and a PDF would too."""
+
+    def rounded(cell: Cell) -> Cell:
+        analytic, mc, stderr = (float(text or 0) for text in value_texts(cell))
+        simulated = cell.simulated and replace(cell.simulated, value=mc, stderr=stderr)
+        return Cell(cell.analytic and analytic, simulated, cell.analytic_error)
+
+    return Table(table.figure, [replace(row, cell=rounded(row.cell)) for row in table.rows])
 
 
 def shown_panels(tables: Sequence[Table]) -> list[tuple[Panel, Sequence[Table]]]:

@@ -248,7 +248,7 @@ def test_a_comparison_draws_the_models_over_each_other():
 
     def values(model, column):
         rows = (table["model"] == model) & (table["curve"] == "sia") & (table["metric"] == "uplink")
-        return tuple(table[column][rows])
+        return tuple(float(f"{value:.10g}") for value in table[column][rows])  # as the CSV has them
 
     drawn = {tuple(line.get_ydata()): line.get_linestyle() for line in uplink.lines}
     assert drawn[values("paper", "analytic")] == "-"
