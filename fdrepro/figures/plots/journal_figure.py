@@ -5,10 +5,14 @@ import warnings
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from matplotlib.text import Text
+from matplotlib.transforms import BboxBase
 
 from fdrepro.figures.plots.fonts import add_fallback_fonts
 
@@ -80,32 +84,53 @@ class JournalFigure(Figure):
 class StackingLayout(ConstrainedLayoutEngine):
     """Keeps the figure's legend clear of a `suptitle` above it and of the note below it.
 
-    Matplotlib gives a legend and a text on the same edge one margin to share, so they overprint. This layout
-    takes a strip for the text off the page, and lays out the legend and the panels in the rest. A legend's
-    own label says whether it stands "above" or "below" the panels.
+    Matplotlib gives a legend and a text on the same edge one margin, as high as the higher of them, so they
+    overprint. This layout adds the height of the other, and then moves the legend inwards, past the text.
+    A legend's own label says whether it stands "above" or "below" the panels.
     """
 
-    strips = (0.0, 0.0)  # at the bottom and at the top, as fractions of the page's height
+    strips = (0.0, 0.0)  # that are added at the bottom and at the top, as fractions of the page's height
+    anchor: BboxBase | None = None  # that this layout gave the legend
 
     def execute(self, fig: Figure) -> Any:
-        strips = (self._strip(fig, "below"), self._strip(fig, "above"))
-        # Nothing is set without need, so a `rect` or an anchor that the user has chosen stays.
-        if strips != self.strips:
-            self.strips = bottom, top = strips
-            rest = (0, bottom, 1, 1 - bottom - top)
-            self.set(rect=rest)
-            for legend in fig.legends[:1]:
-                legend.set_bbox_to_anchor(rest)
-        return super().execute(fig)
+        legend, text = _sharing_an_edge(fig)
+        # A legend that the user has anchored stays where it is.
+        if legend and legend.get_bbox_to_anchor() not in (fig.bbox, self.anchor):
+            return super().execute(fig)
+        if legend:
+            legend.set_bbox_to_anchor(None)  # matplotlib reserves no room for a legend that has an anchor
+        if not (legend and text):
+            self._add_strips(0, 0)
+            return super().execute(fig)
+        is_below, height = legend.get_label() == "below", self._height(fig, text)
+        strip = min(height, self._height(fig, legend))
+        self._add_strips(*((strip, 0) if is_below else (0, strip)))
+        grids: Any = super().execute(fig)
+        # Unlike the default transform, transFigure keeps its place when bbox_inches="tight" crops the page.
+        legend.set_bbox_to_anchor((0, height if is_below else 0, 1, 1 - height), fig.transFigure)
+        self.anchor = legend.get_bbox_to_anchor()
+        return grids
 
-    def _strip(self, figure: Figure, edge: str) -> float:
-        """Return the height that the text on this edge needs, or 0 if it shares the edge with no legend."""
-        words = {"below": figure.get_supxlabel(), "above": figure.get_suptitle()}[edge]
-        texts = [text for text in figure.texts if words and text.get_text() == words]
-        if not texts or not any(legend.get_label() == edge for legend in figure.legends):
-            return 0.0
-        # The text's last renderer may have had another resolution, so a new one measures it.
+    def _add_strips(self, bottom: float, top: float) -> None:
+        # Nothing is set without need, so a `rect` that the user has chosen stays.
+        if (bottom, top) != self.strips:
+            self.strips = bottom, top
+            self.set(rect=(0, bottom, 1, 1 - bottom - top))
+
+    def _height(self, figure: Figure, artist: Artist) -> float:
+        """Return an artist's height with its padding, as a fraction of the page's."""
+        # The artist's last renderer may have had another resolution, so a new one measures it.
         renderer = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
-        pixels = texts[0].get_window_extent(renderer).height
-        inches = pixels / figure.dpi + 2 * self.get()["h_pad"]
+        inches = artist.get_window_extent(renderer).height / figure.dpi + 2 * self.get()["h_pad"]
         return round(float(inches / figure.get_figheight()), 3)
+
+
+def _sharing_an_edge(figure: Figure) -> tuple[Legend | None, Text | None]:
+    """Return the legend above or below the panels, and the title or the note on the same edge."""
+    words = {"below": figure.get_supxlabel(), "above": figure.get_suptitle()}
+    for legend in figure.legends:
+        if (edge := str(legend.get_label())) in words:
+            return legend, next(
+                (t for t in figure.texts if words[edge] and t.get_text() == words[edge]), None
+            )
+    return None, None

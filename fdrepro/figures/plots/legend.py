@@ -4,6 +4,7 @@ Positions inside a panel are fractions of its frame, from (0, 0) at the lower le
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,6 +26,8 @@ _PAGE_PLACES = {
     "below": "outside lower center",
     "right": "outside center right",
 }
+_TITLE_ROOM = 0.55  # in inches, for a `suptitle` of two lines that the user may add
+_MOST_HEIGHT = 0.6  # of a panel, that the data give up to a legend inside it
 _CORNERS = ("upper right", "upper left", "lower right", "lower left")
 # The label of a reference line stands one or two steps above (+) or below (-) it, which is this many points.
 _STEP_OFFSETS = {1: 1.5, -1: -1.5, 2: 6, -2: -6}
@@ -40,14 +43,18 @@ _COSTS = {
 _INSIDE = {"borderaxespad": 0.5, "frameon": True, "framealpha": 1, "edgecolor": "0.8", "fancybox": False}
 
 
-def add_page_legend(canvas: Canvas, page: Page) -> float:
-    """Add the legend in as many columns as fit, and return the height in inches that it adds to the page."""
+def add_page_legend(canvas: Canvas, page: Page, panels: float, note: float) -> float:
+    """Add the legend in as many columns as fit, and return the height in inches that it adds to the page.
+
+    `panels` and `note` are the heights in inches that the page has without it.
+    """
     count, place = len(page.legend), _PAGE_PLACES[page.legend_side]
     if not count:
         return 0.0
     if page.legend_side == "right":
-        _legend(canvas, page.legend, loc=place)
-        return 0.0
+        # The legend is centred on the page, so both ends need room for the note or for a title.
+        height = _legend(canvas, page.legend, loc=place).get_window_extent().height / canvas.dpi
+        return max(0.0, float(height) + 2 * max(note + 0.05, _TITLE_ROOM) - panels - note)
     # These numbers of columns, up to five, fill their rows most evenly.
     choices = {math.ceil(count / math.ceil(count / most)) for most in range(1, 6)}
     for columns in sorted(choices, reverse=True):
@@ -62,15 +69,29 @@ def add_page_legend(canvas: Canvas, page: Page) -> float:
 
 def add_panel_legend(axes: Axes, chart: Chart, page: Page, frame: tuple[float, float]) -> str:
     """Add a legend inside a panel whose frame has about this size in inches, and return its corner."""
-    assert axes.figure
-    legend = _legend(axes, chart.legend, loc="upper right", fontsize=SMALL * page.font_size, **_INSIDE)
-    width, height = (np.array(legend.get_window_extent().size) / axes.figure.dpi + 0.08) / frame
+    legend, (width, height) = _panel_legend(axes, chart, page, frame, columns=1)
+    if height > 1:
+        legend, (width, height) = _panel_legend(axes, chart, page, frame, math.ceil(height / _MOST_HEIGHT))
+    if max(width, height) > 1:
+        warnings.warn(
+            "a legend is larger than its panel; set `legend` to above, below or right", stacklevel=2
+        )
     corner = page.legend_place
     if corner == "inside":
         corner = _free_corner(axes, chart, width, height)
     legend.set(loc=corner, in_layout=False)
     legend.get_frame().set_linewidth(scaled(0.4))
     return corner
+
+
+def _panel_legend(
+    axes: Axes, chart: Chart, page: Page, frame: tuple[float, float], columns: int
+) -> tuple[Legend, Array]:
+    """Give a panel a legend in place of any other, and return it with its width and height."""
+    assert axes.figure
+    size = SMALL * page.font_size
+    legend = _legend(axes, chart.legend, loc="upper right", ncols=columns, fontsize=size, **_INSIDE)
+    return legend, (np.array(legend.get_window_extent().size) / axes.figure.dpi + 0.08) / frame
 
 
 def _legend(owner: Canvas | Axes, entries: Sequence[Entry], **settings: Any) -> Legend:
@@ -109,7 +130,7 @@ def _extend_y_axis(axes: Axes, chart: Chart, height: float) -> None:
 
 def _free_corner(axes: Axes, chart: Chart, width: float, height: float) -> str:
     """Return the emptiest corner for a legend of this width and height, and make room there."""
-    drawn, height = _drawn_points(axes, chart), min(height, 0.6)
+    drawn, height = _drawn_points(axes, chart), min(height, _MOST_HEIGHT)
     if chart.level is not None and not chart.surface:
         level = _level_height(axes, chart.level)
         drawn = np.concatenate([drawn, [(0, level), (1, level)]])

@@ -33,8 +33,8 @@ def _draw(canvas: Canvas, page: Page) -> None:
     panels = [canvas.add_subplot(grid[index]) for index in range(len(page.charts))]
     for axes, chart in zip(panels, page.charts, strict=True):
         _draw_chart(axes, chart, page, row_height)
-    height = rows * row_height + add_page_legend(canvas, page)
-    height += add_note(canvas, page.note, page.width, page.font_size)
+    note = add_note(canvas, page.note, page.width, page.font_size)
+    height = rows * row_height + add_page_legend(canvas, page, rows * row_height, note) + note
     canvas.set_size_inches(page.width, round(height, 2))
 
 

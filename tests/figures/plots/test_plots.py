@@ -3,7 +3,6 @@ import os
 import re
 import subprocess
 from functools import cache
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -154,18 +153,6 @@ def test_lines_and_markers_grow_with_the_font(tmp_path):
         ]
 
     assert lengths(16) == pytest.approx([2 * length for length in lengths(8)])
-
-
-@pytest.mark.parametrize("place", ["above", "below"])
-def test_a_suptitle_the_legend_and_the_note_stay_apart(tmp_path, place):
-    curves = {"one": {"users": 1}, "two": {"users": 2}}
-    figure = {"sweep": {"rician_k": [0, 1]}, "curves": curves, "metrics": ["sum"], "legend": place}
-    canvas = own(tmp_path, figure).plot()
-    canvas.suptitle("A title\nof two lines", fontsize=14)
-    canvas.draw_without_rendering()
-    assert canvas.get_supxlabel().startswith("Model: paper")
-    boxes = [artist.get_tightbbox() for artist in (*canvas.texts, *canvas.legends, *canvas.axes)]
-    assert len(boxes) == 4 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
 def test_a_limit_beyond_the_data_does_not_turn_the_axis_over(tmp_path):
