@@ -38,7 +38,6 @@ def picture(stem):
 
 def gallery():
     commands = {f"fig {figure.name}": figure.stem for figure in builtin_figures().values()}
-    commands["compare 2"] = "fig2-compare"
     return "\n".join(f"## `fdrepro {command}`\n\n{picture(stem)}" for command, stem in commands.items())
 
 
