@@ -1,4 +1,7 @@
-"""These tests take every key and choice from the rows of `Scenario`, so a new one needs no edit here."""
+"""These tests take every key, choice and metric from their tables, so a new one needs no edit here.
+
+They show that a key acts, and not that its effect is right.
+"""
 
 import math
 from contextlib import suppress
@@ -154,9 +157,21 @@ def test_two_choices_differ_unless_their_row_says_otherwise(base):
 
 
 def test_a_sweep_equals_its_points_run_one_by_one(base):
+    """A point that the tuned simulator takes has other draws in a sweep that needs the plain one."""
     for key in keys_of(base[0]):
-        for engine, rows in swept(base, key, possible_values(base, key)).items():
-            assert rows == pytest.approx(one_by_one(base, key)[engine], rel=1e-12, abs=0), key
+        values = possible_values(base, key)
+        kinds = np.array([simulator_of(base_of(*base).replace(**{key: value})) for value in values])
+        same = kinds == (PlainSimulator if PlainSimulator in kinds else kinds[0])
+        for engine, rows in swept(base, key, values).items():
+            assert rows[:, same] == pytest.approx(one_by_one(base, key)[engine][:, same], rel=1e-12, abs=0), (
+                key
+            )
+
+
+def test_every_metric_has_a_value(base):
+    result = fdrepro.point(base_of(*base).replace(duplex="full", precoder="zf"), "all", trials=64)
+    assert list(result.mc) == list(METRICS)
+    assert np.isfinite([*result.analytic.values(), *result.mc.values(), *result.mc_stderr.values()]).all()
 
 
 @pytest.mark.parametrize("model", MODELS[:2])

@@ -46,6 +46,8 @@ def imported_names(source, package):
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), package)
             names |= {module, *(f"{module}.{alias.name}" for alias in node.names)}
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+            names |= {name.value for name in node.args if isinstance(name, ast.Constant)}
     return names
 
 
@@ -62,7 +64,15 @@ def imports():
 
 @pytest.mark.parametrize(
     "line",
-    ["import fdrepro.cli", "import os, fdrepro.cli as c", "from fdrepro import cli", "from .. import cli"],
+    [
+        *(
+            "import fdrepro.cli",
+            "import os, fdrepro.cli as c",
+            "from fdrepro import cli",
+            "from .. import cli",
+        ),
+        *("import_module('fdrepro.cli').main", "importlib.import_module('fdrepro.cli')"),
+    ],
 )
 def test_every_form_of_import_is_seen(line):
     assert "fdrepro.cli" in imported_names(line, "fdrepro.system")
@@ -123,7 +133,9 @@ def test_a_public_function_explains_its_parameters_and_its_result(name):
     assert [p for p in inspect.signature(function).parameters if not re.search(rf"\b{p}\b", listed)] == []
 
 
-@pytest.mark.parametrize("name", ["Scenario", *(name for name in PUBLIC_FUNCTIONS if "." not in name)])
+@pytest.mark.parametrize(
+    "name", ["Scenario", "Station", *(name for name in PUBLIC_FUNCTIONS if "." not in name)]
+)
 def test_the_example_of_a_public_function_runs(name):
     (test, *_) = doctest.DocTestFinder().find(getattr(fdrepro, name))
     assert doctest.DocTestRunner().run(test) == (0, len(test.examples)) != (0, 0)

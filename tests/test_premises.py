@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import AS_BUILT, SIGMAS, SISO, WITHOUT_PREMISES, assert_mean, read_csv, simulated_point
+from helpers import AS_BUILT, SCHEMES, SIGMAS, SISO, WITHOUT_PREMISES, assert_mean, read_csv, simulated_point
 from scipy import special
 
 import fdrepro
@@ -19,7 +19,7 @@ BOTH_MODELS = pytest.mark.parametrize("model", ["paper", "consistent"])
 
 
 @pytest.mark.parametrize(
-    "reference", WITHOUT_PREMISES + AS_BUILT, ids=lambda r: ",".join(list(r["scenario"])[1:3])
+    "reference", WITHOUT_PREMISES + AS_BUILT + SCHEMES, ids=lambda r: ",".join(list(r["scenario"])[1:3])
 )
 def test_the_reference_values(reference):
     """The references allow 1 % on a mean and 2 % on the others, beside the errors."""
@@ -161,6 +161,7 @@ def test_the_share_of_strongest_stations_beyond_the_window():
     assert_mean(is_missed, missed_share(Scenario(shadowing_db=10, path_loss_exponent=3), 10))
 
 
+@pytest.mark.filterwarnings("ignore:outside the range")
 @pytest.mark.parametrize("keys", [{"shadowing_db": 10, "path_loss_exponent": 2.5}, {"shadowing_db": 12}])
 def test_a_window_that_cannot_be_trusted_gets_a_warning(keys):
     for simulate in (fdrepro.simulate, fdrepro.samples):

@@ -164,7 +164,8 @@ def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[R
         return [["model", "case", "metric", *VALUE_NAMES], *values]
 
     requests = ([Request.of(scenarios[case], _CASE_METRICS) for case in run] for run in runs)
-    return together([evaluate(of_run, Sampling(trials)) for of_run in requests]).then(rows)
+    # Some cases leave the verified ranges on purpose, so that one term dominates.
+    return together([evaluate(of_run, Sampling(trials), warns=False) for of_run in requests]).then(rows)
 
 
 def _claim_rows(assessments: list[Assessment]) -> Rows:

@@ -158,5 +158,6 @@ def _crossing(points: Sequence[float], estimates: Sequence[Estimate], target: fl
     rising = np.sort([direction * (e.value - target) for e in estimates])  # sorting irons out the noise
     root = float(np.interp(0, rising, points))
     stderr = float(np.interp(root, points, [e.stderr for e in estimates]))
-    ends = np.clip([-1.5 * stderr, 1.5 * stderr], rising[0], rising[-1])
-    return root, float(stderr * np.ptp(np.interp(ends, rising, points)) / (np.ptp(ends) or 1))
+    band = [-1.5 * stderr, 1.5 * stderr]
+    run, rise = np.ptp(np.interp(band, rising, points)), np.ptp(np.clip(band, rising[0], rising[-1]))
+    return root, float(stderr * run / (rise or 1))

@@ -165,6 +165,7 @@ def test_a_negative_loss_at_one_metre_is_called_a_gain(cli, command):
     assert message.count("path_loss_at_1m_db = -15.3 is negative, so it is a gain") == 1
 
 
+@pytest.mark.filterwarnings("ignore:outside the range")
 @pytest.mark.parametrize("key", ["path_loss_at_1m_db", "bs_los_loss_at_1m_db"])
 @pytest.mark.parametrize("call", [fdrepro.simulate, fdrepro.samples, fdrepro.point])
 def test_python_calls_a_negative_loss_a_gain_too(call, key):
@@ -239,3 +240,33 @@ def test_a_crossing_within_the_errors_is_not_denied(cli):
     peak = fdrepro.solve(Scenario(model="network"), "bs_power_dbm", "sum", 0, (10, 60), trials=1024).most
     result = cli(f"solve bs_power_dbm=10:60 --metric sum --value {peak - 1e-3} --model network --trials 1024")
     assert "sum does not clearly cross" in result.stdout and "may cross it there" in result.stderr
+
+
+@pytest.mark.parametrize("keys", [{"path_loss_at_1m_db": 128.1}, {"bs_density_per_km2": 1e-6}])
+@pytest.mark.parametrize(
+    "call",
+    [
+        fdrepro.simulate,
+        fdrepro.samples,
+        lambda s, trials: fdrepro.point(s, "downlink", trials=trials),
+        lambda s, trials: fdrepro.sweep(s, {"users": [1]}, trials=trials),
+        lambda s, trials: fdrepro.solve(s, "bs_power_dbm", "downlink", 1, trials=trials),
+        lambda s, trials: fdrepro.optimise_antennas(s, 14, trials=trials),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::fdrepro.AccuracyWarning")
+def test_the_network_warns_outside_the_verified_range(few_layouts, call, keys):
+    with pytest.warns(fdrepro.AccuracyWarning, match=f"outside the range .* {next(iter(keys))} ="):
+        call(Scenario(model="network", **keys), trials=16)
+
+
+def test_the_transmit_antennas_act_on_an_uplink_that_hears_only_its_own_beams(cli, few_layouts):
+    keys = "--set bs_to_bs_loss_db=inf --set si_null_depth_db=0 --set si_attenuation_db=-90"
+    assert not cli(
+        f"sweep tx_antennas=54,150 --metric uplink --model network --trials 64 --format dat {keys}"
+    ).stderr
+
+
+@pytest.mark.parametrize("setting", ["frequency=3.5GHz", "fc=3.5e9", "carrier_frequency_ghz=2"])
+def test_a_frequency_points_to_the_losses_at_one_metre(cli, setting):
+    assert "path_loss_at_1m_db" in cli(f"point --set {setting}", code=2).stderr

@@ -68,7 +68,7 @@ def test_a_gap_in_a_disc_is_reported_and_does_not_fail(cli):
     [
         ([Cell(None, Estimate(2, 0.01, 40))], Sampling(), "is a simulation, so each .* which is 0.5 % of"),
         ([Cell(None, Estimate(v, 0.01, 40)) for v in (0, 1, 2)], Sampling(), "which is 0.5 to 1 % of"),
-        ([Cell(None, Estimate(0, 0.01, 40))], Sampling(power_rule=max), "own power rule is simulated"),
+        ([Cell(None, Estimate(0, 0.01, 40), simulator="poisson")], Sampling(), "own power rule is simulated"),
         ([Cell(1, None, 1e-6)], None, "analysis alone, since the simulation was skipped"),
         ([Cell(1, None, 1e-6)], Sampling(), "analysis alone, since none of these points is simulated"),
     ],

@@ -60,16 +60,23 @@ def test_a_range_narrower_than_the_noise_keeps_its_crossing():
 @pytest.mark.parametrize(
     ("curve", "crossings"),
     [
-        pytest.param(lambda x: min(0.01, 0.7 - x), [0.7], id="level at the low end"),
-        pytest.param(lambda x: min(0.01, x - 0.3), [0.3], id="level at the high end"),
-        pytest.param(lambda x: min(0.01, abs(x - 0.5) - 0.2), [0.3, 0.7], id="level at both ends"),
+        pytest.param(lambda x: min(0.01, 0.7 - x), [], id="level at the low end"),
+        pytest.param(lambda x: min(0.01, x - 0.3), [], id="level at the high end"),
+        pytest.param(lambda x: min(0.01, abs(x - 0.5) - 0.2), [], id="level at both ends"),
         pytest.param(lambda x: x - 0.98, [0.98], id="the range ends just after it"),
+        pytest.param(lambda x: 0.02 - x, [0.02], id="the range starts just before it"),
     ],
 )
 def test_a_crossing_with_one_side_within_the_noise_is_undecided(curve, crossings, sign):
     with pytest.warns(AccuracyWarning, match="may cross it there"):
         found = noisy_roots(lambda xs: [Estimate(sign * curve(x), 0.01, 40) for x in xs], 0, SCAN, False)
-    assert found.is_undecided and found.roots == pytest.approx(crossings, abs=0.05)
+    assert found.roots == pytest.approx(crossings) and found.is_undecided == bool(crossings)
+
+
+def test_a_gain_that_is_nowhere_clearly_above_one_has_no_crossing(cli):
+    result = cli("solve si_attenuation_db --model network --set users=8 --trials 1000")
+    assert "may cross it there" in result.stderr
+    assert "+/-" not in result.stdout
 
 
 @pytest.mark.filterwarnings("error")
@@ -78,13 +85,13 @@ def test_a_crossing_between_two_clear_sides_is_decided():
     assert not found.is_undecided and found.roots == pytest.approx([0.3])
 
 
-@pytest.mark.parametrize(("level", "verb"), [(1.01, "may cross"), (1.2, "crosses")])
-def test_solve_prints_an_undecided_crossing_as_a_possibility(cli, monkeypatch, level, verb):
+@pytest.mark.parametrize(("root", "verb"), [(-98, "may cross"), (-80, "crosses")])
+def test_solve_prints_an_undecided_crossing_as_a_possibility(cli, monkeypatch, root, verb):
     def search(_, *question):
-        return noisy_roots(lambda xs: [Estimate(min(level, -x / 100), 0.01, 40) for x in xs], *question)
+        return noisy_roots(lambda xs: [Estimate(1 + (root - x) / 100, 0.01, 40) for x in xs], *question)
 
     monkeypatch.setattr(crossings, "noisy_roots", search)
-    result = cli("solve si_attenuation_db --model network")
+    result = cli("solve si_attenuation_db=-100:-40 --model network")
     assert f"gain {verb} 1 at" in result.stdout
     assert ("may cross it there" in result.stderr) == (verb == "may cross")
 

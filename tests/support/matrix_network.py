@@ -4,14 +4,16 @@ It shares no code with the product. The window is a small torus in metres, with 
 """
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 from plain_network import gaussian, pseudo_inverse, rician
+from schemes import own_rzf
 from scipy import integrate
 
 
 def mmse_estimates(rng, channels, gains, pilot_watts, pilots, noise):
-    """Return stations x users x antennas estimates, from stations x cells x users x antennas channels.
+    """Return stations x users x antennas estimates and their mean squares, from the channels of all cells.
 
     `pilots` says which cells share a station's pilots, and `noise` is what is left after despreading.
     """
@@ -20,7 +22,7 @@ def mmse_estimates(rng, channels, gains, pilot_watts, pilots, noise):
     observed += math.sqrt(noise) * gaussian(rng, *observed.shape)
     own = np.arange(len(channels))
     weights = (amplitudes * gains)[own, own] / ((amplitudes**2 * gains).sum(axis=1) + noise)
-    return weights[..., None] * observed
+    return weights[..., None] * observed, weights * (amplitudes * gains)[own, own]
 
 
 def unit_beams(rows, precoder):
@@ -77,19 +79,40 @@ def layout_terms(rng, s, window_cells):
 
     def estimates(channels, gains, watts):
         if groups is None:
-            return channels[own, own]
+            return channels[own, own], gains[own, own]
         pilot_noise = (noise + far * watts.sum() / window_cells) / (s.pilot_reuse * users)
         return mmse_estimates(rng, channels, gains, watts, groups[:, None] == groups, pilot_noise)
 
     down = np.sqrt(listeners_gains)[..., None] * gaussian(rng, *gains.shape, tx)
     up = np.sqrt(gains)[..., None] * gaussian(rng, *gains.shape, rx)
-    known_down, known_up = estimates(down, listeners_gains, listeners_watts), estimates(up, gains, watts)
+    known_down, _ = estimates(down, listeners_gains, listeners_watts)
+    known_up, known_gains = estimates(up, gains, watts)
     leak = 10 ** (-s.si_null_depth_db / 10)
-    known_loop = math.sqrt(1 - leak) * rician(rng, s.rician_k, cells, rx, tx)
-    loop = known_loop + math.sqrt(leak) * gaussian(rng, cells, rx, tx)
+    known_loop = rician(rng, s.rician_k, cells, rx, tx)
+    loop = math.sqrt(1 - leak) * known_loop + math.sqrt(leak) * gaussian(rng, cells, rx, tx)
+    between_stations = mean_gains(stations, stations, 1000 * s.bs_los_range_km) * (1 - np.eye(cells))
+    to_terminal, to_station = (is_full * 10 ** (-db / 10) for db in (s.mt_to_mt_loss_db, s.bs_to_bs_loss_db))
     if is_full and s.precoder == "zf-sin":
         known_down = known_down - known_down @ pseudo_inverse(known_loop) @ known_loop
-    beams, filters = unit_beams(known_down, s.precoder), unit_beams(known_up, s.precoder)
+    if s.precoder in ("zf-sin", "zf", "mr"):
+        beams, filters = unit_beams(known_down, s.precoder), unit_beams(known_up, s.precoder)
+    else:
+        unknown = (gains * watts).sum(axis=(1, 2)) - (known_gains * watts).sum(axis=1) + far_terminals
+        from_stations = to_station * stream * users * (between_stations.sum(axis=0) + far)
+        station = SimpleNamespace(
+            downlink=known_down,
+            uplink=known_up.swapaxes(1, 2),
+            si=known_loop if is_full else None,
+            si_attenuation=omega,
+            terminal_watts=watts,
+            stream_watts=stream,
+            noise_watts=noise,
+            disturbance_watts=noise + unknown + from_stations,
+        )
+        beams, filters = (own_rzf if s.precoder == "rzf" else s.precoder)(station)
+        beams, filters = (
+            m / np.linalg.norm(m, axis=1, keepdims=True) for m in (beams, filters.swapaxes(1, 2))
+        )
 
     # Both are stations x beams x terminals.
     heard_down = stream * abs(down.reshape(cells, -1, tx) @ beams).swapaxes(1, 2) ** 2
@@ -101,9 +124,7 @@ def layout_terms(rng, s, window_cells):
         between_terminals *= others
     # A filter times a Rayleigh matrix is a Rayleigh row, so the matrices between stations are left out.
     crossed = (abs(gaussian(rng, cells, cells * users, tx) @ beams) ** 2).sum(axis=2)
-    between_stations = mean_gains(stations, stations, 1000 * s.bs_los_range_km) * (1 - np.eye(cells))
     between_stations = np.repeat(between_stations, users, axis=1)
-    to_terminal, to_station = (is_full * 10 ** (-db / 10) for db in (s.mt_to_mt_loss_db, s.bs_to_bs_loss_db))
     terminal_si = 0 if has_two_sets else abs(rician(rng, s.rician_k, cells * users)) ** 2
     station_si = (abs(filters.swapaxes(1, 2) @ loop @ beams) ** 2).sum(axis=2).ravel()
     terms = {

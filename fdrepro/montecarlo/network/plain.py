@@ -364,7 +364,7 @@ class Network:
         budget = LinkBudget(scenario)
         own_watts = self.powers(scenario, SENDERS, False).watts[self.cells(scenario, SENDERS).references]
         signal = own_watts * self._terminals_at_station(scenario)[0]
-        from_terminals = self._from_terminals(scenario, "uplink")
+        from_terminals = self._from_terminals(scenario, "uplink").copy()  # other points share the original
         from_bs, si = np.zeros((2, self._trials))
         weights: Array | float = 1.0
         if scenario.duplex == "full":

@@ -24,5 +24,5 @@ def test_tables_with_the_same_csv_give_the_same_pdf():
 
     tables = table(numbers), table(numbers * (1 + 1e-13 * rng.choice([-1, 1], numbers.shape)))
     assert list(csv_rows(tables[:1])) == list(csv_rows(tables[1:]))
-    first, second = (Export([own], None, "").as_bytes("pdf") for own in tables)
+    first, second = (Export([own], "").as_bytes("pdf") for own in tables)
     assert first == second

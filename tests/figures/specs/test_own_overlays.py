@@ -94,7 +94,7 @@ def test_our_own_points_get_the_bars_that_they_have_on_their_curve(form, flags, 
     table = Table(figure, rows)
     (tmp_path / "own.csv").write_bytes(csv_bytes(csv_rows([table])))
     figure = with_overlays(figure, {"csv": tmp_path / "own.csv", "table": columns([table])}[form], **flags)
-    for chart in compose([Table(figure, rows)], None).charts:
+    for chart in compose([Table(figure, rows)]).charts:
         curve, overlay = chart.traces
         assert overlay.marks.tolist() == curve.marks.tolist()
     assert "error = mc_stderr times 1.96, for 95 % bars" in str(overlay_readings(figure)[0])

@@ -57,6 +57,7 @@ def test_the_base_stations_si_under_plain_zf(users, k):
     assert_same_mean(np.log(samples(scenario, 8000).uplink.self_interference), np.log(plain), 0.09)
 
 
+@pytest.mark.filterwarnings("ignore:outside the range")
 def test_the_signals_and_the_terminals_si():
     """Under full compensation the uplink arrives with p_0, which also tells each terminal's path loss."""
     drawn = samples(HEXAGONAL.replace(mt_max_power_dbm=90, si_attenuation_db=-90), 16_000)
@@ -72,6 +73,7 @@ def test_the_signals_and_the_terminals_si():
     ("keys", "published", "error"),
     [({"bs_layout": "hexagonal"}, 0.434, 0.0005), ({"average_over": "users"}, 0.958, 0.009)],
 )
+@pytest.mark.filterwarnings("ignore:outside the range")
 def test_the_published_interference_of_terminals_that_invert_their_path_loss(keys, published, error):
     """The hexagonal sum is from Bjornson, Larsson and Debbah, and the other from a separate simulation."""
     drawn = samples(SMALL.replace(mt_max_power_dbm=150, **keys), 16_000)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from helpers import LINK_METRICS, SIGMAS, assert_errors_match_spread, simulated_point
 from matrix_network import layout_means
+from schemes import null_behind_the_filters, own_mr, own_zf, own_zf_sin
 
 from fdrepro import Scenario
 from fdrepro.montecarlo.network import layouts, window
@@ -82,6 +83,43 @@ def test_with_the_premises_kept_it_agrees_with_the_tuned_one(keys, sharper_than)
     ids=["shared pilots", "far field", "noisy pilots", "maximum ratio", "maximum ratio, pilots", "as built"],
 )
 def test_without_them_it_agrees_with_real_matrices(keys):
+    scenario = SMALL.replace(**keys)
+    matrices = layout_means(scenario, log_of, 150, CELLS)
+    assert_same_terms(mean_logs(PlainSimulator, scenario, 200), matrices, sharper_than=0.35)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"pilot_reuse": 2, "shadowing_db": 6, "terminal_duplex": "half", **LEAKY}],
+    ids=["ideal", "real"],
+)
+@pytest.mark.parametrize(("choice", "function"), [("zf-sin", own_zf_sin), ("zf", own_zf), ("mr", own_mr)])
+def test_a_function_of_the_beamformers_gives_the_built_in_precoder(choice, function, keys):
+    """Both have the same layouts, so their difference is compared layout by layout."""
+    # The built-in zf and mr take all the SI channel as Rician, and a function only the part that is known.
+    scenario = SMALL.replace(**keys, **({"rician_k": 0} if keys and choice != "zf-sin" else {}))
+    ours, theirs = (mean_logs(PlainSimulator, scenario.replace(precoder=p), 100) for p in (function, choice))
+    if choice == "zf-sin" and not keys:  # a perfect null leaves only rounding error
+        assert ours.pop(("uplink", "self_interference")).max() < math.log(1e-30)
+    for name, values in ours.items():
+        gaps = values - theirs[name]
+        allowed = SIGMAS * gaps.std() / math.sqrt(len(gaps)) + 1e-9
+        assert abs(gaps.mean()) < allowed < 0.1, name
+
+
+LOADED = {"precoder": "rzf", "tx_antennas": 3, "rx_antennas": 3}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {**LOADED, "duplex": "half", "bs_density_per_km2": 0.2},
+        {**LOADED, "pilot_reuse": 1, "shadowing_db": 6, "bs_to_bs_loss_db": 20, "si_attenuation_db": -110},
+        {"precoder": null_behind_the_filters, "pilot_reuse": 2, "terminal_duplex": "half", **LEAKY},
+    ],
+    ids=["rzf, noise", "rzf, pilots", "a function"],
+)
+def test_a_scheme_agrees_with_real_matrices(keys):
     scenario = SMALL.replace(**keys)
     matrices = layout_means(scenario, log_of, 150, CELLS)
     assert_same_terms(mean_logs(PlainSimulator, scenario, 200), matrices, sharper_than=0.35)
