@@ -11,11 +11,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 
 import baselines
 import numpy as np
 
 import fdrepro
+from fdrepro import beamformers
 from fdrepro.cli.printing import echo_table
 
 Row = list[str]
@@ -215,6 +217,29 @@ def deployment_rows() -> list[Row]:
     ]
 
 
+def null_behind_the_filters(station: fdrepro.Station) -> tuple[np.ndarray, np.ndarray]:
+    filters = beamformers.zf_receiver(station.uplink)
+    if station.si is None:
+        return beamformers.zf_precoder(station.downlink), filters
+    return beamformers.zf_sin_precoder(station.downlink, filters @ station.si), filters
+
+
+def scheme_rows() -> list[Row]:
+    """The runs alternate, so that a change in the machine's load meets all four."""
+    scenarios = [
+        fdrepro.Scenario(model="network", precoder=p) for p in ("mr", "rzf", null_behind_the_filters)
+    ]
+    works = [partial(fdrepro.simulate, scenario) for scenario in scenarios]
+    works.append(partial(fdrepro.sweep, scenarios[-1], {"si_attenuation_db": "lin:-120:-60:16"}))
+    rounds = [[seconds(work) for work in works] for _ in range(5)]
+    mr, rzf, own, sweep = map(statistics.median, zip(*rounds, strict=True))
+    return [
+        at_most("rzf against mr", rzf, mr, 2),
+        at_most("the recipe's precoder against mr", own, mr, 5),
+        at_most("the recipe's precoder, 16 values of Omega against one", sweep, own, 2.5),
+    ]
+
+
 def command_rows() -> list[Row]:
     """Floor and commands alternate, so that a change in the machine's load meets both."""
     solve, point = "solve si_attenuation_db --model network", "point --no-mc --set bs_density_per_km2=100"
@@ -260,6 +285,10 @@ def scaling_rows() -> list[Row]:
             "-m", "fdrepro", *crowded.split(), f"--set=terminal_duplex={mode}", "--jobs=1"
         )
         rows.append(row(name, f"{elapsed:.3g} s, {peak:.0f} MB", "", "", f"{most} MB", peak < most))
+    phones = "point --model network --metric gain --set terminal_duplex=half --set precoder=mr --set users=40"
+    for trials in (32, 512, 4096):
+        _, peak = process("-m", "fdrepro", *phones.split(), f"--trials={trials}", "--jobs=1")
+        rows.append(row(f"mr, U = 40, {trials} trials", f"{peak:.0f} MB", "", "", "500 MB", peak < 500))
     return rows
 
 
@@ -273,6 +302,7 @@ if __name__ == "__main__":
         simulation_rows,
         premises_rows,
         deployment_rows,
+        scheme_rows,
         sharpness_rows,
     ]
     chosen = [part for part in parts if part.__name__.removesuffix("_rows") in sys.argv[1:]] or parts

@@ -14,6 +14,8 @@ ROOT = Path(__file__).parents[1]
 TEST_FILES = [
     "tests/test_premises.py",
     "tests/test_deployments.py",
+    "tests/test_schemes.py",
+    "tests/studies/test_comparisons.py",
     "tests/montecarlo/network/test_network_terms.py",
     "tests/montecarlo/network/test_plain.py",
     "tests/montecarlo/network/test_propagation.py",
@@ -21,6 +23,7 @@ TEST_FILES = [
 BEAMS, TUNED, RECEIVERS, PLAIN, LAWS = (
     f"montecarlo/network/{name}" for name in ("beams", "tuned", "receivers", "plain", "propagation")
 )
+MATRICES = "montecarlo/network/matrices"
 DRAWS, BUDGET, SCENARIO = "montecarlo/draws", "system/link_budget", "system/scenario"
 
 # fmt: off
@@ -59,17 +62,19 @@ PREMISE_FAULTS = [
     ("pilots without the far field", PLAIN,
      "far = pilots.far_watts *", "far = 0 * pilots.far_watts *", "matrices and far"),
     ("pilots at the power of full duplex", PLAIN,
-     "(scenario, crowd, True)", "(scenario, crowd, False)", "power_of_half_duplex"),
+     "(scenario, role, True)", "(scenario, role, False)", "power_of_half_duplex"),
     ("pilots at no cost", BUDGET, "return 1 - self.terminal_sets *", "return 1 - 0 *", "pilots_cost"),
     ("no leak through the downlink beams", PLAIN,
      "np.sqrt(1 - kappa) * amplitudes", "0 * amplitudes", "matrices"),
     ("no leak through the receive filters", PLAIN,
-     "= (1 - known) * fading", "= (known == 0) * fading", "matrices"),
-    ("a filter with U more degrees", PLAIN, "dimensions - (users - 1)", "dimensions + 1", "tuned_one"),
+     "(1 - kappa) * rng.standard", "(kappa == 0) * rng.standard", "matrices"),
+    ("a filter with U more degrees", PLAIN,
+     "dimensions -= scenario.users - 1", "dimensions += 1", "tuned_one"),
     ("a station that hears itself", PLAIN, "np.fill_diagonal(gains_db, -np.inf)", "pass", "tuned_one"),
     ("a terminal that hears itself", PLAIN,
      "cells.references] = -np.inf", "cells.references] += 0", "tuned_one"),
-    ("far terminals without their U", PLAIN, "far = scenario.users * ", "far = ", "tuned_one and far"),
+    ("far terminals without their U", PLAIN,
+     " far = scenario.users * ", " far = ", "tuned_one and far"),
     ("a null 1 dB too shallow", BUDGET,
      "linear(-self._scenario.si_null", "linear(1 - self._scenario.si_null", "leaks or imperfect_null"),
     ("a null that leaves the line of sight", BUDGET,
@@ -83,16 +88,16 @@ DEPLOYMENT_FAULTS = [
     ("no SI at the station of half-duplex terminals", BUDGET,
      "or not unnulled:", "or not unnulled or self.terminal_sets == 2:", "half_duplex_terminals"),
     ("listeners that are the senders", PLAIN, "return LISTENERS if", "return SENDERS if", "all_senders"),
-    ("listeners in the senders' places", PLAIN, '("terminals" + crowd)', '("terminals")', "all_senders"),
+    ("listeners in the senders' places", PLAIN, '("terminals" + role)', '("terminals")', "all_senders"),
     ("listeners with the senders' estimates", PLAIN,
-     "self._known_shares(scenario, crowd)[", "self._known_shares(scenario, SENDERS)[", "their_own"),
+     "self._known_shares(scenario, role)[", "self._known_shares(scenario, SENDERS)[", "their_own"),
     ("a second set of pilots at no cost", BUDGET, "1 - self.terminal_sets * ", "1 - ", "two_sets"),
     ("sight 1 dB too weak", LAWS, "= -scenario.bs_los_loss", "= -1 - scenario.bs_los_loss", "lattice"),
     ("a range of sight a fifth too short", LAWS, "<= 1000 *", "<= 800 *", "lattice"),
     ("shadows in line of sight", LAWS,
      "np.where(in_sight, 0, usual.shadowing_db)", "usual.shadowing_db", "line_of_sight"),
     ("no line of sight beyond the window", PLAIN,
-     "_window(scenario, station_to_station)", "_window(scenario, station_to_terminal)", "beyond_the_window"),
+     "(scenario, station_to_station))", "(scenario, station_to_terminal))", "beyond_the_window"),
     ("line of sight in the tuned simulator", TUNED,
      '"tx_antennas", "rx', '"bs_los_range_km", "tx_antennas", "rx', "separate_simulation"),
     ("maximum ratio that nulls on the downlink", BEAMS,
@@ -103,11 +108,43 @@ DEPLOYMENT_FAULTS = [
      "cell_mates=False, si=False", "cell_mates=False, si=True", "separate_simulation"),
     ("maximum ratio in full duplex alone", SCENARIO, "if keys[key] == choice}", "}", "separate_simulation"),
 ]
+SCHEME_FAULTS = [
+    ("rzf beams for the power of all streams", MATRICES,
+     "station.downlink, station.stream_watts,", "station.downlink, 4 * station.stream_watts,", "its_formula"),
+    ("rzf filters blind to the SI", MATRICES, "[:, None] + si_watts", "[:, None]", "its_formula"),
+    ("rzf filters for equal powers", MATRICES,
+     "station.terminal_watts, rho)", "station.terminal_watts.mean(), rho)", "its_formula"),
+    ("a disturbance without the noise", PLAIN, "watts = budget.noise + ", "watts = ", "published"),
+    ("a disturbance with the station's own estimates", PLAIN, "(1 - is_own * ", "(1 - 0 * ", "published"),
+    ("a disturbance without what the estimates miss", PLAIN,
+     "is_own * self._known_shares(scenario, SENDERS))", "is_own)", "holds_its_share"),
+    ("a disturbance without the far terminals", PLAIN, "watts) + from_far", "watts)", "far_terminals"),
+    ("a disturbance without the far stations", PLAIN,
+     "gains += self._beyond", "gains += 0 * self._beyond", "lattice"),
+    ("a disturbance without the isolation", PLAIN, "watts += budget.bs_to_bs_gain *", "watts +=", "lattice"),
+    ("estimates without their kappa", PLAIN, "asarray(known * cells", "asarray(cells", "holds_its_share"),
+    ("beams of any length", MATRICES, "matrix * (1 / lengths)", "matrix", "length_of_a_beam"),
+    ("beams that pass as orthogonal ones", MATRICES,
+     "_adjoint(beams) @ beams + 1e-12 *", "0 * _adjoint(beams) @ beams +", "gives_the_built_in and mr"),
+    ("filters that null every cell-mate", MATRICES,
+     "abs(filters @ up) ** 2", "abs(filters @ up) ** 2 * np.eye(users)", "gives_the_built_in and mr"),
+    ("a known SI channel with no line of sight", MATRICES,
+     "tx), scenario.rician_k)", "tx), 0)", "station_knows"),
+    ("all of the known SI beside the unknown", MATRICES,
+     "math.sqrt(1 - e) * known", "known", "add_up_to_omega"),
+    ("no unknown SI", MATRICES, "math.sqrt(e) * unknown", "0", "functions_null"),
+    ("a simulator for each scenario", "montecarlo/engine", "is_plain = any(", "is_plain = all(", "barely"),
+    ("a sample's rate without the pilots", "studies/samples",
+     "LinkBudget(scenario).data_share * ", "", "rate_of_a_sample"),
+    ("a ratio to the first value", "studies/sweep_result",
+     "reference.get(k, index)", "reference.get(k, index) * (k not in self._setting.reference)", "along_its_key"),
+]
 # fmt: on
 FAULTS_BY_TABLE = {
     "network": TUNED_FAULTS,
     "premises-terms": PREMISE_FAULTS,
     "deployment-terms": DEPLOYMENT_FAULTS,
+    "scheme-terms": SCHEME_FAULTS,
 }
 
 

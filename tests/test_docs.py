@@ -11,6 +11,7 @@ import run_recipes
 import surface
 import yaml
 from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened, simulated_point
+from schemes import null_behind_the_filters
 
 import fdrepro
 from fdrepro import beamformers, closed_forms
@@ -182,6 +183,15 @@ def test_the_recipes_si_above_the_noise_is_the_programs(macro_cell):
     assert abs(mean_db - above) < allowed
     more = mean_db - 10 * math.log10(10 ** (rise / 10) - 1)
     assert abs(macro_cell.si_null_depth_db - omega + more - needed) < allowed
+
+
+def test_the_recipes_precoder_gains_what_the_recipe_says():
+    (percent,) = stated("the downlink is # % above ZF-SIN")
+    over = {"precoder": ["zf-sin", null_behind_the_filters]}
+    swept = fdrepro.sweep(fdrepro.Scenario(model="network"), over, "downlink", trials=2048)
+    ratios = swept.relative_to(precoder="zf-sin")
+    allowed = 0.005 + SIGMAS * ratios.mc_stderr["downlink"][1]
+    assert abs(ratios.mc["downlink"][1] - 1 - percent / 100) < allowed
 
 
 def test_the_manual_names_every_key_command_and_function():

@@ -159,6 +159,15 @@ def test_a_cluster_gives_the_same_bytes_though_a_worker_dies(dask, start_paused,
     assert Path("outputs/long.csv").read_bytes() == undisturbed
 
 
+def test_a_cluster_runs_rzf_in_the_simulator_of_its_whole_sweep(cli, dask):
+    dask("scheduler")
+    dask("worker")
+    command = "sweep precoder=zf,rzf --model network --set users=2 --trials 16 --format dat --name"
+    cli(f"{command} there --scheduler {scheduler_address()}")
+    cli(f"{command} here")
+    assert Path("outputs/there.csv").read_bytes() == Path("outputs/here.csv").read_bytes()
+
+
 @pytest.mark.parametrize("stop", ["SIGSTOP", "SIGKILL"])
 def test_a_lost_scheduler_ends_the_run_with_one_line(dask, start_paused, stop):
     scheduler, _ = dask("scheduler"), dask("worker")
