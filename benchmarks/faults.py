@@ -76,7 +76,7 @@ PREMISE_FAULTS = [
     ("far terminals without their U", PLAIN,
      " far = scenario.users * ", " far = ", "tuned_one and far"),
     ("a null 1 dB too shallow", BUDGET,
-     "linear(-self._scenario.si_null", "linear(1 - self._scenario.si_null", "leaks or imperfect_null"),
+     "= linear(-self._scenario.si_null", "= linear(1 - self._scenario.si_null", "leaks or imperfect_null"),
     ("a null that leaves the line of sight", BUDGET,
      "0.0 if self.nulls_si else self._scenario.rician_k", "self._scenario.rician_k", "imperfect_null"),
 ]
@@ -105,7 +105,7 @@ DEPLOYMENT_FAULTS = [
     ("maximum ratio that nulls on the uplink", PLAIN,
      "if LinkBudget(scenario).nulls_cell_mates:", "if True:", "matrices and maximum"),
     ("maximum ratio that nulls the SI", BUDGET,
-     "cell_mates=False, si=False", "cell_mates=False, si=True", "separate_simulation"),
+     "cell_mates=False, si=False),", "cell_mates=False, si=True),", "separate_simulation"),
     ("maximum ratio in full duplex alone", SCENARIO, "if keys[key] == choice}", "}", "separate_simulation"),
 ]
 SCHEME_FAULTS = [
@@ -137,7 +137,7 @@ SCHEME_FAULTS = [
     ("a sample's rate without the pilots", "studies/samples",
      "LinkBudget(scenario).data_share * ", "", "rate_of_a_sample"),
     ("a ratio to the first value", "studies/sweep_result",
-     "reference.get(k, index)", "reference.get(k, index) * (k not in self._setting.reference)", "along_its_key"),
+     "self._setting.reference.get(k, index)", "index * (k not in self._setting.reference)", "along_its_key"),
 ]
 # fmt: on
 FAULTS_BY_TABLE = {
