@@ -21,7 +21,7 @@ from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.montecarlo.reuse import drawn_once
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.link_budget import LinkBudget
-from fdrepro.system.metrics import METRICS, Metric, link_metrics
+from fdrepro.system.metrics import METRICS, Metric, link_metrics, network_of
 from fdrepro.system.parameters import LINKS, MODELS
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 
@@ -160,12 +160,12 @@ def test_a_sweep_equals_its_points_run_one_by_one(base):
     """A point that the tuned simulator takes has other draws in a sweep that needs the plain one."""
     for key in keys_of(base[0]):
         values = possible_values(base, key)
-        kinds = np.array([simulator_of(base_of(*base).replace(**{key: value})) for value in values])
+        scenarios = [base_of(*base).replace(**{key: value}) for value in values]
+        kinds = np.array([simulator_of(network_of(s, s.duplex)) for s in scenarios])
         same = kinds == (PlainSimulator if PlainSimulator in kinds else kinds[0])
         for engine, rows in swept(base, key, values).items():
-            assert rows[:, same] == pytest.approx(one_by_one(base, key)[engine][:, same], rel=1e-12, abs=0), (
-                key
-            )
+            alone = one_by_one(base, key)[engine]
+            assert rows[:, same] == pytest.approx(alone[:, same], rel=1e-12, abs=0), key
 
 
 def test_every_metric_has_a_value(base):

@@ -162,7 +162,7 @@ def test_the_share_of_strongest_stations_beyond_the_window():
 
 
 @pytest.mark.filterwarnings("ignore:outside the range")
-@pytest.mark.parametrize("keys", [{"shadowing_db": 10, "path_loss_exponent": 2.5}, {"shadowing_db": 12}])
+@pytest.mark.parametrize("keys", [{"shadowing_db": 10, "path_loss_exponent": 2.5}, {"shadowing_db": 16}])
 def test_a_window_that_cannot_be_trusted_gets_a_warning(keys):
     for simulate in (fdrepro.simulate, fdrepro.samples):
         with pytest.warns(AccuracyWarning, match="window cannot be trusted"):
