@@ -243,9 +243,12 @@ class Network:
 
     def _through_precoders(self, scenario: Scenario, name: str) -> Array:
         """Return stations x trials x beams amplitudes, for Rayleigh channels that no station knows."""
-        factors = self._precoders(scenario).factors
-        channels = rayleigh_channel(self._stream(name), (len(factors), self._trials, scenario.users))
-        return np.asarray(channels @ factors)
+        return np.asarray(self._unknown_channels(scenario, name) @ self._precoders(scenario).factors)
+
+    @drawn_once(most=2)
+    def _unknown_channels(self, scenario: Scenario, name: str) -> Array:
+        shape = (len(self.layout(scenario).stations), self._trials, scenario.users)
+        return rayleigh_channel(self._stream(name), shape)
 
     @drawn_once()
     def _stations_at_terminal(self, scenario: Scenario, role: str) -> tuple[Array, Array]:
