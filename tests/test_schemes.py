@@ -345,3 +345,30 @@ def test_the_rate_of_a_sample_has_the_pilots_cost(keys):
     drawn = fdrepro.samples(scenario, 32)
     for link in (drawn.downlink, drawn.uplink):
         assert link.rate == pytest.approx((0.5 if "pilot_reuse" in keys else 1) * np.log2(1 + link.sinr))
+
+
+@QUICK
+def test_a_function_may_return_a_list_of_each_stations_matrix():
+    as_lists = SMALL.replace(precoder=spoiled(lambda v, w: (list(v), w.tolist())))
+    assert fdrepro.simulate(as_lists, 16) == fdrepro.simulate(SMALL.replace(precoder=own_mr), 16)
+    with pytest.raises(InputError, match="its beams are list"):
+        fdrepro.simulate(SMALL.replace(precoder=spoiled(lambda v, w: ([v[0], v[1, :2]], w))), 16)
+
+
+@QUICK
+def test_a_function_that_forgets_half_duplex_is_reminded():
+    with pytest.raises(TypeError, match="None in half duplex"):
+        fdrepro.point(SMALL.replace(precoder=lambda s: (s.si * 2, own_mr(s))[1]), "gain", trials=16)
+
+
+def test_a_figure_refuses_several_values_of_a_key_that_it_does_not_sweep():
+    with pytest.raises(InputError, match=r"precoder: figure 5 takes one value of it; .* use `sweep`"):
+        fdrepro.figure(5, model="network", precoder=["zf-sin", own_zf])
+
+
+@QUICK
+def test_long_names_on_the_x_axis_are_slanted():
+    functions = [partial(lambda station, weight: own_mr(station), weight=w) for w in (1e-12, 1e-11, 1e-10)]
+    for values, angle in ((functions, 30), (["zf-sin", "zf", "mr"], 0)):
+        (axes,) = fdrepro.sweep(SMALL, {"precoder": values}, "downlink", trials=16).plot().axes
+        assert {label.get_rotation() for label in axes.get_xticklabels()} == {angle}

@@ -1,6 +1,7 @@
 """Defines `fdrepro check`."""
 
 import os
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -131,12 +132,12 @@ def _advice(folder: Path, now: Mapping[str, Rows], failed: Sequence[str]) -> str
 
 
 def _moving(paths: Sequence[Path]) -> str:
-    return f"move away {', '.join(map(str, paths))}, which fdrepro did not write and will not replace"
+    return f"move away {shlex.join(map(str, paths))}, which fdrepro did not write and will not replace"
 
 
 def _removal(paths: Sequence[Path]) -> str:
     return (
-        f"remove {', '.join(map(str, paths))}, which this command no longer computes "
+        f"remove {shlex.join(map(str, paths))}, which this command no longer computes "
         "(or give each figure file a --baseline of its own)"
     )
 

@@ -78,8 +78,8 @@ def _by_own_rule(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
             result = np.asarray(rule(distance.flatten(), si_gain.flatten()))
     except Exception as error:
         raise InputError(
-            f"{rule.subject}: it raised {type(error).__name__}: {error}. It gets two arrays, distance and "
-            "si_gain, so use np.minimum and np.where in place of min and if"
+            f"{rule.subject}: it raised {type(error).__name__}: {error}. It must take two arrays, distance "
+            "and si_gain, and use np.minimum and np.where in place of min and if"
         ) from error
     if result.dtype.kind not in "fiu":
         raise InputError(

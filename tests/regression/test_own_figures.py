@@ -76,7 +76,7 @@ def test_a_changed_or_new_figure_fails_until_an_update(check, stored, change, st
 
 
 def test_a_removed_figure_fails_until_its_table_is_removed(check, stored):
-    removal = f"remove {FOLDER / 'fig-my rates (v1.2).csv'}"
+    removal = f"remove '{FOLDER / 'fig-my rates (v1.2).csv'}'"
     failure = check({"1": POWERS}, code=1).stderr
     assert removal in failure and "--update" not in failure
     failure = check({"2": POWERS}, code=1).stderr
@@ -92,8 +92,8 @@ def test_other_files_are_no_difference_and_are_never_replaced(check):
     for name, content in others.items():
         (FOLDER / name).write_bytes(content)
     (FOLDER / "folder.csv").mkdir()
-    assert f"move away {FOLDER / 'fig1.csv'}" in check({"1": POWERS}, code=1).stderr
-    assert f"move away {FOLDER / 'fig1.csv'}" in check({"1": POWERS}, "--update", code=2).stderr
+    assert f"move away '{FOLDER / 'fig1.csv'}'" in check({"1": POWERS}, code=1).stderr
+    assert f"move away '{FOLDER / 'fig1.csv'}'" in check({"1": POWERS}, "--update", code=2).stderr
     assert not check({"2": POWERS}, "--update").stderr
     check({"2": POWERS})
     assert {name: (FOLDER / name).read_bytes() for name in others} == others

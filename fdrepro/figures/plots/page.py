@@ -11,7 +11,7 @@ from fdrepro.figures.plots.journal_figure import JournalFigure
 from fdrepro.figures.plots.legend import add_page_legend, add_panel_legend, label_level
 from fdrepro.figures.plots.looks import ERROR_BAR_WIDTH, ERROR_CAP_RADIUS, REFERENCE_LINE, line_keywords
 from fdrepro.figures.plots.maps import draw_map, label_contours
-from fdrepro.figures.plots.scales import apply_scale
+from fdrepro.figures.plots.scales import apply_scale, are_slanted
 from fdrepro.figures.plots.style import SMALL, add_note, new_figure, scaled
 from fdrepro.figures.plots.words import wrapped
 from fdrepro.figures.specs.style_keys import FONT_SIZE, ONE_COLUMN, TWO_COLUMNS
@@ -53,6 +53,8 @@ def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float) -> None
     apply_scale(axes, "x", chart.x)
     apply_scale(axes, "y", chart.y)
     axes.tick_params(labelsize=size)
+    if are_slanted(chart.x):
+        height *= 0.7  # the slanted names take the rest
     axes.set_xlabel(wrapped(chart.x.label, width + size * 0.06, size))
     axes.set_ylabel(wrapped(chart.y.label, height, size))
     axes.set_title(wrapped(chart.title, width + size * 0.08 if chart.surface else width, size))

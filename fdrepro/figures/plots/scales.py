@@ -15,6 +15,8 @@ from fdrepro.figures.specs.style_keys import Limits
 from fdrepro.figures.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
+_LETTERS_ACROSS = 45  # about this many fit under a panel
+
 
 def positions(axis: Axis, values: Sequence[Value]) -> Array:
     """Return where values are drawn. Choices are evenly spaced, and an infinity stands beside the rest."""
@@ -43,11 +45,19 @@ def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
     return Scale(parameter.axis_label, ticks=texts)
 
 
+def are_slanted(x: Scale) -> bool:
+    """Say whether the names along this x axis are too long to stand side by side."""
+    return len(x.ticks) * max(map(len, x.ticks.values()), default=0) > _LETTERS_ACROSS
+
+
 def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
     """Set up the "x" or "y" axis, once the data are drawn."""
     axis = {"x": axes.xaxis, "y": axes.yaxis}[which]
     if scale.ticks:
         axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
+        if which == "x" and are_slanted(scale):
+            for label in axis.get_ticklabels():
+                label.set(rotation=30, horizontalalignment="right", rotation_mode="anchor")
     elif scale.is_log:
         axes.set(**{f"{which}scale": "log"})
     else:

@@ -129,6 +129,8 @@ def model_sentence(tables: Sequence[Table], meanings: Mapping[str, str] | None =
             part += " for " + joined([f"\u201c{text}\u201d" for text in own])
         parts.append(part)
     phrases = [safe_text(function.phrase) for function in figure.functions]
+    if len(phrases) > 2:  # the ticks or the legend name them
+        phrases = ["own functions"]
     rule = f", with the user's {joined(phrases)}" if phrases else ""
     return f"{'Models' if len(parts) > 1 else 'Model'}: {('; ' if names_curves else ', ').join(parts)}{rule}."
 

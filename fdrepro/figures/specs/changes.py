@@ -36,6 +36,11 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
     for key in written.keys() - ranges.keys() - PARAMETERS.keys():
         swept = " and ".join(axis.key for axis in spec.axes)
         raise InputError(f"{key} cannot be set: it is no scenario key, and figure {spec.name} sweeps {swept}")
+    for key, value in written.items():
+        if key not in ranges and isinstance(value, list | tuple) and len(value) > 1:
+            raise InputError(
+                f"{key}: figure {spec.name} takes one value of it; to compare several, use `sweep`"
+            )
     keys = read_keys(pair for pair in written.items() if pair[0] not in ranges)
     if isinstance(rule := keys.get("power_control"), OwnFunction):
         return under_own_rule(with_keys(spec, {k: v for k, v in written.items() if k != rule.key}), rule)

@@ -8,6 +8,7 @@ passes a filter as one Rayleigh entry. So only those products and R are kept.
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import fields
 from functools import partial
 from typing import Any, NamedTuple
@@ -145,6 +146,8 @@ def _scheme_of(
     except Exception as error:
         if is_own:
             error.add_note(f"{subject} raised this, for a {station}")
+            if station.si is None:
+                error.add_note("`si` is None in half duplex, which every gain asks for")
         raise
     (count, users, tx), rx = down_shape, up_shape[1]
     shapes = {"beams": (count, tx, users), "filters": (count, users, rx)}
@@ -157,6 +160,9 @@ def _scheme_of(
         raise InputError(f"{subject}: returned {what}; {expected}")
     unit = []
     for (name, shape), matrix, antennas in zip(shapes.items(), result, (1, 2), strict=True):
+        if isinstance(matrix, list):  # of each station's matrix
+            with suppress(ValueError):
+                matrix = np.array(matrix)
         if not isinstance(matrix, np.ndarray) or matrix.dtype.kind not in "fiuc":
             kind = f"an array of {matrix.dtype}" if isinstance(matrix, np.ndarray) else type(matrix).__name__
             raise InputError(f"{subject}: its {name} are {kind}; {expected}, as arrays of numbers")
