@@ -112,12 +112,12 @@ def test_a_venv_from_another_place_is_made_again_and_only_once(lint, carry):
     assert "pip install" not in lint("link").stdout
 
 
-@pytest.mark.parametrize("venv", [".venv", "my env", "../shared"])
+@pytest.mark.parametrize("venv", [".venv", "my env", "../common"])
 def test_a_named_environment_is_never_deleted(lint, venv):
     assert lint("a", venv=venv).returncode == 0
     shutil.copytree("a", "b")
     refused = lint("b", venv=venv)
-    cause = "runs the code in" if venv == "../shared" else "was copied or moved from"
+    cause = "runs the code in" if venv == "../common" else "was copied or moved from"
     assert refused.returncode and f"VENV={venv} {cause} {Path('a').resolve()}" in refused.stderr
     assert installed_checkout(Path("b", venv)) == "a"
 
