@@ -372,3 +372,17 @@ def test_long_names_on_the_x_axis_are_slanted():
     for values, angle in ((functions, 30), (["zf-sin", "zf", "mr"], 0)):
         (axes,) = fdrepro.sweep(SMALL, {"precoder": values}, "downlink", trials=16).plot().axes
         assert {label.get_rotation() for label in axes.get_xticklabels()} == {angle}
+
+
+def test_a_callable_that_counts_as_false_is_still_called():
+    """A constant polynomial, for one, has a length of zero."""
+
+    class Constant:
+        def __len__(self):
+            return 0
+
+        def __call__(self, distance, si_gain):
+            return 0.1
+
+    ours, theirs = (fdrepro.simulate(Scenario(power_control=f), 64) for f in (Constant(), lambda d, h: 0.1))
+    assert ours == theirs

@@ -37,7 +37,7 @@ class OwnFunction(str):
         return cls(f"own {name}" if name.casefold().replace("_", "-") in choices else name, function, key)
 
     def __call__(self, *arguments: object) -> Any:
-        assert self.function, "a result that has dropped its functions never simulates"
+        assert self.function is not None, "a result that has dropped its functions never simulates"
         return self.function(*arguments)
 
     def __eq__(self, other: object) -> bool:
