@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fdrepro.arrays import Array
+from fdrepro.arrays import Array, adjoint
 from fdrepro.errors import ImpossibleScenario, InputError
 
 __all__ = [
@@ -83,7 +83,7 @@ def conjugate_precoder(channel: ArrayLike) -> Array:
     ndarray, shape (..., N_t, U)
         The precoder, with a column of unit norm for each user.
     """
-    return _unit_columns(_adjoint(_matrix(channel, "channel")))
+    return _unit_columns(adjoint(_matrix(channel, "channel")))
 
 
 def zf_precoder(channel: ArrayLike) -> Array:
@@ -125,7 +125,7 @@ def zf_sin_precoder(channel: ArrayLike, si_channel: ArrayLike) -> Array:
     basis, _ = _full_rank_qr(si, "N_t >= N_r + U")
     projected = users
     for _ in range(2):  # the second pass removes the rounding of the first
-        projected = projected - (projected @ basis) @ _adjoint(basis)
+        projected = projected - (projected @ basis) @ adjoint(basis)
     if np.any(np.linalg.norm(projected, axis=-1) <= 1e-13 * np.linalg.norm(users, axis=-1)):
         raise InputError("a user's channel lies in the span of si_channel, so nulling SI silences that user")
     return zf_precoder(projected)
@@ -165,7 +165,7 @@ def zf_receiver(channel: ArrayLike) -> Array:
     ndarray, shape (..., U, N_r)
         The receiver, with a row of unit norm for each user.
     """
-    return _adjoint(_unit_columns(_right_inverse(_adjoint(_matrix(channel, "channel")), "N_r >= U")))
+    return adjoint(_unit_columns(_right_inverse(adjoint(_matrix(channel, "channel")), "N_r >= U")))
 
 
 def _matrix(values: ArrayLike, name: str) -> Array:
@@ -186,10 +186,6 @@ def _downlink_matrices(channel: ArrayLike, si_channel: ArrayLike) -> tuple[Array
     return users, si
 
 
-def _adjoint(matrix: Array) -> Array:
-    return matrix.conj().swapaxes(-1, -2)
-
-
 def _unit_columns(matrix: Array) -> Array:
     norms = np.linalg.norm(matrix, axis=-2, keepdims=True)
     if not norms.all():
@@ -202,7 +198,7 @@ def _full_rank_qr(wide: Array, rule: str) -> tuple[Array, Array]:
         raise ImpossibleScenario(
             f"zero forcing needs {rule}: {wide.shape[-1]} antennas serve {wide.shape[-2]} users"
         )
-    q, r = np.linalg.qr(_adjoint(wide))
+    q, r = np.linalg.qr(adjoint(wide))
     if np.any(abs(np.diagonal(r, axis1=-2, axis2=-1)) <= 1e-13 * np.linalg.norm(wide, axis=-1)):
         raise InputError("the channels are linearly dependent; zero forcing needs full rank")
     return q, r
@@ -211,4 +207,4 @@ def _full_rank_qr(wide: Array, rule: str) -> tuple[Array, Array]:
 def _right_inverse(wide: Array, rule: str) -> Array:
     """Invert by QR, since the normal equations would square the condition number."""
     q, r = _full_rank_qr(wide, rule)
-    return np.asarray(q @ _adjoint(np.linalg.inv(r)))
+    return np.asarray(q @ adjoint(np.linalg.inv(r)))

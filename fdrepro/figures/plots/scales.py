@@ -16,6 +16,7 @@ from fdrepro.figures.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
 _LETTERS_ACROSS = 45  # about this many fit under a panel
+SLANT = 30  # in degrees, of names that do not fit
 
 
 def positions(axis: Axis, values: Sequence[Value]) -> Array:
@@ -57,7 +58,7 @@ def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
         axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
         if which == "x" and are_slanted(scale):
             for label in axis.get_ticklabels():
-                label.set(rotation=30, horizontalalignment="right", rotation_mode="anchor")
+                label.set(rotation=SLANT, horizontalalignment="right", rotation_mode="anchor")
     elif scale.is_log:
         axes.set(**{f"{which}scale": "log"})
     else:

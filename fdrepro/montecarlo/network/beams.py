@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fdrepro.arrays import Array
+from fdrepro.arrays import Array, adjoint
 from fdrepro.beamformers import rayleigh_channel
 from fdrepro.montecarlo.draws import transmit_dimensions
 from fdrepro.montecarlo.quantiles import Weighted
@@ -45,7 +45,7 @@ def precoders(rng: np.random.Generator, count: int, scenario: Scenario) -> Preco
     if LinkBudget(scenario).nulls_cell_mates:
         directions, amplitudes = np.linalg.inv(lower), np.eye(users)
     else:
-        directions = lower.conj().swapaxes(1, 2)
+        directions = adjoint(lower)
         amplitudes = lower @ directions
     lengths = np.linalg.norm(directions, axis=1, keepdims=True)
     return Precoders(directions / lengths, amplitudes / lengths)

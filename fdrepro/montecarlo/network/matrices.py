@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdrepro.arrays import Array
+from fdrepro.arrays import Array, adjoint
 from fdrepro.beamformers import rayleigh_channel, rician_channel
 from fdrepro.errors import InputError
 from fdrepro.montecarlo.network.beams import Precoders
@@ -39,8 +39,8 @@ def regularised_zf(station: Station) -> tuple[Array, Array]:
     """
     si_watts = station.terminal_watts.shape[1] * station.stream_watts * station.si_attenuation
     rho = station.disturbance_watts[:, None] + si_watts
-    beams = _adjoint(_mmse_rows(station.downlink, station.stream_watts, station.noise_watts))
-    return beams, _mmse_rows(_adjoint(station.uplink), station.terminal_watts, rho)
+    beams = adjoint(_mmse_rows(station.downlink, station.stream_watts, station.noise_watts))
+    return beams, _mmse_rows(adjoint(station.uplink), station.terminal_watts, rho)
 
 
 def _mmse_rows(channels: Array, watts: Array | float, noise: Array | float) -> Array:
@@ -49,7 +49,7 @@ def _mmse_rows(channels: Array, watts: Array | float, noise: Array | float) -> A
     The users' powers may differ by many decades, or be zero. So the matrix that is inverted is that of
     channels of unit length, with each column divided by that user's signal plus noise.
     """
-    gram = channels @ _adjoint(channels)
+    gram = channels @ adjoint(channels)
     lengths = np.sqrt(np.einsum("suu->su", gram).real)[:, None]
     signal, noise = (lengths[:, 0] ** 2 * watts)[:, None], np.maximum(noise, 1e-300)[..., None]
     correlations = gram / lengths / lengths.swapaxes(1, 2)
@@ -188,7 +188,7 @@ def _through(beams: Array, filters: Array, down: Array, up: Array, si: Array | N
     """Return R, G V, |W H|^2 and W si V."""
     count, users, _ = down.shape
     # R^H R = V^H V. The small diagonal lets two beams be parallel.
-    factors = _adjoint(np.linalg.cholesky(_adjoint(beams) @ beams + 1e-12 * np.eye(users)))
+    factors = adjoint(np.linalg.cholesky(adjoint(beams) @ beams + 1e-12 * np.eye(users)))
     si_amplitudes = np.zeros((count, users, users), complex)
     if si is not None:  # a channel that the stations share takes one large product, which is faster
         si_amplitudes = (filters.reshape(len(si), -1, si.shape[1]) @ si).reshape(down.shape) @ beams
@@ -204,7 +204,3 @@ def si_gains(rng: np.random.Generator, formed: Products, stations: Array, filter
     rows = rayleigh_channel(rng, known.shape)
     unknown = np.einsum("tu,tub->tb", rows, formed.precoders.factors[stations])
     return np.asarray((abs(math.sqrt(1 - e) * known + math.sqrt(e) * unknown) ** 2).mean(axis=1))
-
-
-def _adjoint(matrix: Array) -> Array:
-    return matrix.conj().swapaxes(1, 2)

@@ -69,6 +69,11 @@ class Cells:
         """The number of each trial's station."""
         return np.asarray(self.own[self.references])
 
+    @property
+    def is_own(self) -> Array:
+        """Terminals x stations: whether the station serves the terminal."""
+        return np.asarray(self.own[:, None] == np.arange(self.path_gains.shape[1]))
+
     def to_own(self, values: Array) -> Array:
         """Pick from terminals x stations values the one of each terminal's own station."""
         return np.asarray(values[np.arange(len(self.own)), self.own])
@@ -177,7 +182,7 @@ class Network:
         cells, reuse, users = self.cells(scenario, role), scenario.pilot_reuse, scenario.users
         count = cells.path_gains.shape[1]
         if reuse == math.inf:  # a station knows its own terminals' channels perfectly, and no others
-            return np.asarray(cells.own[:, None] == np.arange(count), float)
+            return cells.is_own.astype(float)
         pilots = self.powers(scenario, role, True)
         groups = np.floor(reuse * self._stream("pilots").random(count))
         is_in_group = groups[cells.own, None] == groups
@@ -205,11 +210,8 @@ class Network:
     def _mean_disturbance(self, scenario: Scenario) -> Array:
         """Return `Station.disturbance_watts`: all that an antenna hears but SI and its own estimates."""
         budget, cells = LinkBudget(scenario), self.cells(scenario, SENDERS)
-        powers, is_own = (
-            self.powers(scenario, SENDERS, False),
-            np.equal.outer(cells.own, np.unique(cells.own)),
-        )
-        unknown = cells.path_gains * (1 - is_own * self._known_shares(scenario, SENDERS))
+        powers = self.powers(scenario, SENDERS, False)
+        unknown = cells.path_gains * (1 - cells.is_own * self._known_shares(scenario, SENDERS))
         from_far = scenario.users * powers.far_watts * self._beyond_window(scenario, station_to_terminal)
         watts = budget.noise + weighted_sum(unknown.T, powers.watts) + from_far
         if scenario.duplex == "full":

@@ -23,7 +23,7 @@ from fdrepro.figures.files.exports.tex_text import STAND_INS, tex_text
 from fdrepro.figures.files.exports.tikz import box_of, colour, dash_pattern, font, shapes, text_node
 from fdrepro.figures.plots.description import Chart, Entry, Look, Page
 from fdrepro.figures.plots.looks import ERROR_BAR_WIDTH, REFERENCE_LINE
-from fdrepro.figures.plots.scales import are_slanted, from_frame, in_frame
+from fdrepro.figures.plots.scales import SLANT, are_slanted, from_frame, in_frame
 from fdrepro.figures.plots.style import journal_style, scaled
 
 # Each marker has its name in TikZ, its rotation in degrees, and its radius as a share of its size.
@@ -157,7 +157,7 @@ def _panel(axes: Axes, chart: Chart) -> Iterator[str]:
             minor = [at for at in axis.get_minorticklocs() if low <= at <= high]
             options.append(f"minor {which}tick={_numbers(minor)}" if minor else f"{which}minorticks=false")
     if are_slanted(chart.x):
-        options.append("x tick label style={rotate=30, anchor=north east}")
+        options.append(f"x tick label style={{rotate={SLANT}, anchor=north east}}")
     if chart.surface and not (chart.x.limits or chart.y.limits):
         options.append("clip=false")
     yield _begin_axis(axes, options)
