@@ -104,6 +104,7 @@ def test_the_released_figure_files_give_the_same_rows(cli, release, few_layouts)
         ("1.2.0/saved-sweep.yaml", "saved", "saved"),
         ("1.2.0/small-figures.yaml", "mine", "figmine"),
         ("1.3.0/small-figures.yaml", "mine", "figmine"),
+        ("1.4.0/small-figures.yaml", "mine", "figmine"),
     ],
 )
 def test_a_users_figure_file_gives_the_same_figure(cli, file, name, stem):
@@ -137,3 +138,14 @@ def test_a_record_of_each_kind_gives_its_table_again(cli, record):
 def test_the_command_reads_a_released_baseline(cli, release):
     """regression/test_baseline.py compares all its tables."""
     assert "The baseline holds" in cli("check fig1 --baseline", release / "baseline").stdout
+
+
+def test_a_users_own_baseline_without_records_holds(cli):
+    release = RELEASED.parent / "1.4.0"
+    checked = cli("check --config", release / "small-figures.yaml", "--baseline", release / "own-baseline")
+    assert "The baseline holds" in checked.stdout
+
+
+def test_a_record_with_a_function_is_still_refused(cli):
+    record = RELEASED.parent / "1.4.0/with-a-function/figcells.json"
+    assert "own precoder" in cli("rerun", record, code=2).stderr

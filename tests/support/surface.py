@@ -39,6 +39,7 @@ def result_fields():
         "samples": fdrepro.samples(scenario, 2),
         "samples.uplink": fdrepro.samples(scenario, 2).uplink,
         "figure.gaps": _small_figure().gaps[0],
+        "Station": fdrepro.Station,
     }
     return {name: [field.name for field in dataclasses.fields(result)] for name, result in results.items()}
 
