@@ -19,10 +19,12 @@ import numpy as np
 import fdrepro
 from fdrepro import beamformers
 from fdrepro.cli.printing import echo_table
+from fdrepro.regression.guarded_schemes import null_behind_the_filters, watts_for_the_weak
 
 Row = list[str]
 PREMISES = {"shadowing_db": 8, "pilot_reuse": 3, "si_null_depth_db": 20}
 SET_PREMISES = " ".join(f"--set {key}={value}" for key, value in PREMISES.items())
+NETWORK = fdrepro.Scenario(model="network")
 MACRO_CELL = fdrepro.Scenario(
     model="network",
     bs_layout="hexagonal",
@@ -217,25 +219,24 @@ def deployment_rows() -> list[Row]:
     ]
 
 
-def null_behind_the_filters(station: fdrepro.Station) -> tuple[np.ndarray, np.ndarray]:
-    filters = beamformers.zf_receiver(station.uplink)
-    if station.si is None:
-        return beamformers.zf_precoder(station.downlink), filters
-    return beamformers.zf_sin_precoder(station.downlink, filters @ station.si), filters
+def null_with_own_powers(station: fdrepro.Station) -> tuple[np.ndarray, ...]:
+    return *null_behind_the_filters(station), watts_for_the_weak(station)
 
 
 def scheme_rows() -> list[Row]:
-    """The runs alternate, so that a change in the machine's load meets all four."""
-    scenarios = [
-        fdrepro.Scenario(model="network", precoder=p) for p in ("mr", "rzf", null_behind_the_filters)
-    ]
+    """The runs alternate, so that a change in the machine's load meets them all."""
+    scenarios = [NETWORK.replace(precoder=p) for p in ("mr", "rzf", null_behind_the_filters)]
     works = [partial(fdrepro.simulate, scenario) for scenario in scenarios]
     works.append(partial(fdrepro.sweep, scenarios[-1], {"si_attenuation_db": "lin:-120:-60:16"}))
+    works.append(
+        partial(fdrepro.simulate, NETWORK.replace(precoder=null_with_own_powers, rx_dynamic_range_db=60))
+    )
     rounds = [[seconds(work) for work in works] for _ in range(5)]
-    mr, rzf, own, sweep = map(statistics.median, zip(*rounds, strict=True))
+    mr, rzf, own, sweep, with_powers = map(statistics.median, zip(*rounds, strict=True))
     return [
         at_most("rzf against mr", rzf, mr, 2),
         at_most("the recipe's precoder against mr", own, mr, 5),
+        at_most("the same with a finite dynamic range and its own powers", with_powers, mr, 6),
         at_most("the recipe's precoder, 16 values of Omega against one", sweep, own, 2.5),
     ]
 

@@ -40,7 +40,9 @@ def rayleigh_channel(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
     """
     if not isinstance(rng, np.random.Generator):
         raise InputError("rng must be a generator, such as numpy.random.default_rng(0)")
-    return np.asarray(rng.standard_normal((*shape, 2)).view(complex)[..., 0] * math.sqrt(0.5))
+    parts = rng.standard_normal((*shape, 2))
+    parts *= math.sqrt(0.5)  # in place, since the SI channels of a layout take many megabytes
+    return np.asarray(parts.view(complex)[..., 0])
 
 
 def rician_channel(
@@ -66,8 +68,10 @@ def rician_channel(
     """
     if not (0 <= rician_k < math.inf and 0 <= attenuation < math.inf):
         raise InputError("rician_k and attenuation are linear: finite and not negative")
-    scatter = math.sqrt(attenuation / (1 + rician_k))
-    return scatter * (math.sqrt(rician_k) + rayleigh_channel(rng, shape))
+    channel = rayleigh_channel(rng, shape)
+    channel += math.sqrt(rician_k)
+    channel *= math.sqrt(attenuation / (1 + rician_k))
+    return channel
 
 
 def conjugate_precoder(channel: ArrayLike) -> Array:

@@ -14,6 +14,7 @@ from fdrepro.studies.crossings import conclusions_of, find_crossings
 from fdrepro.studies.optima import Optimum, Search
 from fdrepro.system.metrics import spell_metric
 from fdrepro.system.parameters import Value
+from fdrepro.system.precoders import precoder_row
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import DEFAULTS, Scenario, spell_key
 
@@ -63,7 +64,7 @@ def solve(search: str, metric: str, value: str | None, **flags: Any) -> None:
     key = spell_key(name)
     possible = DEFAULTS | {
         "users": 1,
-        "tx_antennas": keys["users"] + keys["rx_antennas"] * (keys["precoder"] == "zf-sin"),
+        "tx_antennas": keys["users"] + keys["rx_antennas"] * precoder_row(keys["precoder"]).nulls_si,
         "rx_antennas": keys["users"],
         "coherence_symbols": 10**9,
     }

@@ -17,9 +17,11 @@ from fdrepro.montecarlo.estimates import Replicated
 from fdrepro.montecarlo.network.plain import Network
 from fdrepro.montecarlo.network.window import warn_if_window_is_small
 from fdrepro.montecarlo.plan import Chunk
+from fdrepro.montecarlo.power import refuse_unsound_rules
 from fdrepro.montecarlo.tallies import Tally
 from fdrepro.system.metrics import Measure
 from fdrepro.system.parameters import LINKS
+from fdrepro.system.precoders import precoder_row
 from fdrepro.system.sampling import Sampling
 from fdrepro.workers.tasks import Task, Work
 
@@ -100,6 +102,7 @@ def simulation(
     """Return the work that simulates each measure. The measures are one run, and share their draws."""
     by_tally = {Tally.of(group): group for group in _grouped(measures, lambda m: (m.scenario, m.link))}
     sampling = engine.with_one_simulator(sampling, (tally.scenario for tally in by_tally))
+    refuse_unsound_rules(tally.scenario for tally in by_tally)
     if warns:
         _warn_of_thin_tails(by_tally, sampling.trials)
         warn_if_window_is_small(tally.scenario for tally in by_tally)
@@ -132,7 +135,7 @@ def simulation(
 
 
 def precoder_trial() -> Callable[[Iterable[Measure]], None]:
-    """Return a function that tries a user's precoder on one layout, once for each size of its matrices.
+    """Return a function that tries a precoder's function on one layout, once for each size of its matrices.
 
     Only such a trial can show that the precoder has too few antennas. The `ImpossibleScenario` that
     `fdrepro.beamformers` then raises leaves a point of a sweep blank, and narrows a search.
@@ -142,7 +145,7 @@ def precoder_trial() -> Callable[[Iterable[Measure]], None]:
 
     def try_out(measures: Iterable[Measure]) -> None:
         for scenario in (measure.scenario for measure in measures):
-            if callable(scenario.precoder) and size_of(scenario) not in passed:
+            if precoder_row(scenario.precoder).function and size_of(scenario) not in passed:
                 Network(Chunk(seed=0, index=0, trials=1, group_size=1), 0).products(scenario)
                 passed.add(size_of(scenario))
 

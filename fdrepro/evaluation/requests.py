@@ -9,10 +9,11 @@ from fdrepro.analytic.coverage import COVERAGE_ERROR, EDGE_ABSOLUTE_ERROR, EDGE_
 from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR
 from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, ImpossibleScenario, InputError, RunError
+from fdrepro.evaluation.fairness import warn_of_unlike_baselines
 from fdrepro.evaluation.measuring import analysis, precoder_trial, simulation, tail_trials
 from fdrepro.montecarlo.engine import simulator_of, with_one_simulator
 from fdrepro.montecarlo.estimates import Estimate, Replicated
-from fdrepro.system.doubts import warn_of_doubtful_values
+from fdrepro.system.doubts import warn_of_doubtful_values, warn_of_ideal_receiver
 from fdrepro.system.functions import OwnFunction
 from fdrepro.system.metrics import METRICS, Formula, Measure
 from fdrepro.system.parameters import Value
@@ -71,9 +72,12 @@ class Cell:
 
 
 def evaluate(
-    requests: Sequence[Request], sampling: Sampling | None, warns: bool = True
+    requests: Sequence[Request], sampling: Sampling | None, warns: bool = True, judges_gains: bool = False
 ) -> Work[list[dict[str, Cell]]]:
-    """Return the work that answers each request. It refuses and warns now, before any of that work."""
+    """Return the work that answers each request. It refuses and warns now, before any of that work.
+
+    With `judges_gains`, it warns afterwards if the requests' gains have different baselines.
+    """
     for request in requests:
         if sampling:
             sampling.check(request.scenario)
@@ -93,6 +97,8 @@ def evaluate(
     simulated = [m for request in requests if sampling and request.simulated for m in request.measures()]
     settings = with_one_simulator(sampling or Sampling(), {measure.scenario for measure in simulated})
     by_simulation = simulation(simulated, settings, warns)
+    if warns:
+        warn_of_ideal_receiver(measure.scenario for measure in simulated)
 
     def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
         exact = by_analysis.finish(results[: len(by_analysis.tasks)])
@@ -116,6 +122,8 @@ def evaluate(
             if undefined:
                 _report_undefined(undefined, requests)
             _warn_of_vague_gains(requests, answers)
+        if judges_gains:
+            warn_of_unlike_baselines((f for request in requests for f in request.formulas.values()), drawn)
         return answers
 
     return Work([*by_analysis.tasks, *by_simulation.tasks], finish)
@@ -181,7 +189,7 @@ class GridPoint:
 
 
 def evaluate_grid(
-    points: Iterable[GridPoint], sampling: Sampling | None, what: str
+    points: Iterable[GridPoint], sampling: Sampling | None, what: str, judges_gains: bool = True
 ) -> Work[list[dict[str, Cell]]]:
     """Return the work for a sweep. Impossible points get empty cells and one warning, unless all are so."""
     requests, blanks, first_cause, try_precoder = [], {}, None, precoder_trial()
@@ -195,7 +203,7 @@ def evaluate_grid(
     count = len(requests) + len(blanks)
     if not requests:
         raise ImpossibleScenario(f"every point of {what} is impossible: {first_cause}") from first_cause
-    work = evaluate(requests, sampling)
+    work = evaluate(requests, sampling, judges_gains=judges_gains)
     if blanks:
         message = f"{len(blanks)} of the {count} points of {what} are impossible and left blank"
         warnings.warn(f"{message}; the first: {first_cause}", stacklevel=3)

@@ -4,14 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from scipy.special import stdtrit
-
 from fdrepro.evaluation.printing import rounded_text
 from fdrepro.evaluation.requests import Cell
-from fdrepro.montecarlo.estimates import Estimate
+from fdrepro.montecarlo.estimates import Estimate, limit
 from fdrepro.system.sampling import Sampling
-
-FALSE_ALARM_RATE = 0.001
 
 
 @dataclass(frozen=True)
@@ -24,11 +20,6 @@ class Verdict:
     @property
     def failed(self) -> bool:
         return self.status == "disagree"
-
-
-def limit(comparisons: int, replicates: int) -> float:
-    """Return the gap in standard errors that chance passes in one run of 1000, by Bonferroni and Student."""
-    return -float(stdtrit(replicates - 1, FALSE_ALARM_RATE / 2 / comparisons))
 
 
 def gap_in_errors(analytic: float, analytic_error: float, estimate: Estimate) -> float:

@@ -4,11 +4,18 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import stdtrit
 
 from fdrepro.arrays import Array, weighted_sum
 
 # A fit of the control variates to fewer replicates than this would add more noise than it removes.
 _LEAST_REPLICATES_TO_FIT = 32
+FALSE_ALARM_RATE = 0.001
+
+
+def limit(comparisons: int, replicates: int) -> float:
+    """Return the gap in standard errors that chance passes in one run of 1000, by Bonferroni and Student."""
+    return -float(stdtrit(replicates - 1, FALSE_ALARM_RATE / 2 / comparisons))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """Applies rule (7) or the user's own power rule, to single terminals and to their whole population."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,11 +9,13 @@ import numpy as np
 from scipy import special
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError
 from fdrepro.montecarlo import quantiles
+from fdrepro.montecarlo.own_rule import refuse_unless_each_alone, watts_by_rule
 from fdrepro.system.functions import OwnFunction
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
+
+_TRIED_TERMINALS = 128
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class PowerControl:
         squared_distance = area / (math.pi * self.density)
         if self.rule is not None:
             gains = np.broadcast_to(self.attenuation * si_gain, area.shape)
-            return _by_own_rule(self.rule, np.sqrt(squared_distance), gains)
+            return watts_by_rule(self.rule, np.sqrt(squared_distance), gains)
         compensating = self.p0 * squared_distance ** (self.exponent / 2)
         return np.asarray(np.minimum(compensating, np.minimum(self.max_power, self.si_ratio / si_gain)))
 
@@ -71,34 +74,15 @@ class PowerControl:
         return areas, self.power(areas, si_gains), shares
 
 
-def _by_own_rule(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
-    """Call the user's function on flat copies, and refuse whatever is not a power for each terminal."""
-    try:
-        with np.errstate(all="ignore"):  # a rule may divide by the zero SI gain of half duplex
-            result = np.asarray(rule(distance.flatten(), si_gain.flatten()))
-    except Exception as error:
-        raise InputError(
-            f"{rule.subject}: it raised {type(error).__name__}: {error}. It must take two arrays, distance "
-            "and si_gain, and use np.minimum and np.where in place of min and if"
-        ) from error
-    if result.dtype.kind not in "fiu":
-        raise InputError(
-            f"{rule.subject}: must return real numbers in watts, not values of type {result.dtype}"
-        )
-    if result.shape not in ((), (distance.size,)):
-        raise InputError(
-            f"{rule.subject}: must return one power for each distance, in the shape {(distance.size,)}, "
-            f"not {result.shape}"
-        )
-    watts = np.broadcast_to(result.astype(float), distance.size)
-    if len(bad := np.flatnonzero(~((watts >= 0) & (watts < math.inf)))):
-        power = watts[bad[0]]
-        kind = "NaN" if math.isnan(power) else f"a negative power, {power:g} W," if power < 0 else "infinity"
-        raise InputError(
-            f"{rule.subject}: returned {kind} at a distance of {distance.flat[bad[0]]:.4g} m and an SI gain "
-            f"of {si_gain.flat[bad[0]]:.3g}; a power is finite and not negative"
-        )
-    return watts.reshape(distance.shape)
+def refuse_unsound_rules(scenarios: Iterable[Scenario]) -> None:
+    """Try each rule of the user's on some typical terminals, and refuse one that looks at the others."""
+    shares = (np.arange(_TRIED_TERMINALS) + 0.5) / _TRIED_TERMINALS
+    mixed = shares[np.arange(_TRIED_TERMINALS) * 79 % _TRIED_TERMINALS]
+    for control in dict.fromkeys(PowerControl.of(s) for s in scenarios if callable(s.power_control)):
+        assert control.rule is not None
+        distance = np.sqrt(quantiles.exponential(shares) / (math.pi * control.density))
+        si_gain = control.attenuation * quantiles.rician(mixed, control.rician_k)
+        refuse_unless_each_alone(control.rule, distance, si_gain)
 
 
 @cache

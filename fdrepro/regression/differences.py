@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from fdrepro.evaluation.requests import ANALYTIC_ERRORS, VALUE_NAMES
-from fdrepro.evaluation.verdict import limit
+from fdrepro.montecarlo.estimates import limit
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.sampling import DEFAULT_TRIALS
 

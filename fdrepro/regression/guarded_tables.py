@@ -18,6 +18,7 @@ from fdrepro.montecarlo.engine import simulator_of
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.paper.assessment import Assessment, assess
 from fdrepro.regression.differences import Rows
+from fdrepro.regression.guarded_schemes import more_for_the_weak, null_behind_the_filters
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
@@ -35,6 +36,7 @@ ADDED_TABLES = (
     ("figpremises", "premises-terms"),
     ("deployment-terms",),
     ("scheme-terms",),
+    ("comparison-terms",),
 )
 
 _QUIET = {"noise_density_dbm_hz": -math.inf, "si_attenuation_db": -math.inf}
@@ -108,6 +110,21 @@ _SCHEME_CASES: dict[str, dict[str, object]] = {
     },
     "rzf, pilots": {**_REGULARISED, "duplex": "half", "pilot_reuse": 1, "p0_dbm": -95},
 }
+_FEW_ANTENNAS = {"tx_antennas": 8, "rx_antennas": 4, "users": 2}
+_ONE_PILOT = {**_SHADOWED, **_QUIET, "duplex": "half", "pilot_reuse": 1, "path_loss_exponent": 3}
+_DISTORTED = {**_GRID, **_APART, **_FEW_ANTENNAS, "terminal_duplex": "half", "rx_dynamic_range_db": 20}
+_BEHIND = {**_DISTORTED, "precoder": null_behind_the_filters}
+_OWN_POWERS = {**_GRID, **_QUIET, **_FEW_ANTENNAS, "precoder": more_for_the_weak}
+_COMPARISON_CASES: dict[str, dict[str, object]] = {
+    "errors on one pilot": {**_ONE_PILOT, "tx_antennas": 1, "rx_antennas": 1, "users": 1},
+    "distortion, zf": {**_DISTORTED, "precoder": "zf", "rx_dynamic_range_db": 0},
+    "distortion, rzf": {**_DISTORTED, "precoder": "rzf", "rx_dynamic_range_db": 0},
+    "distortion behind the filters": {**_BEHIND, "si_attenuation_db": -80},
+    "distortion of unknown SI": {**_BEHIND, "rx_dynamic_range_db": 0, "si_null_depth_db": 3},
+    "own powers": {**_OWN_POWERS, "bs_to_bs_loss_db": -10, "mt_to_mt_loss_db": math.inf},
+    "own powers, far field": {**_OWN_POWERS, "path_loss_exponent": 2.2, "mt_to_mt_loss_db": math.inf},
+    "own powers, SI": {**_OWN_POWERS, **_DISTORTED, "si_attenuation_db": -100, "si_null_depth_db": 3},
+}
 _CASE_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge", "uplink_edge")
 
 
@@ -136,6 +153,7 @@ def guarded() -> Makers:
         "premises-terms": partial(_case_rows, _PREMISE_CASES, 10_000),
         "deployment-terms": partial(_case_rows, _DEPLOYMENT_CASES, 4096),
         "scheme-terms": partial(_case_rows, _SCHEME_CASES, 4096),
+        "comparison-terms": partial(_case_rows, _COMPARISON_CASES, 4096),
         "claims": lambda: assess().then(_claim_rows),
     }
 

@@ -18,7 +18,7 @@ from fdrepro.parsing.numbers import read_finite
 from fdrepro.studies.roots import exact_roots, noisy_roots
 from fdrepro.studies.search import possible_counts, search_sampling, simulate_all
 from fdrepro.system.conditions import FOR_THE_BS_ALONE, Use
-from fdrepro.system.doubts import warn_if_unverified, warn_of_negative_losses
+from fdrepro.system.doubts import warn_if_unverified, warn_of_ideal_receiver, warn_of_negative_losses
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
@@ -154,6 +154,7 @@ def find_crossings(
         low, high = possible_counts(formula, low, high)
     warn_if_unverified((scenario.replace(**{key: end}) for end in (low, high)), [chosen.statistic])
     warn_of_replaced_keys([key], [scenario.power_control])
+    warn_of_ideal_receiver(measure.scenario for end in (low, high) for measure in formula(end).needs())
     sampling, simulator = search_sampling(map(formula, (low, high)), sampling)
     if is_analytic := has_analysis(scenario.as_dict()):
         value_of, scan = analytic_values(), _scan(key, low, high, _ANALYTIC_SCAN)

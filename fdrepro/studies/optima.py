@@ -13,9 +13,10 @@ from fdrepro.evaluation.printing import with_error
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
 from fdrepro.studies.search import possible_counts, search_sampling, simulate_all
-from fdrepro.system.doubts import warn_if_unverified, warn_of_negative_losses
+from fdrepro.system.doubts import warn_if_unverified, warn_of_ideal_receiver, warn_of_negative_losses
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.parameters import LINKS
+from fdrepro.system.precoders import precoder_row
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.system.scenario import PARAMETERS, Scenario, has_analysis, require_scenario
 from fdrepro.system.values import read_bounds
@@ -111,7 +112,7 @@ class Search:
                 "half duplex with half_duplex_antennas=all uses every antenna both ways, so all splits are "
                 "equally good; use duplex=full, or half_duplex_antennas=same"
             )
-        users, nulls = scenario.users, needs_full and scenario.precoder == "zf-sin"
+        users, nulls = scenario.users, needs_full and precoder_row(scenario.precoder).nulls_si
         least, most = users, (count - users) // 2 if nulls else count - users
         if most < least:
             needed = users * (3 if nulls else 2)
@@ -151,6 +152,7 @@ class Search:
         best = at(peak.best)
         formulas = [self.formula(best), *(METRICS[link].formula(best) for link in LINKS)]
         warn_if_unverified([best], [formulas[0].needs()[0].statistic])
+        warn_of_ideal_receiver(measure.scenario for measure in formulas[0].needs())
         if is_analytic:
             (value, down, up), errors = (formula.value(value_of) for formula in formulas), [0.0] * 3
         else:

@@ -9,7 +9,7 @@ from fdrepro.evaluation.measuring import precoder_trial, simulation
 from fdrepro.evaluation.printing import table_text, value_texts
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate, network_simulator
 from fdrepro.evaluation.verdict import Verdict, judge
-from fdrepro.system.doubts import warn_of_doubtful_values
+from fdrepro.system.doubts import warn_of_doubtful_values, warn_of_ideal_receiver
 from fdrepro.system.functions import PowerRule
 from fdrepro.system.metrics import (
     DISTURBANCES,
@@ -101,8 +101,8 @@ def simulate(
         The same as a function `f` for the scenario's `power_control`, which replaces (7) and the cap.
         `f(distance, si_gain)` gets two arrays: each terminal's link length in metres, and its linear SI gain
         H, which has Omega in it and is zero for a half-duplex terminal. It returns each terminal's power in
-        watts, where zero means silent. It is also asked about very rare terminals, so it must hold for every
-        distance and gain.
+        watts, where zero means silent. It must act on each terminal alone, since the arrays mix cells and
+        favoured draws, and it must hold even for very rare distances and gains.
 
     Returns
     -------
@@ -124,6 +124,7 @@ def simulate(
     scenario, sampling = with_power_rule(scenario, power_rule), Sampling.read(trials, seed, radius_km)
     sampling.check(scenario)
     warn_of_doubtful_values([scenario])
+    warn_of_ideal_receiver([scenario])
     measures = [Measure(network_of(scenario, scenario.duplex), link) for link in LINKS]
     down, up = (value.estimate() for value in Runner().run(simulation(measures, sampling)).values())
     return Simulation(down.value, up.value, down.stderr, up.stderr, scenario.model)

@@ -11,7 +11,8 @@ from fdrepro.evaluation.printing import table_text
 from fdrepro.montecarlo.engine import simulator_of
 from fdrepro.montecarlo.network.window import warn_if_window_is_small
 from fdrepro.montecarlo.plan import Plan
-from fdrepro.system.doubts import warn_of_doubtful_values
+from fdrepro.montecarlo.power import refuse_unsound_rules
+from fdrepro.system.doubts import warn_of_doubtful_values, warn_of_ideal_receiver
 from fdrepro.system.functions import PowerRule
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.metrics import DISTURBANCES
@@ -116,7 +117,9 @@ def samples(
     scenario, sampling = with_power_rule(scenario, power_rule), Sampling.read(trials, seed)
     if sampling.trials > MAX_SAMPLES:
         raise InputError(f"trials: samples returns at most {MAX_SAMPLES:,} draws; call it with several seeds")
+    refuse_unsound_rules([scenario])
     warn_of_doubtful_values([scenario])
+    warn_of_ideal_receiver([scenario])
     warn_if_window_is_small([scenario])
     simulator = simulator_of(scenario)
     chunk_size = simulator.CHUNK_SIZE

@@ -46,6 +46,10 @@ class Setting:
         swept = {key: tuple(map(without_code, values)) for key, values in self.swept.items()}
         return vars(self) | {"keys": keys, "swept": swept}
 
+    def __deepcopy__(self, memo: object) -> "Setting":
+        """Nothing here changes, and a copy of a function would no longer be that function."""
+        return self
+
     @property
     def reference_text(self) -> str:
         """The reference's name, as in "ZF-SIN" or "users = 4"."""

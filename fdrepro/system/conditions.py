@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from fdrepro.system.precoders import precoder_row
+
 FOR_THE_BS_ALONE = (
     "To ask about the base station alone, set terminal_duplex=half, with a finite si_null_depth_db "
     "(0 is no help from the null) or with precoder=zf."
@@ -43,7 +45,7 @@ class Use:
 
     @property
     def nulls_si(self) -> bool:
-        return self.duplex == "full" and bool(self.scenario.precoder == "zf-sin")
+        return self.duplex == "full" and precoder_row(self.scenario.precoder).nulls_si
 
     @property
     def has_perfect_null(self) -> bool:
@@ -141,7 +143,11 @@ NOTHING_TO_NULL = Condition(
     lambda use: use.duplex == "half" and use.scenario.precoder in ("zf-sin", "zf"),
 )
 NO_NULL = Condition(
-    "only precoder=zf-sin has a null", lambda use: not (use.nulls_si or callable(use.scenario.precoder))
+    "this precoder has no null; zf-sin has one, and so may a function of your own",
+    lambda use: not precoder_row(use.scenario.precoder).knows_si,
+)
+NO_SI_AT_ANTENNAS = Condition(
+    "zf-sin nulls the SI before it reaches the receive antennas", lambda use: use.has_perfect_null
 )
 NO_PILOTS = Condition(
     "with pilot_reuse=inf the channels are known, and no pilots are sent",

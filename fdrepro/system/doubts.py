@@ -1,13 +1,18 @@
-"""Warns of values that are allowed, but may well be a mistake of unit or of sign."""
+"""Warns of values that are allowed, but may well be a mistake of unit or of sign, or flatter a scheme."""
 
+import math
 import warnings
 from collections.abc import Collection, Iterable
 
 from fdrepro.errors import AccuracyWarning
+from fdrepro.system.link_budget import LinkBudget, linear
+from fdrepro.system.precoders import precoder_row
 from fdrepro.system.scenario import PARAMETERS, Scenario
 
 # An extra loss, such as bs_to_bs_loss_db, is not among these. It is relative, and may well be negative.
 _LOSSES_AT_1M = [key for key in PARAMETERS if key.endswith("loss_at_1m_db")]
+# At a dynamic range of this many decibels, SI that is as far above the noise would double the noise.
+_LOUDEST_HARMLESS_SI_DB = 60
 
 
 def warn_of_doubtful_values(scenarios: Collection[Scenario], statistics: Collection[str] = ("mean",)) -> None:
@@ -38,3 +43,22 @@ def warn_if_unverified(scenarios: Iterable[Scenario], statistics: Collection[str
     if outside:
         message = f"outside the range where the accuracy is verified: {'; '.join(outside.values())}"
         warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def warn_of_ideal_receiver(scenarios: Iterable[Scenario]) -> None:
+    """Warn once if a precoder's function could null strong SI behind the filters, and pay nothing for it."""
+    for scenario in scenarios:
+        row, budget = precoder_row(scenario.precoder), LinkBudget(scenario)
+        if row.function and row.knows_si and scenario.rx_dynamic_range_db == math.inf:
+            si_watts = scenario.users * budget.stream_power * budget.bs_si_attenuation
+            # The margin keeps rounding error from deciding a case that is exactly at the limit.
+            if si_watts > budget.noise * linear(_LOUDEST_HARMLESS_SI_DB + 1e-9):
+                warnings.warn(
+                    f"precoder={scenario.precoder} runs with an ideal receiver, though at si_attenuation_db = "
+                    f"{scenario.si_attenuation_db:g} the SI p_d Omega is over {_LOUDEST_HARMLESS_SI_DB} dB "
+                    "above the noise. A real receiver distorts such SI before any filter can null it, so "
+                    "the uplink may be far too high; set rx_dynamic_range_db, for instance to 60",
+                    AccuracyWarning,
+                    stacklevel=3,
+                )
+                return

@@ -3,6 +3,7 @@
 from fdrepro.system.conditions import Use
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import DUPLEX_MODES, LINKS
+from fdrepro.system.precoders import precoder_row
 from fdrepro.system.scenario import PARAMETERS, Scenario
 
 
@@ -10,8 +11,7 @@ def idle_keys(scenario: Scenario, metric_name: str) -> dict[str, str]:
     """Return the keys that the metric does not depend on at this scenario, each with the reason."""
     metric = METRICS[metric_name]
     modes = DUPLEX_MODES if metric.is_gain else (scenario.duplex,)
-    # A user's precoder may shape either link by anything that the station knows of the other.
-    links = LINKS if callable(scenario.precoder) else metric.links
+    links = LINKS if precoder_row(scenario.precoder).mixes_links else metric.links
     first, *others = (Use(scenario, link, mode, metric.statistic) for mode in modes for link in links)
     idle = {
         key: reason

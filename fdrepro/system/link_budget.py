@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from fdrepro.system.scenario import Scenario, forms_matrices
+from fdrepro.system.precoders import precoder_row
+from fdrepro.system.scenario import Scenario
 
 
 class _Terms(NamedTuple):
@@ -13,25 +14,12 @@ class _Terms(NamedTuple):
     limits_si: bool
 
 
-class _Nulls(NamedTuple):
-    """Says what a precoder's beams avoid."""
-
-    cell_mates: bool
-    si: bool
-
-
 # These are tables, so that a new choice fails here and is never taken for another.
 _POWER_CONTROLS = {
     "fixed": _Terms(compensates=False, limits_si=False),
     "fractional": _Terms(compensates=True, limits_si=False),
     "sia": _Terms(compensates=True, limits_si=True),
 }
-_PRECODERS = {
-    "zf-sin": _Nulls(cell_mates=True, si=True),
-    "zf": _Nulls(cell_mates=True, si=False),
-    "mr": _Nulls(cell_mates=False, si=False),
-}
-_BY_MATRICES = _Nulls(cell_mates=False, si=False)  # whatever such beams avoid shows in their matrices
 _POOLS_ANTENNAS = {"same": False, "all": True}
 _TERMINAL_SETS = {"full": 1, "half": 2}
 
@@ -128,7 +116,7 @@ class LinkBudget:
     @property
     def bs_si_attenuation(self) -> float:
         """A base station's Omega, times the share of its SI channel's power that it does not null."""
-        unnulled = linear(-self._scenario.si_null_depth_db) if self.nulls_si else 1.0
+        unnulled = self.unknown_si_share if self.nulls_si else 1.0
         if self._scenario.duplex == "half" or not unnulled:
             return 0.0
         return unnulled * linear(self._scenario.si_attenuation_db)
@@ -140,23 +128,25 @@ class LinkBudget:
         return self.noise * linear(self._scenario.si_limit_db) if is_limited else math.inf
 
     @property
-    def _nulls(self) -> _Nulls:
-        return _BY_MATRICES if forms_matrices(self._scenario) else _PRECODERS[self._scenario.precoder]
-
-    @property
     def nulls_si(self) -> bool:
         """Whether the base station spends N_r of its transmit antennas on nulling its own SI."""
-        return self._scenario.duplex == "full" and self._nulls.si
+        return self._scenario.duplex == "full" and precoder_row(self._scenario.precoder).nulls_si
 
     @property
     def nulls_cell_mates(self) -> bool:
         """Whether the beams and the receive filters are zero forcing, and not maximum ratio."""
-        return self._nulls.cell_mates
+        return precoder_row(self._scenario.precoder).nulls_cell_mates
 
     @property
     def unknown_si_share(self) -> float:
-        """The share e of the SI channel's power that a user's precoder is not told of."""
-        return linear(-self._scenario.si_null_depth_db) if callable(self._scenario.precoder) else 0.0
+        """The share e of the SI channel's power that a precoder which knows this channel is not told of."""
+        knows_si = precoder_row(self._scenario.precoder).knows_si
+        return linear(-self._scenario.si_null_depth_db) if knows_si else 0.0
+
+    @property
+    def distortion_share(self) -> float:
+        """10^(-D/10), the noise that a base station's receive antenna adds for each watt of SI."""
+        return linear(-self._scenario.rx_dynamic_range_db) if self._scenario.duplex == "full" else 0.0
 
     @property
     def bs_si_rician_k(self) -> float:

@@ -11,6 +11,7 @@ from fdrepro.errors import ImpossibleScenario, InputError, letters, quoted
 from fdrepro.system import conditions as when
 from fdrepro.system.functions import power_rule_keys
 from fdrepro.system.parameters import DUPLEX_MODES, MODELS, Parameter, Value
+from fdrepro.system.precoders import PRECODERS, precoder_row
 
 ANALYTIC_MODELS = ("paper", "consistent")
 
@@ -37,8 +38,7 @@ _MAXIMUM_RATIO = ("mrt", "mrc", "cb", "mf", "conjugate", "maximumratio")
 _MMSE = ("mmse", "smmse", "lmmse", "regularizedzf", "regularisedzf", "regularizedzeroforcing")
 _FREQUENCY = ("frequency", "f_c", "carrier", "carrier_frequency", "frequency_ghz", "fc_ghz", "wavelength")
 
-# The other precoders are formed as matrices, whose time grows with these counts.
-_DRAWN_FROM_THEIR_LAW = ("zf-sin", "zf", "mr")
+# The time of a precoder that is formed as matrices grows with these counts.
 _LARGEST_MATRICES = {"tx_antennas": 1024, "rx_antennas": 1024, "users": 128}
 
 
@@ -69,9 +69,10 @@ class Scenario:
     model: str = _paper_key("paper", "model", choices=MODELS)
     duplex: str = _paper_key("full", "duplex mode", choices=DUPLEX_MODES)
     precoder: str = _paper_key(
-        "zf-sin", "precoder", choices=("zf-sin", "zf", "rzf", "mr"), phrase="{} precoding",
+        "zf-sin", "precoder", choices=tuple(PRECODERS), phrase="{} precoding",
         choice_aliases=tuple((dict.fromkeys(_MAXIMUM_RATIO, "mr") | dict.fromkeys(_MMSE, "rzf")).items()),
-        network_choices=("rzf", "mr"), function_models=("network",), unless=(when.NOTHING_TO_NULL,))
+        network_choices=tuple(name for name, row in PRECODERS.items() if not row.has_theorems),
+        function_models=("network",), unless=(when.NOTHING_TO_NULL,))
     power_control: str = _paper_key(
         "fractional", "power control", choices=("fixed", "fractional", "sia"), phrase="{} power control",
         function_models=MODELS, unless=(when.TERMINALS_UNHEARD,))
@@ -165,6 +166,10 @@ class Scenario:
         38.45, "BS line-of-sight loss at 1 m", "L_los", r"L_\mathrm{LoS}", "dB",
         allowed=(-50, 200), verified=(0, 100), states_default=True,
         **_LINE_OF_SIGHT, unless=(when.STATIONS_ISOLATED, when.NO_LINE_OF_SIGHT))
+    rx_dynamic_range_db: float = _key(
+        math.inf, "dynamic range of the BS receiver", "D", "D", "dB", allowed=(0, 400), verified=(20, 200),
+        plus_infinity="an ideal receiver", aliases=("dynamic_range", "adc_dynamic_range_db"),
+        models=("network",), modes=("full",), links=("uplink",), unless=(when.NO_SI, when.NO_SI_AT_ANTENNAS))
     # fmt: on
 
     def __init__(self, **keys: object) -> None:
@@ -246,9 +251,10 @@ def _refuse_if_impossible(scenario: Scenario) -> None:
 
     for key, most in _LARGEST_MATRICES.items() if forms_matrices(scenario) else ():
         if getattr(scenario, key) > most:
+            others = ", ".join(name for name, row in PRECODERS.items() if not row.function)
             raise ImpossibleScenario(
                 f"{key}: precoder={scenario.precoder} forms every station's matrices, so its limit is "
-                f"{most}, not {getattr(scenario, key)}; {', '.join(_DRAWN_FROM_THEIR_LAW)} have no such limit"
+                f"{most}, not {getattr(scenario, key)}; {others} have no such limit"
             )
 
     pilots, symbols = "the pilots take pilot_reuse x users", scenario.pilot_reuse * users
@@ -261,9 +267,9 @@ def _refuse_if_impossible(scenario: Scenario) -> None:
             f"coherence_symbols = {scenario.coherence_symbols} for data"
         )
 
-    if is_full and scenario.precoder == "zf-sin" and tx < rx + users:
+    if is_full and precoder_row(scenario.precoder).nulls_si and tx < rx + users:
         raise ImpossibleScenario(
-            f"tx_antennas: zf-sin in full duplex needs tx_antennas >= rx_antennas + users = "
+            f"tx_antennas: {scenario.precoder} in full duplex needs tx_antennas >= rx_antennas + users = "
             f"{rx + users}, not {tx}; add antennas or use precoder=zf"
         )
     limits_si = is_full and scenario.terminal_duplex == "full" and scenario.power_control == "sia"
@@ -275,7 +281,7 @@ def _refuse_if_impossible(scenario: Scenario) -> None:
 
 
 def forms_matrices(scenario: Scenario) -> bool:
-    return scenario.precoder not in _DRAWN_FROM_THEIR_LAW
+    return bool(precoder_row(scenario.precoder).function)
 
 
 def has_analysis(keys: Mapping[str, Value]) -> bool:

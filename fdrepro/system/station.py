@@ -11,8 +11,11 @@ class Station:
 
     A function for `precoder` gets a `Station`. It returns the beams, S x N_t x U, and the receive filters,
     S x U x N_r, as `fdrepro.beamformers` lays them out. Each beam and each filter is then scaled to unit
-    length. The arrays are read-only. The function must depend on nothing but its argument, since scenarios
-    that agree in all that it reads share one call.
+    length, so a beam's length sets no power. To share out the power, return a third array, S x U, with the
+    watts of each stream. A station's may add up to p_d at most, and without them each stream has p_d / U.
+
+    The arrays are read-only. The function must depend on nothing but its argument, since scenarios that agree
+    in all that it reads share one call.
 
     Attributes
     ----------
@@ -22,8 +25,11 @@ class Station:
     uplink : ndarray, S x N_r x U
         The same from its sending terminals.
     si : ndarray, S x N_r x N_t, or None
-        The self-interference (SI) channel as it is known: Rician, and of unit mean square. It is None in
-        half duplex, which every gain also asks for.
+        Each station's self-interference (SI) channel as it is known: Rician, and of unit mean square. It is
+        None in half duplex, which every gain also asks for. Its line of sight is the paper's matrix of ones,
+        which any beam whose weights add up to zero avoids; a real array's is not so easy to avoid.
+        A finite `si_null_depth_db` makes a share of the true channel unknown and Rayleigh. That lowers the
+        Rician factor K of a function's SI but not that of `zf`, so a copy of `zf` then differs from it.
     si_attenuation : float
         Omega, linear. It is 0 in half duplex.
     terminal_watts : ndarray, S x U
@@ -32,7 +38,10 @@ class Station:
         The power p_d / U of one beam, and the noise.
     disturbance_watts : ndarray, S
         The mean of all else that one receive antenna hears, but for SI: the noise, what the estimates miss
-        of its own terminals, the terminals of other cells, and the other stations.
+        of its own terminals, the terminals of other cells, and the other stations at full power.
+    distortion_share : float
+        10^(-D/10), for D = `rx_dynamic_range_db`. Each receive antenna adds this share of the SI power that
+        reaches it as noise, which no filter can null. It is 0 for an ideal receiver, and in half duplex.
 
     Examples
     --------
@@ -52,6 +61,7 @@ class Station:
     stream_watts: float
     noise_watts: float
     disturbance_watts: Array
+    distortion_share: float = 0.0
 
     def __repr__(self) -> str:
         def text(value: Array | float | None) -> str:

@@ -8,9 +8,9 @@ from scipy import stats
 from fdrepro.analytic import theorems
 from fdrepro.evaluation import measuring
 from fdrepro.evaluation.requests import Cell
-from fdrepro.evaluation.verdict import FALSE_ALARM_RATE, judge
+from fdrepro.evaluation.verdict import judge
 from fdrepro.montecarlo import draws, poisson
-from fdrepro.montecarlo.estimates import Estimate
+from fdrepro.montecarlo.estimates import FALSE_ALARM_RATE, Estimate
 from fdrepro.system.sampling import Sampling
 
 

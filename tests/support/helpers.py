@@ -5,7 +5,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
-from schemes import null_behind_the_filters
+from schemes import more_for_the_weak, null_behind_the_filters
 
 from fdrepro import Scenario
 from fdrepro.studies.search import simulate_all
@@ -25,8 +25,10 @@ BEYOND_THE_PAPER = json.loads((DATA / "reference_beyond.json").read_text())
 WITHOUT_PREMISES = json.loads((DATA / "reference_premises.json").read_text())
 AS_BUILT = json.loads((DATA / "reference_deployments.json").read_text())
 SCHEMES = json.loads((DATA / "reference_schemes.json").read_text())
-for row in (row for row in SCHEMES if row["scenario"]["precoder"] == "null behind the filters"):
-    row["scenario"]["precoder"] = null_behind_the_filters
+COMPARISONS = json.loads((DATA / "reference_comparisons.json").read_text())
+_FUNCTIONS = {"null behind the filters": null_behind_the_filters, "more for the weak": more_for_the_weak}
+for keys in (row["scenario"] for row in SCHEMES + COMPARISONS):
+    keys["precoder"] = _FUNCTIONS.get(keys["precoder"], keys["precoder"])
 LINK_METRICS = [f"{link}{kind}" for kind in ("", "_coverage", "_edge") for link in ("downlink", "uplink")]
 SISO = {"tx_antennas": 1, "rx_antennas": 1, "users": 1, "precoder": "zf"}
 WEAKEST_UPLINK = Scenario(**SISO, bs_power_dbm=43, si_attenuation_db=-80, rician_k=1, path_loss_exponent=2.5)

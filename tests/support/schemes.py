@@ -35,5 +35,12 @@ def own_rzf(station):
     return beams, np.linalg.inv(adjoint(h) @ h * watts[:, None] + rho[:, None, None] * identity) @ adjoint(h)
 
 
+def more_for_the_weak(station):
+    """Half of p_d, shared in inverse proportion to the lengths of the channels."""
+    weights = 1 / np.linalg.norm(station.downlink, axis=2)
+    half = weights.shape[1] * station.stream_watts / 2
+    return *own_zf(station), half * weights / weights.sum(axis=1, keepdims=True)
+
+
 def adjoint(matrices):
     return matrices.conj().swapaxes(1, 2)

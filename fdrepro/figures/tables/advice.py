@@ -8,18 +8,13 @@ from itertools import islice, product
 
 from fdrepro.errors import ImpossibleScenario, quoted
 from fdrepro.evaluation.advice import Question, advise, warn_of_no_effect
+from fdrepro.evaluation.fairness import warn_of_one_slot_rates
 from fdrepro.evaluation.model_check import MOST_CONCLUSION_POINTS, break_even_conclusions
 from fdrepro.figures.specs.changes import evenly_picked
 from fdrepro.figures.specs.figure_file import builtin_figures
-from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec
+from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec, Panel
 from fdrepro.system.conditions import OWN_RULE
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
-
-# Each rate of one slot, with the metrics that compare the duplex modes fairly in its place.
-_RATES_OF_ONE_SLOT = {
-    **dict.fromkeys(("downlink", "uplink", "sum"), "throughput, or by two_slot or gain"),
-    **{edge: f"{edge}_gain" for edge in ("downlink_edge", "uplink_edge")},
-}
 
 
 def advise_on_figure(figure: FigureSpec, checks_model: bool) -> None:
@@ -112,18 +107,11 @@ def _coarse_grid(figure: FigureSpec, curve: Curve) -> Iterator[Scenario]:
 
 
 def _warn_of_unfair_panels(figure: FigureSpec) -> None:
-    if any(panel.metric in ("two_slot", "throughput") for panel in figure.panels):
-        return
     swept = next((axis.values for axis in figure.axes if axis.key == "duplex"), ())
-    for panel in figure.panels:
-        modes = {
-            {**DEFAULTS, **figure.keys, **c.keys}["duplex"] for c in figure.curves if c.label in panel.curves
-        }
-        if panel.metric in _RATES_OF_ONE_SLOT and len(swept or modes) > 1:
-            warnings.warn(
-                f"{panel.metric} counts only the slots in which a link is active, and in half duplex that is "
-                "every other one, so half duplex looks twice as good as it is; compare the modes by the "
-                f"metric {_RATES_OF_ONE_SLOT[panel.metric]}",
-                stacklevel=2,
-            )
-            return
+
+    def has_both_modes(panel: Panel) -> bool:
+        curves = (curve for curve in figure.curves if curve.label in panel.curves)
+        return len(swept or {{**DEFAULTS, **figure.keys, **curve.keys}["duplex"] for curve in curves}) > 1
+
+    compared = (panel.metric for panel in figure.panels if has_both_modes(panel))
+    warn_of_one_slot_rates(compared, [panel.metric for panel in figure.panels])

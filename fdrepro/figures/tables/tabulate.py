@@ -2,6 +2,7 @@
 
 from fdrepro.errors import located
 from fdrepro.evaluation.requests import Cell, GridPoint, evaluate_grid
+from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.figures.tables.side_results import side_result
 from fdrepro.figures.tables.table import Row, Table
@@ -38,4 +39,15 @@ def _from_theorems(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]
         ]
         return Table(figure, rows)
 
-    return evaluate_grid(points, sampling, f"figure {figure.name}").then(table)
+    judges_gains = not _has_built_in_curves(figure)
+    return evaluate_grid(points, sampling, f"figure {figure.name}", judges_gains).then(table)
+
+
+def _has_built_in_curves(figure: FigureSpec) -> bool:
+    """Say whether a figure compares what the built-in one of its name does, perhaps at other parameters."""
+
+    def compared(spec: FigureSpec) -> object:
+        return [axis.key for axis in spec.axes], [(curve.label, curve.keys) for curve in spec.curves]
+
+    built_in = builtin_figures().get(figure.name)
+    return built_in is not None and compared(built_in) == compared(figure)

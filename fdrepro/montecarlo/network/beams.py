@@ -29,10 +29,11 @@ _FADE_STEEPNESS = 7
 
 
 class Precoders(NamedTuple):
-    """Holds two stations x U x U arrays, with a column for each beam."""
+    """Holds stations x U x U arrays, with a column for each beam."""
 
     factors: Array  # R
     own_amplitudes: Array  # L R, which is diagonal under ZF
+    mean_load: float = 1.0  # the mean power of the stations, over p_d
 
 
 def precoders(rng: np.random.Generator, count: int, scenario: Scenario) -> Precoders:

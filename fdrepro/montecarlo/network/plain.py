@@ -25,6 +25,7 @@ from fdrepro.montecarlo import quantiles
 from fdrepro.montecarlo.draws import Received, Simulator, receive_dimensions, transmit_dimensions
 from fdrepro.montecarlo.network import beams, matrices
 from fdrepro.montecarlo.network.layouts import Layout, counts_cells_equally, layout_kind, unit_metres
+from fdrepro.montecarlo.network.pilots import fading_on_pilots
 from fdrepro.montecarlo.network.propagation import (
     Law,
     far_field,
@@ -224,7 +225,7 @@ class Network:
 
     @drawn_once(most=2)
     def products(self, scenario: Scenario) -> matrices.Products:
-        """Run a precoder that needs matrices. It depends only on the keys behind what it reads of these."""
+        """Run a precoder that needs matrices. It runs again only for keys that change something it reads."""
         knowledge: dict[str, Callable[[Scenario], object]] = {
             "downlink": lambda s: self._estimated_gains(s, receiving_role(s)),
             "uplink": partial(self._estimated_gains, role=SENDERS),
@@ -233,9 +234,17 @@ class Network:
             "stream_watts": lambda s: LinkBudget(s).stream_power,
             "noise_watts": lambda s: LinkBudget(s).noise,
             "disturbance_watts": self._mean_disturbance,
+            "distortion_share": lambda s: LinkBudget(s).distortion_share,
         }
         readers = {name: deferred(step, scenario) for name, step in knowledge.items()}
-        return matrices.products(scenario, self._stream, len(self.layout(scenario).stations), readers)
+        count = len(self.layout(scenario).stations)
+        return matrices.products(scenario, self._stream, count, readers, partial(self._si_channels, scenario))
+
+    @drawn_once(most=1)
+    def _si_channels(self, scenario: Scenario, start: int, stop: int) -> Array:
+        """Return the known part of the SI channel, for each of these stations."""
+        shape = (stop - start, scenario.rx_antennas, scenario.tx_antennas)
+        return rician_channel(self._stream(f"SI channels{start or ''}"), shape, scenario.rician_k)
 
     @drawn_once(most=2)
     def _precoders(self, scenario: Scenario) -> beams.Precoders:
@@ -270,14 +279,18 @@ class Network:
         signal = path_gains[cells.serving, trials] * abs(amplitudes[cells.serving, trials, pilot]) ** 2
         amplitudes[cells.serving, trials, pilot] = 0
         others = (path_gains * _power_of_all_beams(amplitudes)).sum(axis=0)
-        return signal, others + scenario.users * self._beyond_window(scenario, station_to_terminal)
+        return signal, others + self._far_beams(scenario, station_to_terminal)
+
+    def _far_beams(self, scenario: Scenario, law: Law) -> float:
+        """Return the mean sum of the gains of all beams beyond the window, at this layout's mean power."""
+        return scenario.users * self._precoders(scenario).mean_load * self._beyond_window(scenario, law)
 
     @drawn_once()
     def _stations_at_station(self, scenario: Scenario) -> Array:
         """Return the sum of the gains from the other stations' beams to each trial's receive filter."""
         path_gains = self._between_stations(scenario)[:, self.cells(scenario, SENDERS).serving]
         near = (path_gains * self._fading_between_stations(scenario)).sum(axis=0)
-        return np.asarray(near + scenario.users * self._beyond_window(scenario, station_to_station))
+        return np.asarray(near + self._far_beams(scenario, station_to_station))
 
     @drawn_once(most=1)
     def _fading_between_stations(self, scenario: Scenario) -> Array:
@@ -301,16 +314,13 @@ class Network:
     def _terminals_at_station(self, scenario: Scenario) -> tuple[Array, Array]:
         """Return the gain of each trial's own terminal, and trials x terminals gains of all others.
 
-        A terminal's channel is sqrt(kappa) h + sqrt(1 - kappa) n, where h is the station's normalised
-        estimate on that terminal's pilot and n is unknown. Through the trial's filter w, these two parts have
-        the sizes x = sqrt(kappa) |w h| and y = sqrt(1 - kappa) |w n|, and a uniform angle between them. So
-        the fading gain is (x - y)^2 + 4 x y cos^2(angle / 2). Each of these is a trials x terminals array.
+        Through the trial's filter w, a terminal's channel is sqrt(kappa) w h + e. Here h is the station's
+        normalised estimate on that terminal's pilot, and e is what the estimate misses.
         """
         cells, rng = self.cells(scenario, SENDERS), self._stream("uplink fading")
         kappa = self._known_shares(scenario, SENDERS).T[cells.serving]
-        x = np.sqrt(kappa * np.tile(self._filter_gains(scenario), cells.path_gains.shape[1]))
-        y = np.sqrt((1 - kappa) * rng.standard_exponential(kappa.shape))
-        fading = (x - y) ** 2 + 4 * x * y * np.cos(math.pi * rng.random(kappa.shape, np.float32)) ** 2
+        by_pilot = kappa.reshape(self._trials, -1, scenario.users)
+        fading = fading_on_pilots(rng, by_pilot, self._filter_gains(scenario)).reshape(kappa.shape)
         gains, own = cells.path_gains.T[cells.serving] * fading, (np.arange(self._trials), cells.references)
         signal = gains[own]
         gains[own] = 0
@@ -329,15 +339,19 @@ class Network:
         return np.asarray(linear(gains_db) * fading)
 
     @drawn_once()
-    def _bs_si_gains(self, scenario: Scenario) -> Weighted:
-        """Return the gain from a station's own beams to each trial's receive filter, over its mean."""
+    def _bs_si_gains(self, scenario: Scenario) -> tuple[Weighted, Array | float]:
+        """Return the gains from a station's own beams through each trial's filter, and to its antennas.
+
+        Both have a mean of 1 for beams that null nothing. The second is taken at that mean where the filters
+        pass the SI whole anyway.
+        """
         rng = self._stream("BS SI")
         if not forms_matrices(scenario):
-            return beams.bs_si_gains(rng, self._trials, scenario, may_tilt=not self._chunk.is_unweighted)
+            return beams.bs_si_gains(rng, self._trials, scenario, may_tilt=not self._chunk.is_unweighted), 1.0
         stations, filters = np.divmod(self.cells(scenario, SENDERS).references, scenario.users)
         unknown_share = LinkBudget(scenario).unknown_si_share
-        gains = matrices.si_gains(rng, self.products(scenario), stations, filters, unknown_share)
-        return Weighted(gains, np.ones(self._trials))
+        passed, at_antennas = matrices.si_gains(rng, self.products(scenario), stations, filters, unknown_share)
+        return Weighted(passed, np.ones(self._trials)), at_antennas
 
     # 7. Add up the watts at each receiver.
 
@@ -375,9 +389,10 @@ class Network:
         if scenario.duplex == "full":
             from_bs = budget.bs_to_bs_gain * budget.stream_power * self._stations_at_station(scenario)
         if budget.bs_si_attenuation:
-            si_gains = self._bs_si_gains(scenario)
-            si = budget.stream_power * scenario.users * budget.bs_si_attenuation * si_gains.values
-            weights = si_gains.weights  # deep fades of the SI are drawn more often than they occur
+            passed, at_antennas = self._bs_si_gains(scenario)
+            gains = passed.values + budget.distortion_share * at_antennas  # no filter nulls the distortion
+            si = budget.stream_power * scenario.users * budget.bs_si_attenuation * gains
+            weights = passed.weights  # deep fades of the SI are drawn more often than they occur
         return Received(signal, budget.noise, from_bs, from_terminals, si, weights, self._variates(scenario))
 
     @drawn_once()
