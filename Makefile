@@ -10,12 +10,19 @@ ENSURE_VENV := test -x $(BIN)/pip -a -x $(BIN)/python || { $(PYTHON) -c '$(CHECK
 unexport PYTHONDONTWRITEBYTECODE
 
 # An environment holds absolute paths, so a copy of it still runs the original. Its scripts name their
-# Python in their first two lines, and a .pth file names the checkout. Each variable is empty if all is well.
-first_other_than = while IFS= read -r path; do test "$$path" -ef $(1) || { printf '%s' "$$path"; break; }; done
+# Python in their first two lines. This is empty if they name their own.
 OTHER_ENV := $(shell for name in pip fdrepro pytest mypy; do \
-	sed -n '1,2s|^[^/]*\(/.*\)/bin/python.*|\1|p' $(BIN)/$$name; done 2>/dev/null | $(call first_other_than,$(ENV_DIR)))
-OTHER_CHECKOUT := $(shell grep -hs '^/' $(ENV_DIR)/lib/*/site-packages/*fdrepro.pth | $(call first_other_than,.))
-LOST_PYTHON := $(shell test -e $(BIN)/python || readlink $(BIN)/python)
+	sed -n '1,2s|^[^/]*\(/.*\)/bin/python.*|\1|p' $(BIN)/$$name; done 2>/dev/null | \
+	while IFS= read -r path; do test "$$path" -ef $(ENV_DIR) || { printf '%s' "$$path"; break; }; done)
+# The environment itself says which fdrepro it imports: nothing for this checkout's, the path of another
+# checkout, or `uninstalled`. It is `broken` if its Python is gone, or an upgrade of Python has hidden its pip.
+ASK := import sys; from importlib.util import find_spec; from pathlib import Path; \
+	assert find_spec("pip") or not Path(sys.argv[1]).exists(); \
+	root = Path(getattr(find_spec("fdrepro"), "origin", None) or "/").parent.parent; \
+	print("" if root.samefile(".") else root if (root / "pyproject.toml").exists() else "uninstalled")
+IMPORTS := $(shell test -e $(BIN)/python -o -L $(BIN)/python || exit; \
+	$(BIN)/python -I -c '$(ASK)' $(BIN)/pip 2>/dev/null || echo broken)
+STALE := $(if $(OTHER_ENV)$(filter-out uninstalled,$(IMPORTS)),foreign-venv,$(if $(IMPORTS),missing))
 
 TO_OUTPUTS := --format pdf,png --out outputs
 
@@ -71,8 +78,7 @@ report: $(ENV_DIR)/.installed
 	$(BIN)/python docs/computed_parts.py
 	$(BIN)/python docs/run_recipes.py
 
-$(ENV_DIR)/.installed $(ENV_DIR)/.developing: pyproject.toml constraints.txt \
-	$(if $(OTHER_ENV)$(OTHER_CHECKOUT)$(LOST_PYTHON),foreign-venv)
+$(ENV_DIR)/.installed $(ENV_DIR)/.developing: pyproject.toml constraints.txt $(STALE)
 
 $(ENV_DIR)/.installed:
 	@$(ENSURE_VENV)
@@ -89,12 +95,12 @@ $(ENV_DIR)/.developing:
 foreign-venv:
 ifeq ($(strip $(VENV)),)
 	@$(PYTHON) -c '$(CHECK_VERSION)'
-	@echo '.venv was made in another place, so it is made again.'
+	@echo '.venv was made in another place or by another Python, so it is made again.'
 	rm -rf .venv
 else ifneq ($(OTHER_ENV),)
 	$(error VENV=$(VENV) was copied or moved from $(OTHER_ENV), where its scripts still point. Remove it, or name another)
-else ifneq ($(LOST_PYTHON),)
-	$(error VENV=$(VENV) was made with a Python that is not here. Remove it, or name another)
+else ifeq ($(IMPORTS),broken)
+	$(error VENV=$(VENV) was made with a Python that is gone or has been upgraded. Remove it, or name another)
 else
-	$(error VENV=$(VENV) runs the code in $(OTHER_CHECKOUT), not this checkout's. Name another, or run: $(BIN)/python -m pip install --editable .)
+	$(error VENV=$(VENV) runs the code in $(IMPORTS), not this checkout's. Run `$(BIN)/python -m pip install --editable .` here, or name another)
 endif

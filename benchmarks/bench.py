@@ -17,7 +17,6 @@ import baselines
 import numpy as np
 
 import fdrepro
-from fdrepro import beamformers
 from fdrepro.cli.printing import echo_table
 from fdrepro.regression.guarded_schemes import null_behind_the_filters, watts_for_the_weak
 

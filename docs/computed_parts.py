@@ -5,6 +5,7 @@ Each stands between the comments <!-- name --> and <!-- end --> on some page.
 
 import json
 import re
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,7 +33,9 @@ def markdown(header, rows):
 
 def picture(stem):
     """Return a committed figure with the caption that its record holds."""
-    record = json.loads((ROOT / "outputs" / f"{stem}.json").read_text("utf-8"))
+    if not (path := ROOT / "outputs" / f"{stem}.json").exists():
+        raise fdrepro.InputError(f"the gallery needs outputs/{path.name}; run `make all` first")
+    record = json.loads(path.read_text("utf-8"))
     return f"![{record['figure']['title']}](../outputs/{stem}.png)\n\n{record['caption']}\n"
 
 
@@ -102,9 +105,24 @@ def network_table(assessments):
     return markdown(["The paper says", "Quantity", "`network`", "Verdict"], rows)
 
 
+def premises_figure():
+    """Return the figure that two of the report's tables read, or refuse a figures.yaml that lacks it."""
+    figure = builtin_figures().get("premises")
+    if figure is None:
+        raise fdrepro.InputError("the report needs figure premises, which figures.yaml lacks; put it back")
+    is_over_omega = [axis.key for axis in figure.axes] == ["si_attenuation_db"]
+    has_gains = all({"gain", "uplink_gain"} <= set(figure.metrics_of(curve)) for curve in figure.curves)
+    if not (is_over_omega and has_gains and NETWORK.si_attenuation_db in figure.axes[0].markers):
+        raise fdrepro.InputError(
+            f"the report needs figure premises ({figure.place}) to give gain and uplink_gain over "
+            f"si_attenuation_db, with a marker at {NETWORK.si_attenuation_db:g}; copy it to change it"
+        )
+    return figure
+
+
 def without_premises(assessment):
     """Judge a claim by its own rule, under `network` with all three premises dropped."""
-    claim, keys = assessment.claim, builtin_figures()["premises"].curves[-1].keys
+    claim, keys = assessment.claim, premises_figure().curves[-1].keys
     asked = [measure for quantity in claim.quantities for measure in needs_of(quantity, "network")]
     changed = {measure: replace(measure, scenario=measure.scenario.replace(**keys)) for measure in asked}
     simulated = simulation(changed.values(), Sampling()).run()
@@ -118,7 +136,7 @@ def premises_table():
     table = fdrepro.figure("premises", trials=TRIALS).table
     places = zip(table["curve"], table["metric"], table["si_attenuation_db"], strict=True)
     cells = dict(zip(places, zip(table["mc"], table["mc_stderr"], strict=True), strict=True))
-    figure, rows = builtin_figures()["premises"], []
+    figure, rows = premises_figure(), []
     omegas = figure.axes[0].values
     for curve in figure.curves:
         gains = [cells[curve.label, metric, NETWORK.si_attenuation_db] for metric in ("gain", "uplink_gain")]
@@ -126,8 +144,9 @@ def premises_table():
             CubicSpline(omegas, column)
             for column in np.transpose([cells[curve.label, "gain", omega] for omega in omegas])
         )
-        (crossing,) = line.solve(1, extrapolate=False)
-        break_even = f"{crossing:.1f} \u00b1 {errors(crossing) / abs(line(crossing, 1)):.1f} dB"
+        crossings = line.solve(1, extrapolate=False)
+        texts = (f"{at:.1f} \u00b1 {errors(at) / abs(line(at, 1)):.1f} dB" for at in crossings)
+        break_even = ", ".join(texts) or "none in the figure"
         rows.append([keys_text(curve.keys) or "none", *(percent_text(*gain) for gain in gains), break_even])
     return markdown(["Premises dropped", "Gain of both links", "Uplink gain", "Break-even \u03a9"], rows)
 
@@ -136,6 +155,7 @@ def deployment_table():
     cases = [
         {"half_duplex_antennas": "all"},
         {"terminal_duplex": "half"},
+        {"terminal_duplex": "half", "pilot_reuse": 3},
         {"bs_los_range_km": 2},
         {"bs_los_range_km": 2, "bs_to_bs_loss_db": 20},
         {"precoder": "zf"},
@@ -143,9 +163,10 @@ def deployment_table():
     ]
     gains, rows = ["gain", "uplink_gain"], []
     for keys in cases:
-        result = fdrepro.point(NETWORK.replace(**keys), gains, trials=TRIALS)
-        rows.append([keys_text(keys), *(percent_text(result.mc[g], result.mc_stderr[g]) for g in gains)])
-    return markdown(["Changed", "Gain of both links", "Uplink gain"], rows)
+        result = fdrepro.point(NETWORK.replace(**keys), [*gains, "throughput"], trials=TRIALS)
+        percents = (percent_text(result.mc[gain], result.mc_stderr[gain]) for gain in gains)
+        rows.append([keys_text(keys), *percents, estimate(result, "throughput", 1)])
+    return markdown(["Changed", "Gain of both links", "Uplink gain", "Mbit/s per cell"], rows)
 
 
 def errata_table():
@@ -186,8 +207,16 @@ def block(name):
     return re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
 
 
-if __name__ == "__main__":
+def rewrite_pages():
+    premises_figure()  # a refusal should come before the work
     assessed = assess(Sampling()).run()
     for name, part in (parts(assessed) | {"conclusions": conclusions_table(assessed)}).items():
         for page in PAGES:
             page.write_text(block(name).sub(lambda _, part=part: part, page.read_text("utf-8"), 1), "utf-8")
+
+
+if __name__ == "__main__":
+    try:
+        rewrite_pages()
+    except fdrepro.InputError as refusal:
+        sys.exit(f"Error: {refusal}")

@@ -3,6 +3,8 @@
 import shlex
 import shutil
 import subprocess
+import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -12,16 +14,17 @@ pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 FIGURE = "{sweep: {users: [1, 2]}, metrics: sum, width: 1.5, font_size: 4, note: false}"
 
 
-# This stands in for Python, venv and pip. As they do, it writes absolute paths into the environment.
-PYTHON = """#!/bin/sh
-case "$2" in
-venv) mkdir -p "$3/bin" "$3/lib/python3/site-packages" && cp "$0" "$3/bin/python" && cd "$3" &&
-    for name in pip fdrepro ruff mypy; do
-        printf '#!/bin/sh\\n# "%s/bin/python"\\n' "$PWD" > bin/$name && chmod +x bin/$name
-    done;;
-pip) mkdir installing && sleep 0.1 && rmdir installing &&
-    printf %s "$PWD" > "${0%/bin/python}/lib/python3/site-packages/_editable_impl_fdrepro.pth";;
-esac
+# This makes a real environment, with a stand-in for pip. As pip does, that writes absolute paths into it.
+PYTHON = f"""#!/bin/sh
+test "$2" = venv || exit 0
+'{sys.executable}' -m venv --without-pip "$3" && cd "$3" &&
+for name in pip fdrepro ruff mypy; do
+    printf '#!/bin/sh\\n# "%s/bin/python"\\n' "$PWD" > bin/$name && chmod +x bin/$name
+done && cd lib/python*/site-packages && cp "${{0%/*}}/pip.txt" pip.py
+"""
+PIP = """import os, pathlib, time
+os.mkdir("installing"), time.sleep(0.1), os.rmdir("installing")
+pathlib.Path(__file__).with_name("_editable_impl_fdrepro.pth").write_text(os.getcwd())
 """
 
 
@@ -86,10 +89,12 @@ def lint(tmp_path):
     python = tmp_path / "python"
     python.write_text(PYTHON)
     python.chmod(0o755)
+    (tmp_path / "pip.txt").write_text(PIP)
 
     def run(folder, *words, venv=None):
         if not Path(folder).exists():
             Path(folder, "fdrepro").mkdir(parents=True)
+            Path(folder, "fdrepro/__init__.py").touch()
             for name in ("Makefile", "pyproject.toml", "constraints.txt"):
                 shutil.copy(name, folder)
         return make("-C", folder, f"PYTHON={python}", "lint", *words, venv=venv)
@@ -101,7 +106,7 @@ def installed_checkout(venv):
     return Path(next(Path(venv).rglob("*.pth")).read_text()).name
 
 
-@pytest.mark.parametrize("carry", [shutil.copytree, shutil.move])
+@pytest.mark.parametrize("carry", [partial(shutil.copytree, symlinks=True), shutil.move])
 def test_a_venv_from_another_place_is_made_again_and_only_once(lint, carry):
     assert lint("my a").returncode == 0
     carry("my a", "my b")
@@ -115,11 +120,39 @@ def test_a_venv_from_another_place_is_made_again_and_only_once(lint, carry):
 @pytest.mark.parametrize("venv", [".venv", "my env", "../common"])
 def test_a_named_environment_is_never_deleted(lint, venv):
     assert lint("a", venv=venv).returncode == 0
-    shutil.copytree("a", "b")
+    shutil.copytree("a", "b", symlinks=True)
     refused = lint("b", venv=venv)
     cause = "runs the code in" if venv == "../common" else "was copied or moved from"
     assert refused.returncode and f"VENV={venv} {cause} {Path('a').resolve()}" in refused.stderr
     assert installed_checkout(Path("b", venv)) == "a"
+    assert ".." not in refused.stderr.replace(venv, "")  # make ends its message with a full stop
+
+
+def upgrade_python(venv):
+    """A new Python looks for its packages in a folder of its own version."""
+    (packages,) = Path(venv).glob("lib/python*")
+    packages.rename(packages.with_name("python3.0"))
+
+
+def remove_python(venv):
+    Path(venv, "bin/python").unlink()
+    Path(venv, "bin/python").symlink_to("gone")
+
+
+@pytest.mark.parametrize("spoil", [upgrade_python, remove_python])
+def test_an_environment_of_another_python_is_made_again_unless_it_is_named(lint, spoil):
+    assert lint("a").returncode == 0
+    spoil("a/.venv")
+    assert "gone or has been upgraded" in lint("a", venv=".venv").stderr
+    assert "made again" in lint("a").stdout and installed_checkout("a/.venv") == "a"
+    assert "pip install" not in lint("a").stdout
+
+
+def test_an_environment_that_has_lost_the_package_gets_it_back_and_keeps_the_rest(lint):
+    assert lint("a").returncode == 0
+    next(Path("a/.venv").rglob("*.pth")).rename("a/.venv/mine")
+    assert lint("a").returncode == 0
+    assert installed_checkout("a/.venv") == "a" and Path("a/.venv/mine").exists()
 
 
 def test_installs_take_turns(lint):

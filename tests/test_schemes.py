@@ -174,13 +174,26 @@ def with_entry(matrix, index, value):
     return matrix
 
 
+def with_watts(beams, value):
+    return with_entry(np.full((len(beams), 3), 0.1, type(value + 0.0)), (-1, 0), value)
+
+
 @QUICK
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
         (lambda v, w: v, "returned ndarray; it must return the beams"),
         (lambda v, w: None, "returned NoneType"),
-        (lambda v, w: (v, w, w), "returned 3 values"),
+        (lambda v, w: (v, w, w, w), "returned 4 values"),
+        (lambda v, w: (v, w, w), r"its powers have the shape \(\d+, 3, 4\).*S x U = \(\d+, 3\)"),
+        (lambda v, w: (v, w, 0.1), r"its powers have the shape \(\)"),
+        (lambda v, w: (v, w, None), "its powers are NoneType"),
+        (lambda v, w: (v, w, with_watts(v, np.nan)), "one of its powers is NaN"),
+        (lambda v, w: (v, w, with_watts(v, -1e-9)), "one of its powers is negative"),
+        (lambda v, w: (v, w, with_watts(v, 0.1j)), "its powers are complex"),
+        (lambda v, w: (v, w, with_watts(v, 0.8001)), "a station's powers add up to 1.0001 W, .* p_d = 1 W"),
+        (lambda v, w: (v, w, with_watts(v, np.inf)), "a station's powers add up to inf"),
+        (lambda v, w: (with_entry(v, np.s_[-1, :, 1], 0), w, with_watts(v, 0)), "one of its beams is zero"),
         (lambda v, w: (w, v), r"its beams have the shape \(\d+, 3, 4\).*S x N_t x U = \(\d+, 9, 3\)"),
         (lambda v, w: (v, w[0]), r"its filters have the shape \(3, 4\).*S x U x N_r = \(\d+, 3, 4\)"),
         (lambda v, w: (v, None), "its filters are NoneType"),
@@ -284,7 +297,8 @@ def test_functions_are_shown_by_name_and_told_apart():
         return own_mr(station)
 
     functions = [lambda s: own_zf(s), lambda s: own_mr(s), partial(scaled, power=1), zf, "zf"]
-    result = fdrepro.sweep(SMALL, {"precoder": functions}, "downlink", trials=64)
+    with pytest.warns(UserWarning, match="they are called '<lambda>', '<lambda> 2'.*__name__"):
+        result = fdrepro.sweep(SMALL, {"precoder": functions}, "downlink", trials=64)
     assert list(result.axes["precoder"]) == ["<lambda>", "<lambda> 2", "scaled(power=1)", "own zf", "zf"]
     first, second, _, shadowing, built_in = result.mc["downlink"]
     assert first != second == shadowing != built_in
@@ -292,7 +306,7 @@ def test_functions_are_shown_by_name_and_told_apart():
 
 @QUICK
 def test_a_figure_takes_a_function_and_its_record_is_not_repeated(cli):
-    keys = {"model": "network", "si_attenuation_db": [-100, -80], "trials": 16, "jobs": 2}
+    keys = {"model": "network", "si_attenuation_db": [-100, -80], "trials": 16}
     result = fdrepro.figure(5, precoder=null_behind_the_filters, **keys)
     result.save("mine", formats=["tex", "mat", "dat"])
     (record,) = Path("mine").glob("*.json")

@@ -10,17 +10,17 @@ from typing import Any
 import click
 
 from fdrepro.cli.options import PATH, WORKERS, Options, shared
-from fdrepro.cli.printing import echo_table
 from fdrepro.errors import InputError, choose
+from fdrepro.figures.files.differences import Rows, differences_text, rule_text
+from fdrepro.figures.files.record import record_bytes, why_other_draws
 from fdrepro.figures.files.writing import require_writable
+from fdrepro.figures.result import FigureResult
 from fdrepro.figures.specs.figure_file import figures_in, find_figure
 from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.regression import baseline
-from fdrepro.regression.differences import Rows
 from fdrepro.regression.guarded_tables import Makers, figure_tables, guarded
 from fdrepro.workers.tasks import together
 
-_MOST_SHOWN = 40
 # A bare `fdrepro check --update` would rewrite the package's baseline, whatever the user had checked.
 _UPDATE = "add --update to this command"
 
@@ -57,7 +57,7 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
         chosen = [_builtin_table(name, figures, makers) for name in names]
     chosen = list(dict.fromkeys(chosen or makers))
     if update:
-        if foreign := baseline.in_the_way(folder, chosen):
+        if foreign := baseline.in_the_way(folder, chosen, with_records=bool(config)):
             raise InputError(f"{_moving(foreign)}, or choose another --baseline")
     else:
         _require_baseline(folder)
@@ -67,8 +67,13 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
     work = together([makers[name]() for name in chosen])
     if update:
         require_writable(folder, [baseline.file_of(folder, name).name for name in chosen])
-    now = dict(zip(chosen, runner.run(work), strict=True))
-    (_update if update else _compare)(folder, now, whole=not names)
+    made = dict(zip(chosen, runner.run(work), strict=True))
+    results = {name: table for name, table in made.items() if isinstance(table, FigureResult)}
+    now = {name: table._rows if isinstance(table, FigureResult) else table for name, table in made.items()}
+    if update:
+        _update(folder, now, not names, recorded=results if config else {})
+    else:
+        _compare(folder, now, not names, results, is_own=bool(config))
 
 
 def _builtin_table(name: str, figures: Mapping[str, FigureSpec], makers: Makers) -> str:
@@ -95,35 +100,52 @@ def _require_baseline(folder: Path) -> None:
         raise InputError(f"there is no baseline in {folder}; {_UPDATE} to make one")
 
 
-def _update(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:
-    baseline.update(folder, now, whole)
-    click.echo(f"Wrote {_counted(len(now), 'file')} to {folder}")
+def _update(folder: Path, now: Mapping[str, Rows], whole: bool, recorded: Mapping[str, FigureResult]) -> None:
+    records = {name: record_bytes(f._run, f.caption, f._simulator) for name, f in recorded.items()}
+    baseline.update(folder, now, whole, records)
+    click.echo(f"Wrote {_counted(len(now), 'file')}{' with records' if records else ''} to {folder}")
     if whole and (orphans := baseline.orphans(folder, now)):
         click.echo(f"Warning: the check will still fail until you {_removal(orphans)}", err=True)
 
 
-def _compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:
-    found = baseline.compare(folder, now, whole)
+def _compare(
+    folder: Path, now: Mapping[str, Rows], whole: bool, figures: Mapping[str, FigureResult], is_own: bool
+) -> None:
+    causes = {
+        name: why_other_draws(baseline.record_of(folder, name), figure._run.sampling, figure._simulator)
+        for name, figure in figures.items()
+    }
+    by_rule: dict[str, list[str]] = {}
+    for name in now:
+        by_rule.setdefault(rule_text(causes.get(name, "there is no record")), []).append(name)
+    for rule, names in by_rule.items():
+        click.echo(f"In {', '.join(names) if len(by_rule) > 1 else 'this check'}, {rule}.")
+    if is_own and any(causes.values()):
+        click.echo("--update writes today's records, which sharpen that to half a standard error.")
+    if with_overlays := [name for name, figure in figures.items() if figure.overlays]:
+        click.echo(
+            f"The overlays of {', '.join(with_overlays)} are left out: only computed curves are checked."
+        )
+    found = baseline.compare(folder, now, whole, [name for name, cause in causes.items() if not cause])
     if not found:
         count = sum(len(rows) - 1 for rows in now.values())
         click.echo(f"The baseline holds: {_counted(count, 'row')} in {_counted(len(now), 'file')}.")
         return
-    rows = [[name, d.where, d.what, d.baseline, d.now] for name, d in found[:_MOST_SHOWN]]
-    echo_table(["file", "where", "difference", "baseline", "now"], rows)
+    click.echo(differences_text(found))
     names = list(dict.fromkeys(name for name, _ in found))
     raise click.ClickException(
         f"{_counted(len(found), 'difference')} from the baseline, in {', '.join(names)}; "
-        + _advice(folder, now, names)
+        + _advice(folder, now, names, is_own)
     )
 
 
-def _advice(folder: Path, now: Mapping[str, Rows], failed: Sequence[str]) -> str:
+def _advice(folder: Path, now: Mapping[str, Rows], failed: Sequence[str], with_records: bool) -> str:
     """Return all the steps that clear the failure of these tables, and no others."""
     if cause := baseline.flaw(now):
         return cause
     # An update deletes only in the package's own folder.
     gone = [name for name in failed if name not in now and not baseline.is_packaged(folder)]
-    steps = [_moving(foreign)] if (foreign := baseline.in_the_way(folder, now)) else []
+    steps = [_moving(foreign)] if (foreign := baseline.in_the_way(folder, now, with_records)) else []
     if len(gone) < len(failed):
         steps.append(_UPDATE)
     if gone:

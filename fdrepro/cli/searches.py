@@ -135,15 +135,18 @@ def powers(**flags: Any) -> None:
     """Choose the base station's power and the terminals' cap."""
     ranges = {key: flags.pop(key) for key in ("bs_power_dbm", "mt_max_power_dbm")}
     search, options = _search_of(**flags)
-    _report(search.best_powers(_scenario(options, dict.fromkeys(ranges, 0)), **ranges), search, options)
+    scenario = _scenario(options, {key: (DEFAULTS | options.defaults)[key] for key in ranges})
+    _report(search.best_powers(scenario, **ranges), search, options)
 
 
 def _report(best: Optimum, search: Search, options: Options) -> None:
     _advise(options, list(best.as_good), [best.scenario], search.metric)
-    chosen = {key: getattr(best.scenario, key) for key in best.as_good}
+    chosen = {key: None if key in best._idle else getattr(best.scenario, key) for key in best.as_good}
     if options.as_json:
         fields = {
-            name.lstrip("_"): field for name, field in vars(best).items() if name not in ("axes", "values")
+            name.lstrip("_"): field
+            for name, field in vars(best).items()
+            if name not in ("axes", "values", "_idle")
         }
         echo_json(chosen | fields | {"scenario": best.scenario.as_dict()})
         return

@@ -43,7 +43,9 @@ def warn_of_unlike_baselines(formulas: Iterable[Formula], drawn: Mapping[Measure
         # Built-in schemes that are alike in half duplex have one baseline. A function has to show it.
         has_function = any(map(callable, (*first, *other)))
         if not (has_function and _agree(*(_baselines(by_scheme[s], drawn) for s in (first, other)))):
-            keys = (key for key, ours, theirs in zip(_SCHEME_KEYS, first, other, strict=True) if ours != theirs)
+            keys = (
+                key for key, ours, theirs in zip(_SCHEME_KEYS, first, other, strict=True) if ours != theirs
+            )
             warnings.warn(
                 f"each {' and '.join(keys)} here has its own half-duplex baseline, so a scheme that is poor "
                 "in half duplex has a large gain, and the gains do not rank the schemes; compare them by "

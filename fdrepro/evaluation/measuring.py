@@ -3,6 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from operator import attrgetter
@@ -111,11 +112,15 @@ def simulation(
     for batch in batches:
         scenarios = list(dict.fromkeys(tally.scenario for tally in batch))
         simulator = engine.simulator_of(scenarios[0], sampling.is_plain)
-        plans.append(plan := engine.plan_of(simulator, sampling))
+        plan, sample = engine.plan_of(simulator, sampling), None
+        if any(callable(s.precoder) or callable(s.power_control) for s in scenarios):
+            sample = Task(engine.run_sample, (batch, sampling), 0)
+            # A function may be slow, so its blocks are short, unless each would redraw the first chunk.
+            plan = plan if any(tally.percents for tally in batch) else replace(plan, least_chunks=1)
+        plans.append(plan)
         seconds = simulator.guess_seconds(scenarios, plan.trials, plan.trials / plan.group_size)
-        is_local = any(callable(s.precoder) or callable(s.power_control) for s in scenarios)
         tasks += [
-            Task(engine.run_block, (batch, sampling, block), seconds / len(plan.blocks), is_local)
+            Task(engine.run_block, (batch, sampling, block), seconds / len(plan.blocks), sample)
             for block in plan.blocks
         ]
 

@@ -3,13 +3,16 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 from fdrepro.errors import as_text
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run, figure_run
 from fdrepro.figures.specs.changes import spell_changes, under_own_rule
-from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_name
+from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_figure, read_name
 from fdrepro.figures.specs.overlay_flags import with_overlays
+from fdrepro.figures.specs.python_entry import entry_node
 from fdrepro.parsing.files import read_path
 from fdrepro.system.functions import PowerRule, power_rule_keys
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
@@ -18,7 +21,7 @@ from fdrepro.workers.runner import Runner
 
 def figure(
     name: str | int,
-    config: str | os.PathLike[str] | None = None,
+    config: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     *,
     trials: int | None = DEFAULT_TRIALS,
     seed: int = DEFAULT_SEED,
@@ -43,9 +46,10 @@ def figure(
     Parameters
     ----------
     name : str or int
-        A figure that `fdrepro list` shows. The paper's are 1 to 5.
-    config : path, optional
-        A figure file to use instead of the built-in one.
+        A figure that `fdrepro list` shows. The paper's are 1 to 5. With an entry, any name for it.
+    config : path or dict, optional
+        A figure file to use instead of the built-in one, or one figure's entry as a mapping, with the
+        sections that it has in a file. In an entry, `precoder` and `power_control` take functions too.
     trials, seed : int
         The number of Monte Carlo trials at each marker, and the seed of their draws.
     radius_km : float, optional
@@ -70,8 +74,7 @@ def figure(
     stem : str, optional
         The name of the files that `save` writes, as `--name` gives it.
     jobs : int, optional
-        The number of worker processes. A script that asks for several needs the usual
-        `if __name__ == "__main__":` guard.
+        The number of worker processes, as for `sweep`.
     scheduler : str, optional
         The address of a Dask scheduler to send the work to.
     error : str, int or list of them, optional
@@ -79,14 +82,13 @@ def figure(
     **keys
         Scenario keys to change, `model` included, in the units that their names end in. A key that the
         figure sweeps takes a list, an array or a range as text. `precoder` and `power_control` take
-        functions too. Such a run has no analytic values, and stays in this process whatever `jobs` and
-        `scheduler` say.
+        functions too, which have no analytic values.
 
     Returns
     -------
     FigureResult
-        It has `table`, `verdict`, `model`, `caption`, `gaps`, `overlays`, `plot()` and
-        `save(folder, formats)`.
+        It has `table`, `verdict`, `model`, `caption`, `gaps`, `overlays`, `plot()`,
+        `save(folder, formats)` and `check(folder)`.
 
     Raises
     ------
@@ -101,6 +103,12 @@ def figure(
     'agree'
     >>> result.plot().axes[0].set_ylim(0, 6)
     (0.0, 6.0)
+    >>> def whisper(distance, si_gain):
+    ...     return 0.001
+    >>> curves = {"Theirs": {}, "Mine": {"power_control": whisper, "colour": "red"}}
+    >>> entry = {"scenario": {"model": "network"}, "sweep": {"users": range(1, 4)}, "curves": curves}
+    >>> fdrepro.figure("letter", entry, trials=1000).model
+    'network'
     """
     sampling = Sampling.unless_skipped(no_mc, trials, seed, radius_km)
     runner, changes = Runner.read(jobs, scheduler), spell_changes(keys.items())
@@ -115,6 +123,9 @@ def named_run(
     name: object, config: object, keys: Mapping[str, object], sampling: Sampling | None, stem: str | None
 ) -> Run:
     """Return the run that `figure` and `fdrepro fig` both make."""
-    figures = figures_in(None if config is None else read_path(config, "config"))
-    run = figure_run(find_figure(figures, as_text(name)), keys, sampling)
+    if isinstance(config, Mapping):
+        spec = read_figure(read_name(as_text(name)), entry_node(config), {}, Path())
+    else:
+        spec = find_figure(figures_in(None if config is None else read_path(config, "config")), as_text(name))
+    run = figure_run(spec, keys, sampling)
     return run if stem is None else replace(run, stem=read_name(as_text(stem)))

@@ -8,11 +8,13 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from fdrepro.arrays import Array
+from fdrepro.errors import InputError
 from fdrepro.evaluation.requests import network_simulator
 from fdrepro.evaluation.verdict import Verdict
+from fdrepro.figures.files.differences import Rows, differences, differences_text, read_rows, rule_text
 from fdrepro.figures.files.exports import Export
 from fdrepro.figures.files.paths import planned_paths, read_formats, stale_paths
-from fdrepro.figures.files.record import record_bytes
+from fdrepro.figures.files.record import record_bytes, why_other_draws
 from fdrepro.figures.files.writing import write_files
 from fdrepro.figures.plots.caption import caption
 from fdrepro.figures.plots.compose import compose
@@ -69,6 +71,14 @@ class FigureResult:
         """Says what was read for each data set of the overlays. Printed, each is one line."""
         return overlay_readings(self._run.figure)
 
+    @property
+    def _rows(self) -> Rows:
+        return list(csv_rows(self._tables))
+
+    @property
+    def _simulator(self) -> str | None:
+        return network_simulator(row.cell for table in self._tables for row in table.rows)
+
     def plot(self) -> Figure:
         """Draw the figure in the journal style. Your own rcParams stay as they are.
 
@@ -99,8 +109,7 @@ class FigureResult:
         chosen = read_formats(formats)
         paths = planned_paths(self._run, read_path(folder, "folder"), chosen)
         export = Export(self._tables, self.caption)
-        simulator = network_simulator(row.cell for table in self._tables for row in table.rows)
-        data = csv_bytes(csv_rows(self._tables)), record_bytes(self._run, export.caption, simulator)
+        data = csv_bytes(self._rows), record_bytes(self._run, export.caption, self._simulator)
         files = dict(zip(paths, [*map(export.as_bytes, chosen), *data], strict=True))
         stale = stale_paths(files)
         write_files(files)
@@ -108,3 +117,35 @@ class FigureResult:
             message = f"{path} is from an earlier run and may no longer match the CSV"
             warnings.warn(f"{message}; add {path.suffix[1:]} to the formats to redraw it", stacklevel=2)
         return paths
+
+    def check(self, folder: str | os.PathLike[str]) -> None:
+        """Compare the values with the CSV that `save` wrote, by the rules of `fdrepro check`.
+
+        A simulated value may move by half a standard error if the record beside the CSV has today's trials,
+        seed, simulator and versions of fdrepro, numpy and scipy. Otherwise it may move by about five.
+        Styles and overlays are not checked.
+
+        Parameters
+        ----------
+        folder : path
+            Where `save` wrote.
+
+        Raises
+        ------
+        AssertionError
+            If a value has moved, or a row is new or gone. The message lists the differences.
+        InputError
+            If the folder has no such CSV.
+        """
+        __tracebackhide__ = True  # pytest then shows the user's own line
+        path = read_path(folder, "folder") / f"{self._run.stem}.csv"
+        if not path.is_file():
+            raise InputError(f"there is no {path} to check against; write it once with `save`, and commit it")
+        why = why_other_draws(path.with_suffix(".json"), self._run.sampling, self._simulator)
+        if found := differences(read_rows(path), self._rows, may_sharpen=True, has_same_draws=not why):
+            rule = f" Its {rule_text(why)}." if self._run.sampling else ""
+            raise AssertionError(
+                f"the values differ from {path} in {len(found)} {'places' if len(found) > 1 else 'place'}; "
+                f"if that is meant, `save` them again.{rule}\n"
+                + differences_text([(path.name, difference) for difference in found])
+            )

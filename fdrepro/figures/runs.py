@@ -29,6 +29,7 @@ class Run:
     stem: str
     sampling: Sampling | None
     is_comparison: bool = False
+    is_edited: bool = False  # the user has changed the values of a sweep, so they are no longer this run's
 
     def work(self) -> Work[list[Table]]:
         figures: Sequence[FigureSpec] = [self.figure]

@@ -11,7 +11,7 @@ from fdrepro.errors import RunError
 from fdrepro.montecarlo.draws import Received, Simulator
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.montecarlo.network.tuned import TunedSimulator
-from fdrepro.montecarlo.plan import Plan
+from fdrepro.montecarlo.plan import Chunk, Plan
 from fdrepro.montecarlo.poisson import PoissonSimulator
 from fdrepro.montecarlo.tallies import Tally
 from fdrepro.system.sampling import Sampling
@@ -69,6 +69,14 @@ def run_block(tallies: Sequence[Tally], sampling: Sampling, block: range) -> Arr
                 raise RunError(f"the simulation left the range of floating point at {tally.scenario}")
             totals[replicates - rows.start, columns] += sums
     return np.vstack([np.concatenate([levels[tally] for tally in tallies]), totals])
+
+
+def run_sample(tallies: Sequence[Tally], sampling: Sampling) -> Array:
+    """Return two sums over one group of trials for each tally. Almost any change of a function moves them."""
+    kind = simulator_of(tallies[0].scenario, sampling.is_plain)
+    simulator = kind(Chunk(sampling.seed, 0, kind.LARGEST_GROUP, kind.LARGEST_GROUP), sampling)
+    links = simulator.each_received([(tally.scenario, tally.link) for tally in tallies])
+    return np.array([(np.sqrt(link.signal).sum(), np.log(link.disturbance).sum()) for link in links])
 
 
 def join_blocks(plan: Plan, results: Iterable[Array]) -> tuple[Array, Array]:

@@ -66,9 +66,9 @@ def _refuse_lost_fractions(rule: OwnFunction, distance: Array, si_gain: Array) -
     for index in np.unique([np.argsort(values)[ranks] for values in (distance, si_gain)]):
         if (watts := _answer(rule, distance[[index]], si_gain[[index]]).item()) % 1 > 0:
             raise InputError(
-                f"{rule.subject}: returned whole watts for a batch of terminals, but {watts:.3g} W for one of "
-                "them alone. np.vectorize rounds a batch down if its first power is an integer, such as 0; "
-                "write 0.0, or pass otypes=[float]"
+                f"{rule.subject}: returned whole watts for a batch of terminals, but {watts:.3g} W for one "
+                "of them alone. np.vectorize rounds a batch down if its first power is an integer, such as "
+                "0; write 0.0, or pass otypes=[float]"
             )
 
 

@@ -13,7 +13,6 @@ from fdrepro.montecarlo.sobol import scrambled_sobol
 _LEAST_REPLICATES = 32
 _MOST_REPLICATES = 128
 _MOST_BLOCKS = 32
-_LEAST_CHUNKS_A_BLOCK = 5
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,7 @@ class Plan:
     largest_group: int
     chunk_size: int
     is_unweighted: bool = False
+    least_chunks: int = 5  # in a block
 
     @property
     def group_size(self) -> int:
@@ -89,7 +89,7 @@ class Plan:
     @property
     def blocks(self) -> list[range]:
         """The chunks of each block. They do not depend on the number of workers."""
-        size = max(math.ceil(len(self.chunks) / _MOST_BLOCKS), _LEAST_CHUNKS_A_BLOCK)
+        size = max(math.ceil(len(self.chunks) / _MOST_BLOCKS), self.least_chunks)
         return [self.chunks[start : start + size] for start in self.chunks[::size]]
 
     def replicates_in(self, block: range) -> range:

@@ -148,7 +148,8 @@ CLAIMS = (
     _claim(
         "break-even",
         "VII-2, Fig. 2",
-        "Full duplex gains only with an SI attenuation well below -80 dB",
+        "Full duplex gains only with an SI attenuation well below -80 dB "
+        "[we test that it breaks even near -80 dB, so that a gain worth having needs more]",
         "our reading is that at U 1 it breaks even within 3 dB of -80; U 5 and 10 are for information",
         [Quantity(f"U {users}", DECIBELS, partial(_break_even, users=users)) for users in (1, 5, 10)],
         near((-80,), (3,)),

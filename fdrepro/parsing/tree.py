@@ -37,6 +37,16 @@ class Node:
     merged: list["Node"] = field(default_factory=list)
     size: int = 1
     height: int = 1
+    given: object = None  # the number or the function that Python gave, of which `text` cannot say all
+
+    @classmethod
+    def leaf(cls, value: object, place: str) -> "Node":
+        """Return the node of one value from Python."""
+        if callable(value):
+            return cls(place, text="a function", given=value)
+        with located(place):
+            plain = plain_value(value)
+            return cls(place, text=as_text(plain), given=None if isinstance(plain, str) else value)
 
     @classmethod
     def of(cls, data: object, place: str) -> "Node":
@@ -51,8 +61,7 @@ class Node:
             return cls(place, pairs=[(cls._of(k, place), cls._of(v, place)) for k, v in data.items()])
         if isinstance(data, list | tuple):
             return cls(place, children=[cls._of(item, place) for item in data])
-        with located(place):
-            return cls(place, text=as_text(plain_value(data)))
+        return cls.leaf(data, place)
 
     def refuse(self, cause: str) -> NoReturn:
         raise InputError(f"{self.place}: {cause}" if self.place else cause)
@@ -60,9 +69,15 @@ class Node:
     def scalar(self, what: str) -> str:
         if self.text is None:
             self.refuse(f"{what} must be a single value, not a list or a mapping")
+        if callable(self.given):
+            self.refuse(f"{what} cannot be a function")
         if re.search("[\ud800-\udfff]", self.text):
             self.refuse(f"{what} holds a character that no text file can: {self.text!a}")
         return self.text
+
+    def value(self, what: str) -> object:
+        """Return a single value as Python gave it, or else its text."""
+        return self.scalar(what) if self.given is None else self.given
 
     def read(self, what: str, reader: Callable[[str], Read]) -> Read:
         """Read a single value with `reader`, whose refusal gets this place and `what`."""

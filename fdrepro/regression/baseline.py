@@ -1,21 +1,17 @@
-"""Reads and writes a baseline, which is a folder with one CSV for each guarded table."""
+"""Reads and writes a baseline, which is a folder with a CSV, and perhaps a record, for each table."""
 
-import csv
-import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from fdrepro.errors import InputError, RunError
 from fdrepro.evaluation.requests import VALUE_NAMES
+from fdrepro.figures.files.differences import Difference, Rows, differences, read_rows
+from fdrepro.figures.files.record import is_record
 from fdrepro.figures.files.writing import write_files
 from fdrepro.figures.tables.table import csv_bytes
-from fdrepro.parsing.files import read_text
-from fdrepro.regression.differences import Difference, Rows, differences
 from fdrepro.regression.guarded_tables import ADDED_TABLES
 
 FOLDER = Path(__file__).parent / "baseline_data"
-
-_MOST_BYTES = 250_000_000  # twice the table of the largest figure that a file may describe
 
 
 def is_packaged(folder: Path) -> bool:
@@ -27,10 +23,17 @@ def file_of(folder: Path, name: str) -> Path:
     return folder / f"{name}.csv"
 
 
-def compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> list[tuple[str, Difference]]:
+def record_of(folder: Path, name: str) -> Path:
+    return folder / f"{name}.json"
+
+
+def compare(
+    folder: Path, now: Mapping[str, Rows], whole: bool, same_draws: Collection[str] = ()
+) -> list[tuple[str, Difference]]:
     """Return the differences by file. With `whole`, a table that nothing computes is a difference too.
 
-    A user's own baseline may be from a release whose simulation was less sharp.
+    A user's own baseline may be from a release whose simulation was less sharp. `same_draws` names the tables
+    whose records show the draws of today.
     """
     found = [(path.stem, Difference("the file", "missing now")) for path in orphans(folder, now) if whole]
     for name, rows in now.items():
@@ -39,7 +42,10 @@ def compare(folder: Path, now: Mapping[str, Rows], whole: bool) -> list[tuple[st
             found.append((name, Difference("the file", "extra: not in the baseline")))
             continue
         try:
-            found += [(name, d) for d in differences(read_rows(path), rows, not is_packaged(folder))]
+            stored = read_rows(path)
+            found += [
+                (name, d) for d in differences(stored, rows, not is_packaged(folder), name in same_draws)
+            ]
         except InputError as error:
             found.append((name, Difference("the file", str(error))))
     return found
@@ -55,13 +61,16 @@ def later_tables(folder: Path) -> list[str]:
     return later
 
 
-def in_the_way(folder: Path, names: Iterable[str]) -> list[Path]:
-    """Return what has the name of one of these tables but is something else, which an update would lose."""
+def in_the_way(folder: Path, names: Collection[str], with_records: bool) -> list[Path]:
+    """Return what has the name of one of these files but is something else, which an update would lose."""
 
     def may_be_replaced(path: Path) -> bool:
-        return path.is_file() and (is_packaged(folder) or not path.stat().st_size or _is_table(path))
+        is_ours = is_record if path.suffix == ".json" else _is_table
+        return path.is_file() and (is_packaged(folder) or not path.stat().st_size or is_ours(path))
 
-    return [path for name in names if (path := file_of(folder, name)).exists() and not may_be_replaced(path)]
+    paths = [file_of(folder, name) for name in names]
+    paths += [record_of(folder, name) for name in names if with_records]
+    return [path for path in paths if path.exists() and not may_be_replaced(path)]
 
 
 def flaw(now: Mapping[str, Rows]) -> str:
@@ -73,11 +82,12 @@ def flaw(now: Mapping[str, Rows]) -> str:
     return ""
 
 
-def update(folder: Path, now: Mapping[str, Rows], whole: bool) -> None:
-    """Store the tables. With `whole`, the package's own baseline loses those that nothing computes."""
+def update(folder: Path, now: Mapping[str, Rows], whole: bool, records: Mapping[str, bytes]) -> None:
+    """Store the files. With `whole`, the package's own baseline loses the tables that nothing computes."""
     if cause := flaw(now):
         raise RunError(f"{cause}; the baseline is unchanged")
-    write_files({file_of(folder, name): csv_bytes(rows) for name, rows in now.items()})
+    tables = {file_of(folder, name): csv_bytes(rows) for name, rows in now.items()}
+    write_files(tables | {record_of(folder, name): record for name, record in records.items()})
     for path in orphans(folder, now) if whole and is_packaged(folder) else ():
         path.unlink()
 
@@ -101,10 +111,3 @@ def _is_table(path: Path) -> bool:
     except OSError:
         return False
     return [header[0], *header[-3:]] == ["model", *VALUE_NAMES]
-
-
-def read_rows(path: Path) -> Rows:
-    try:
-        return [row for row in csv.reader(io.StringIO(read_text(path, _MOST_BYTES), newline="")) if row]
-    except csv.Error as error:
-        raise InputError(f"{path}: not a CSV file: {error}") from None

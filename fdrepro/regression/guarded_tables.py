@@ -8,24 +8,26 @@ from typing import TypeAlias
 
 from fdrepro.errors import InputError
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
-from fdrepro.figures.runs import figure_run
+from fdrepro.figures.files.differences import Rows
+from fdrepro.figures.result import FigureResult
+from fdrepro.figures.runs import Run, figure_run
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.figures.tables.advice import advise_on_figure
-from fdrepro.figures.tables.table import csv_rows, value_texts
+from fdrepro.figures.tables.table import value_texts
 from fdrepro.figures.tables.tabulate import tabulate
 from fdrepro.montecarlo.engine import simulator_of
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.paper.assessment import Assessment, assess
-from fdrepro.regression.differences import Rows
 from fdrepro.regression.guarded_schemes import more_for_the_weak, null_behind_the_filters
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import ANALYTIC_MODELS, Scenario
 from fdrepro.workers.tasks import Work, together
 
-# What makes each table, by the name of its baseline file.
-Makers: TypeAlias = dict[str, Callable[[], Work[Rows]]]
+# What makes each table, by the name of its baseline file. A figure's table comes with its run.
+Guarded: TypeAlias = Rows | FigureResult
+Makers: TypeAlias = dict[str, Callable[[], Work[Guarded]]]
 
 # The tables that each release since 1.1.0 added. A baseline saved before a release has none of its tables.
 ADDED_TABLES = (
@@ -130,7 +132,7 @@ _CASE_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge"
 
 def figure_tables(figures: Iterable[FigureSpec]) -> Makers:
     """Return the tables of these figures, each under its own model."""
-    return {figure.stem: partial(_figure_rows, figure) for figure in figures}
+    return {figure.stem: partial(_figure, figure) for figure in figures}
 
 
 def guarded() -> Makers:
@@ -146,7 +148,7 @@ def guarded() -> Makers:
                     f"figures.yaml: the figure {figure.name}-consistent has the files of figure "
                     f"{figure.name} under that model; rename it"
                 )
-            tables[run.stem] = partial(_figure_rows, run.figure)
+            tables[run.stem] = partial(_figure, run.figure)
     return {
         **tables,
         "network": partial(_case_rows, _NETWORK_CASES, 40_000),
@@ -158,21 +160,21 @@ def guarded() -> Makers:
     }
 
 
-def _figure_rows(figure: FigureSpec) -> Work[Rows]:
+def _figure(figure: FigureSpec) -> Work[Guarded]:
     work = tabulate(figure, Sampling())
     # A key or a curve with no effect is not guarded, so it gets its warning. The model is not judged.
     advise_on_figure(figure, checks_model=False)
-    return work.then(lambda table: list(csv_rows([table])))
+    return work.then(lambda table: FigureResult(Run(figure, figure.stem, Sampling()), [table]))
 
 
-def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[Rows]:
+def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[Guarded]:
     scenarios = {case: Scenario(**{"model": "network", **keys}) for case, keys in cases.items()}
 
     # The cases are unrelated, so each keeps its own simulator. Those of one simulator share their layouts.
     plain = [case for case, scenario in scenarios.items() if simulator_of(scenario) is PlainSimulator]
     runs = [plain, [case for case in scenarios if case not in plain]]
 
-    def rows(answers: list[list[dict[str, Cell]]]) -> Rows:
+    def rows(answers: list[list[dict[str, Cell]]]) -> Guarded:
         cells = dict(zip(chain(*runs), chain(*answers), strict=True))
         values = [
             [scenario.model, case, metric, *value_texts(cell)]
@@ -186,7 +188,7 @@ def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[R
     return together([evaluate(of_run, Sampling(trials), warns=False) for of_run in requests]).then(rows)
 
 
-def _claim_rows(assessments: list[Assessment]) -> Rows:
+def _claim_rows(assessments: list[Assessment]) -> Guarded:
     rows = [
         [model, assessment.claim.name, finding.verdict, quantity.name, *value_texts(Cell(value))]
         for assessment in assessments

@@ -14,6 +14,7 @@ from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.studies.peaks import Setting, exact_peak, noisy_peak
 from fdrepro.studies.search import possible_counts, search_sampling, simulate_all
 from fdrepro.system.doubts import warn_if_unverified, warn_of_ideal_receiver, warn_of_negative_losses
+from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.precoders import precoder_row
@@ -45,20 +46,23 @@ class Optimum:
     objective: str
     model: str
     _simulator: str | None
+    _idle: tuple[str, ...] = ()  # the searched keys that the objective does not depend on
 
     def __repr__(self) -> str:
         """Give the text that `fdrepro optimise` prints."""
-        settings = (f"{key} = {round(getattr(self.scenario, key), 2)}" for key in self.as_good)
+        as_good = {key: ends for key, ends in self.as_good.items() if key not in self._idle}
+        settings = [f"{key} = {round(getattr(self.scenario, key), 2)}" for key in as_good]
         value = with_error(self.value, self.value_stderr, 7)
         down = with_error(self.downlink, self.downlink_stderr, 7)
         up = with_error(self.uplink, self.uplink_stderr, 7)
         lines = [
             f"Model: {self.model}",
-            f"Best: {', '.join(settings)}",
+            f"Best: {', '.join(settings) or 'any setting'}",
+            *(f"{key} has no effect here, so it has no best value." for key in self._idle),
             f"Objective {value}, which is {self.objective}; downlink {down} and uplink {up} bit/s/Hz.",
         ]
-        if self.value_stderr:
-            ranges = (f"{key} from {round(a, 1)} to {round(b, 1)}" for key, (a, b) in self.as_good.items())
+        if self.value_stderr and as_good:
+            ranges = (f"{key} from {round(a, 1)} to {round(b, 1)}" for key, (a, b) in as_good.items())
             lines.append(f"As good, within one standard error: {', '.join(ranges)}.")
         lines += [f"The optimum lies on the {side} bound of {key}." for key, side in self.on_bounds.items()]
         return "\n".join(lines)
@@ -133,7 +137,17 @@ class Search:
         require_scenario(scenario)
         bounds = {key: read_bounds(ends, key, PARAMETERS[key]) for key, ends in ranges.items()}
         axes = {key: np.unique(np.linspace(a, b, max(9, int((b - a) / 4)))) for key, (a, b) in bounds.items()}
-        return self._maximise(lambda powers: scenario.replace(**dict(zip(axes, powers, strict=True))), axes)
+        idle = [key for key in axes if key in idle_keys(scenario, self.metric)]
+
+        def at(powers: Setting) -> Scenario:
+            return scenario.replace(
+                **{key: x for key, x in zip(axes, powers, strict=True) if key not in idle}
+            )
+
+        best = self._maximise(at, axes)
+        on_bounds = {key: side for key, side in best.on_bounds.items() if key not in idle}
+        as_good = best.as_good | {key: bounds[key] for key in idle}
+        return replace(best, on_bounds=on_bounds, as_good=as_good, _idle=tuple(idle))
 
     def _maximise(self, at: Callable[[Setting], Scenario], axes: dict[str, Array]) -> Optimum:
         grids = list(axes.values())
@@ -257,7 +271,8 @@ def optimise_powers(
     Returns
     -------
     Optimum
-        As for `optimise_antennas`, with the powers in dBm.
+        As for `optimise_antennas`, with the powers in dBm. A power with no effect, as p_u has under a power
+        rule, has no best value: `scenario` keeps its own, and `as_good` has its whole range.
 
     Raises
     ------

@@ -1,86 +1,35 @@
-"""Holds the values of a sweep, and prints, draws and compares them."""
+"""Holds the values of a sweep, and prints, compares, draws and saves them."""
 
 import math
+import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
 from itertools import product, starmap
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, as_text, quoted
+from fdrepro.evaluation.fairness import warn_of_one_slot_rates
 from fdrepro.evaluation.printing import difference_text, table_text, value_texts
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell
-from fdrepro.figures.specs.spec import ONLY_CURVE, Axis
-from fdrepro.figures.specs.wording import setting_text
+from fdrepro.figures.specs.spec import ONLY_CURVE
 from fdrepro.montecarlo.estimates import Estimate
-from fdrepro.system.functions import OwnFunction, functions_among, without_code
-from fdrepro.system.metrics import METRICS
-from fdrepro.system.parameters import Value
-from fdrepro.system.scenario import PARAMETERS, spell_key, spell_keys
-from fdrepro.system.values import ordered
+from fdrepro.studies.sweep_setting import Setting
+from fdrepro.system.functions import functions_among
+from fdrepro.system.scenario import spell_key, spell_keys
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from fdrepro.figures.result import FigureResult
+
 _MOST_PRINTED_ROWS = 40
 _ROWS_AT_EACH_END = 6  # of a longer table
-
-
-@dataclass(frozen=True)
-class Setting:
-    """Holds what a sweep needs besides its values."""
-
-    keys: Mapping[str, Value]  # of the scenario, but for the swept ones
-    swept: Mapping[str, tuple[Value, ...]]
-    log_keys: list[str]  # whose range was given as log:START:STOP:POINTS
-    replicated: Mapping[str, Array]  # for each simulated metric, each point's `Replicated` or None
-    reference: Mapping[str, int]  # of a relative sweep: some keys, each with the index of its value
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Keep only the names of functions, since a lambda or a notebook's function would not load again."""
-        keys = {key: without_code(value) for key, value in self.keys.items()}
-        swept = {key: tuple(map(without_code, values)) for key, values in self.swept.items()}
-        return vars(self) | {"keys": keys, "swept": swept}
-
-    def __deepcopy__(self, memo: object) -> "Setting":
-        """Nothing here changes, and a copy of a function would no longer be that function."""
-        return self
-
-    @property
-    def reference_text(self) -> str:
-        """The reference's name, as in "ZF-SIN" or "users = 4"."""
-        values = {key: self.swept[key][index] for key, index in self.reference.items()}
-        return ", ".join(
-            setting_text(PARAMETERS[key], value) if isinstance(value, str) else f"{key} = {value:.7g}"
-            for key, value in values.items()
-        )
-
-    def index_of(self, key: str, written: object) -> int:
-        """Return the place of a value along a swept key. A function may also be given by its name."""
-        values: tuple[object, ...] = self.swept[key]
-        names = [str(value) if isinstance(value, OwnFunction) else None for value in values]
-        if callable(written) and written in values:
-            return values.index(written)
-        if isinstance(written, str) and written in names:
-            return names.index(written)
-        value = PARAMETERS[key].read(key, written)
-        for index, other in enumerate(values):
-            if other == without_code(value) or _is_close(other, value):
-                return index
-        listed = ", ".join(f"{v}" if isinstance(v, str) else f"{v:.7g}" for v in values[:12])
-        raise InputError(
-            f"{key}: {quoted(value)} is not among the sweep's values, which are {listed}"
-            + (", ..." if len(values) > 12 else "")
-        )
-
-
-def _is_close(first: object, second: object) -> bool:
-    """Say whether two numbers agree in the seven digits that a sweep prints."""
-    return not isinstance(first, str) and not isinstance(second, str) and f"{first:.7g}" == f"{second:.7g}"
 
 
 @dataclass(frozen=True)
@@ -131,7 +80,7 @@ class Sweep:
             return [*texts, as_text(metric), *numbers, unit]
         stderr = cell.simulated.stderr if cell.simulated and cell.analytic is None else 0
         words = difference_text(cell.best, stderr, self._setting.reference_text) if any(numbers) else ""
-        is_reference = place == self._reference_of(place)
+        is_reference = place == self._reference_of(place, self._setting.reference)
         return [*texts, as_text(metric), *numbers, "ratio", "the reference" if is_reference else words]
 
     def _cell(self, place: tuple[int, ...], metric: str) -> Cell:
@@ -139,10 +88,19 @@ class Sweep:
         numbers = (np.asarray(c[metric])[place] if metric in c else math.nan for c in columns)
         analytic, mc, stderr = (None if math.isnan(number) else float(number) for number in numbers)
         # Only a verdict reads the number of replicates, and a sweep has none.
-        return Cell(analytic, None if mc is None else Estimate(mc, stderr or 0, replicates=0))
+        estimate = None if mc is None else Estimate(mc, stderr or 0, replicates=0)
+        return Cell(analytic, estimate, simulator=self._setting.simulator or "")
 
-    def _reference_of(self, place: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(self._setting.reference.get(k, index) for k, index in zip(self.axes, place, strict=True))
+    def _is_edited(self, name: str, columns: Iterable[str] = VALUE_NAMES) -> bool:
+        """Say whether the user has added this entry, or has changed it in one of these columns."""
+        if name not in self._setting.computed:
+            return True
+        computed = dict(zip(VALUE_NAMES, self._setting.computed[name].T, strict=True))
+        held = ((getattr(self, c).get(name, np.full(self._shape, math.nan)), computed[c]) for c in columns)
+        return not all(np.array_equal(np.ravel(now), then, equal_nan=True) for now, then in held)
+
+    def _reference_of(self, place: tuple[int, ...], reference: Mapping[str, int]) -> tuple[int, ...]:
+        return tuple(reference.get(key, index) for key, index in zip(self.axes, place, strict=True))
 
     def relative_to(self, **keys: object) -> "Sweep":
         """Divide each value by the one at a chosen value of a swept key.
@@ -164,43 +122,51 @@ class Sweep:
         Raises
         ------
         InputError
-            If a key is not swept, its value is not among the sweep's, or this sweep already holds ratios.
+            If a key is not swept, its value is not among the sweep's, this sweep already holds ratios, or
+            you have changed its simulated values.
         """
         if self._setting.reference:
             raise InputError(f"relative_to: this sweep is already relative to {self._setting.reference_text}")
         if not keys:
             raise InputError(f"relative_to: name the reference, as in {next(iter(self.axes))}=...")
         chosen = {self._swept_key(key, "relative_to"): v for key, v in spell_keys(keys.items()).items()}
-        if own := [name for name in self.mc if name not in self._setting.replicated]:
+        for name in (name for name in self.mc if self._is_edited(name, ["mc"])):
             raise InputError(
-                f"relative_to: {quoted(own[0])} was not simulated here, so its draws are unknown"
+                f"relative_to: mc[{quoted(name)}] was not simulated here, or was changed since, so the "
+                "error of its ratio is unknown; take the ratios first, and then scale them"
             )
         reference = {key: self._setting.index_of(key, value) for key, value in chosen.items()}
-        result = Sweep(dict(self.axes), {}, {}, {}, self.model, replace(self._setting, reference=reference))
-        lost = 0
-        for name in self._names:
-            ratios = np.array([cell.numbers for cell in result._ratios(self, name)], float)
+        ratios = {
+            name: np.array([cell.numbers for cell in self._ratios(name, reference)], float)
+            for name in self._names
+        }
+        # Ratios of what the user has changed still count as changed.
+        computed = {name: numbers for name, numbers in ratios.items() if not self._is_edited(name)}
+        setting = replace(self._setting, reference=reference, computed=computed)
+        result, lost = sweep_of(self.axes, ratios, self.model, setting), 0
+        for name, numbers in ratios.items():
             had_value = [not math.isnan(self._cell(place, name).best) for place in np.ndindex(self._shape)]
-            lost += (np.isnan(ratios).all(axis=1) & had_value).sum()
-            store(result, name, ratios)
+            lost += (np.isnan(numbers).all(axis=1) & had_value).sum()
         cause = f"the value of {result._setting.reference_text} is zero or blank"
         if not result._names:
             raise InputError(f"relative_to: there is no ratio, since {cause}")
         if lost:
             warnings.warn(f"{lost} ratios are left blank, since {cause} there", stacklevel=2)
+        if "duplex" in reference and len(set(setting.swept["duplex"])) > 1:
+            warn_of_one_slot_rates(self._names, self._names)
         return result
 
-    def _ratios(self, of: "Sweep", name: str) -> Iterator[Cell]:
+    def _ratios(self, name: str, reference: dict[str, int]) -> Iterator[Cell]:
         """Yield each point's ratio by each engine that gave both the point and its reference."""
         for place in np.ndindex(self._shape):
-            other = self._reference_of(place)
-            value, reference = (of._cell(at, name).analytic for at in (place, other))
+            other = self._reference_of(place, reference)
+            value, divisor = (self._cell(at, name).analytic for at in (place, other))
             estimate = None
-            if name in of.mc:
-                drawn, base = (of._setting.replicated[name].item(at) for at in (place, other))
+            if name in self.mc:
+                drawn, base = (self._setting.replicated[name].item(at) for at in (place, other))
                 if drawn and base and base.value:
                     estimate = Estimate(1, 0, 0) if place == other else (drawn / base).estimate()
-            yield Cell(value / reference if value is not None and reference else None, estimate)
+            yield Cell(value / divisor if value is not None and divisor else None, estimate)
 
     def _swept_key(self, name: object, argument: str) -> str:
         if (key := spell_key(as_text(name))) not in self.axes:
@@ -227,26 +193,58 @@ class Sweep:
         InputError
             If `curves` is not swept, or the other keys are not one or two.
         """
-        setting, curve_key = self._setting, None if curves is None else self._swept_key(curves, "curves")
-        # A plot's values ascend, while a sweep keeps the order in which they were given.
-        rising = {key: ordered(values) for key, values in setting.swept.items()}
-        axes = [Axis(key, values, values, key in setting.log_keys) for key, values in rising.items()]
-        indices = {key: {v: i for i, v in enumerate(values)} for key, values in setting.swept.items()}
+        return self._figure(curves, "sweep").plot()
 
-        def cell_at(point: Mapping[str, Value], metric: str) -> Cell:
-            return self._cell(tuple(index[point[key]] for key, index in indices.items()), metric)
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        formats: str | Iterable[str] = ("pdf",),
+        stem: str = "sweep",
+        curves: str | None = None,
+    ) -> list[Path]:
+        """Write the figure that `plot(curves)` draws: a file for each format, the CSV and the JSON record.
 
-        labels = {name: self._label(name) for name in self._names}
+        Parameters
+        ----------
+        folder, formats
+            As for `figure(...).save`.
+        stem : str
+            The name of the files.
+        curves : str, optional
+            As for `plot`.
+
+        Returns
+        -------
+        list of pathlib.Path
+            The files that were written. Those of a relative sweep say that they hold ratios, and to what.
+        """
+        return self._figure(curves, stem).save(folder, formats)
+
+    def check(self, folder: str | os.PathLike[str], stem: str = "sweep", curves: str | None = None) -> None:
+        """Compare the values with the CSV that `save` wrote, as `figure(...).check` does.
+
+        Parameters
+        ----------
+        folder, stem, curves
+            The same as were given to `save`.
+
+        Raises
+        ------
+        AssertionError
+            If a value has moved, or a row is new or gone. The message lists the differences.
+        InputError
+            If the folder has no such CSV.
+        """
+        __tracebackhide__ = True  # pytest then shows the user's own line
+        self._figure(curves, stem).check(folder)
+
+    def _figure(self, curves: str | None, stem: str) -> "FigureResult":
+        curve_key = None if curves is None else self._swept_key(curves, "curves")
+        is_edited = any(map(self._is_edited, self._names))
         # matplotlib takes half a second to load, which a sweep that is never drawn should not pay.
-        draw = import_module("fdrepro.studies.sweep_plot").plot_sweep
-        canvas: Figure = draw(setting.keys, axes, curve_key, labels, bool(setting.reference), cell_at)
-        return canvas
-
-    def _label(self, name: str) -> str:
-        if not self._setting.reference:
-            return METRICS[name].label if name in METRICS else as_text(name)
-        meaning = METRICS[name].meaning if name in METRICS else name
-        return f"{meaning} (ratio to {self._setting.reference_text})"
+        make = import_module("fdrepro.studies.sweep_figure").sweep_figure
+        figure: FigureResult = make(self._setting, self._names, self._cell, curve_key, stem, is_edited)
+        return figure
 
     @property
     def table(self) -> dict[str, Array]:
@@ -263,8 +261,11 @@ class Sweep:
         return dict(zip(names, (column.ravel() for column in (*labels, *grids, *values)), strict=True))
 
 
-def store(sweep: Sweep, name: str, numbers: Array) -> None:
-    """Enter a metric's points x 3 numbers, but for the columns of an engine that did not run."""
-    for arrays, column in zip((sweep.analytic, sweep.mc, sweep.mc_stderr), numbers.T, strict=True):
-        if not np.isnan(column).all():
-            arrays[name] = column.reshape(sweep._shape)
+def sweep_of(axes: dict[str, Array], numbers: dict[str, Array], model: str, setting: Setting) -> Sweep:
+    """Return the sweep of each metric's points x 3 numbers. An engine that did not run gets no array."""
+    sweep = Sweep(dict(axes), {}, {}, {}, model, setting)
+    for name, table in numbers.items():
+        for arrays, column in zip((sweep.analytic, sweep.mc, sweep.mc_stderr), table.T, strict=True):
+            if not np.isnan(column).all():
+                arrays[name] = column.reshape(sweep._shape).copy()
+    return sweep

@@ -8,11 +8,12 @@ import numpy as np
 
 from fdrepro.errors import InputError
 from fdrepro.evaluation.advice import warn_of_no_effect, warn_of_replaced_keys
-from fdrepro.evaluation.requests import GridPoint, evaluate_grid
+from fdrepro.evaluation.requests import GridPoint, evaluate_grid, network_simulator
 from fdrepro.parsing.ranges import MAX_POINTS
-from fdrepro.studies.sweep_result import Setting, Sweep, store
+from fdrepro.studies.sweep_result import Sweep, sweep_of
+from fdrepro.studies.sweep_setting import Setting
 from fdrepro.system.conditions import OWN_RULE
-from fdrepro.system.functions import PowerRule, power_rule_keys
+from fdrepro.system.functions import PowerRule, former_names, power_rule_keys
 from fdrepro.system.metrics import spell_metrics
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
@@ -58,8 +59,8 @@ def sweep(
         The number of worker processes. By default none is started. A script that asks for several needs the
         usual `if __name__ == "__main__":` guard.
     scheduler : str, optional
-        The address of a Dask scheduler to send the work to. A sweep with a function stays in this process,
-        whatever `jobs` and `scheduler` say.
+        The address of a Dask scheduler to send the work to. Here and with `jobs`, your functions go to the
+        workers too. If one cannot be sent, or gives other values there, it runs here, with a warning.
 
     Returns
     -------
@@ -68,7 +69,8 @@ def sweep(
         metric's unit, and are empty where their engine did not run. An impossible point, or a gain over a
         rate of zero, is NaN, and a warning counts such values. `model` names the model. `table` has the
         same values in the columns of a figure's table, ready for `pandas.DataFrame`. `plot()` draws them,
-        and `relative_to(key=value)` turns them into ratios. It prints as a table.
+        `relative_to(key=value)` turns them into ratios, `save(folder, formats)` writes them, and
+        `check(folder)` compares them with what was written. It prints as a table.
 
     Raises
     ------
@@ -116,10 +118,10 @@ def sweep(
         name: np.array([cells[name].replicated for cells in answers], object).reshape(shape)
         for name in (names if sampling else ())
     }
-    setting = Setting(fixed | rule, axes, log_keys, replicated, reference={})
-    result = Sweep(
-        {key: np.array(values) for key, values in axes.items()}, {}, {}, {}, scenario.model, setting
+    computed = {name: np.array([cells[name].numbers for cells in answers], float) for name in names}
+    aliases = {key: former_names(values, PARAMETERS[key].choices) for key, values in axes.items()}
+    simulator = network_simulator(cell for cells in answers for cell in cells.values())
+    setting = Setting(fixed | rule, axes, log_keys, aliases, sampling, simulator, computed, replicated, {})
+    return sweep_of(
+        {key: np.array(values) for key, values in axes.items()}, computed, scenario.model, setting
     )
-    for name in names:
-        store(result, name, np.array([cells[name].numbers for cells in answers], float))
-    return result

@@ -54,9 +54,10 @@ def warn_of_ideal_receiver(scenarios: Iterable[Scenario]) -> None:
             # The margin keeps rounding error from deciding a case that is exactly at the limit.
             if si_watts > budget.noise * linear(_LOUDEST_HARMLESS_SI_DB + 1e-9):
                 warnings.warn(
-                    f"precoder={scenario.precoder} runs with an ideal receiver, though at si_attenuation_db = "
-                    f"{scenario.si_attenuation_db:g} the SI p_d Omega is over {_LOUDEST_HARMLESS_SI_DB} dB "
-                    "above the noise. A real receiver distorts such SI before any filter can null it, so "
+                    f"precoder={scenario.precoder} runs with an ideal receiver, though the SI p_d Omega is "
+                    f"over {_LOUDEST_HARMLESS_SI_DB} dB above the noise at Omega = "
+                    f"{scenario.si_attenuation_db:g} dB. "
+                    "A real receiver distorts such SI before any filter can null it, so "
                     "the uplink may be far too high; set rx_dynamic_range_db, for instance to 60",
                     AccuracyWarning,
                     stacklevel=3,

@@ -1,12 +1,12 @@
 """Lets a user's function stand wherever `precoder` or `power_control` takes a choice."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Collection, Hashable, Iterable
-from functools import partial
-from itertools import count
 from typing import Any, Self, TypeAlias, TypeVar
 
 from fdrepro.errors import InputError, quoted
+from fdrepro.system.function_names import name_of, numbered
 
 # Link lengths in metres and linear SI gains to watts, all as arrays.
 PowerRule: TypeAlias = Callable[[Any, Any], Any]
@@ -33,8 +33,7 @@ class OwnFunction(str):
     def of(cls, function: Callable[..., Any], key: str, choices: Collection[str]) -> "OwnFunction":
         if isinstance(function, cls):
             return cls(str(function), function.function, key) if function.key != key else function
-        name = name_of(function)
-        return cls(f"own {name}" if name.casefold().replace("_", "-") in choices else name, function, key)
+        return cls(name_of(function, choices), function, key)
 
     def __call__(self, *arguments: object) -> Any:
         assert self.function is not None, "a result that has dropped its functions never simulates"
@@ -78,29 +77,36 @@ def _identity(function: object) -> Hashable:
     return function if inspect.ismethod(function) else id(function)
 
 
-def name_of(function: object) -> str:
-    """Return a function's name, with the plain arguments that a `functools.partial` has fixed."""
-    if not isinstance(function, partial):
-        return str(getattr(function, "__name__", type(function).__name__))
-    pairs = [*(("", value) for value in function.args), *((f"{k}=", v) for k, v in function.keywords.items())]
-    fixed = [
-        f"{name}{value:g}" if isinstance(value, float) else f"{name}{value}"
-        for name, value in pairs
-        if isinstance(value, int | float | str)
-    ]
-    return name_of(function.func) + (f"({', '.join(fixed)})" if fixed else "")
-
-
 def told_apart(values: Iterable[Item]) -> list[Item | OwnFunction]:
-    """Return the values, with a number after the name of each function whose name another already has."""
-    named: dict[str, OwnFunction] = {}
+    """Return the values, with a number and a warning for each function whose name another already has."""
+    values = list(values)
+    functions = functions_among(values)
+    names: dict[OwnFunction, str] = {}
+    for key in dict.fromkeys(function.key for function in functions):
+        own = [function for function in functions if function.key == key]
+        names.update(zip(own, numbered(map(str, own)), strict=True))
+    if shared := [function for function, name in names.items() if name != str(function)]:
+        alike = (quoted(name) for function, name in names.items() if str(function) == str(shared[0]))
+        warnings.warn(
+            f"{shared[0].key}: several functions have one name, so in their order they are called "
+            f"{', '.join(alike)}. These numbers are none of their arguments; to name a function, set its "
+            "`__name__`",
+            stacklevel=2,
+        )
+    return [
+        OwnFunction(names[v], v.function, v.argument) if isinstance(v, OwnFunction) else v for v in values
+    ]
 
-    def renamed(value: OwnFunction) -> OwnFunction:
-        names = (f"{value} {number}" if number > 1 else str(value) for number in count(1))
-        name = next(name for name in names if named.get(name, value) == value.function)
-        return named.setdefault(name, OwnFunction(name, value.function, value.argument))
 
-    return [renamed(value) if isinstance(value, OwnFunction) else value for value in values]
+def former_names(values: Iterable[object], choices: Collection[str]) -> dict[str, str]:
+    """Return the present name of each function among a key's values, under the name that 1.4.0 gave it."""
+    functions = functions_among(values)
+    before = numbered(name_of(function.function, choices, as_before=True) for function in functions)
+    return dict(zip(before, map(str, functions), strict=True))
+
+
+def is_power_rule_argument(value: object) -> bool:
+    return isinstance(value, OwnFunction) and value.argument == "power_rule"
 
 
 def functions_among(values: Iterable[object]) -> list[OwnFunction]:

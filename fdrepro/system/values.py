@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any, cast
 
-from fdrepro.errors import ImpossibleScenario, InputError, as_text, choose, located, quoted
+from fdrepro.errors import ImpossibleScenario, InputError, choose, located, quoted
 from fdrepro.parsing.numbers import plain_value
 from fdrepro.parsing.ranges import (
     MAX_POINTS,
@@ -39,10 +39,10 @@ def ordered(values: Iterable[Value]) -> tuple[Value, ...]:
 def is_list(written: object) -> bool:
     """Say whether this is a Python list, array or other collection of values."""
     is_single = isinstance(written, str | bytes | Mapping) or getattr(written, "ndim", None) == 0
-    return isinstance(written, Iterable) and not is_single
+    return isinstance(written, Iterable) and not is_single and not callable(written)
 
 
-def _items(written: Any) -> Iterator[object]:
+def items_of(written: Any) -> Iterator[object]:
     """Yield the values of a list, or of an N x 1 or 1 x N array as `scipy.io.loadmat` gives it.
 
     In a cell array, each value is itself an array of one.
@@ -59,15 +59,12 @@ def read_values(
 
     They are `ordered`, unless the caller `keeps_order`.
     """
-    if parameter.function_models and (callable(written) or is_list(written)):
-        written = list(islice(_items(written), MAX_POINTS + 1)) if is_list(written) else [written]
-        if any(map(callable, written)):
-            return _with_functions(written, key, parameter, keeps_order), False
     node = written if isinstance(written, Node) else _as_node(written, key, parameter)
     values: list[Value] = []
     logs = []
     items = node.listed()
-    if node.children and len(items) == 1 and items[0].text:  # YAML reads [1 2 3] as a list of one text.
+    if node.children and len(items) == 1 and items[0].text and items[0].given is None:
+        # YAML reads [1 2 3] as a list of one text.
         items = [Node(items[0].place, f"[{items[0].text}]")]
     with located(node.place), located(key):
         refuse_lone_unit([item.text or "" for item in items], parameter.unit)
@@ -80,14 +77,8 @@ def read_values(
     if not values:
         node.refuse(f"{key}: the list of values is empty")
     is_log = any(logs) and all(isinstance(value, str) or value > 0 for value in values)
+    values = told_apart(values)
     return tuple(values) if keeps_order else ordered(values), is_log
-
-
-def _with_functions(items: list[Any], key: str, parameter: Parameter, keeps_order: bool) -> tuple[Value, ...]:
-    """Read a list from Python in which functions stand among the choices. No text or file can name one."""
-    groups = ([parameter.read(key, i)] if callable(i) else read_values([i], key, parameter)[0] for i in items)
-    values = told_apart(value for group in groups for value in group)
-    return tuple(values) if keeps_order else ordered(values)
 
 
 def read_bounds(written: object, key: str, parameter: Parameter) -> tuple[float, float]:
@@ -104,7 +95,7 @@ def read_bounds(written: object, key: str, parameter: Parameter) -> tuple[float,
         elif isinstance(written, Mapping) and written.keys() == {"from", "to"}:
             ends = [written["from"], written["to"]]
         elif is_list(written):
-            ends = list(islice(_items(written), 3))
+            ends = list(islice(items_of(written), 3))
         if len(ends) != 2:
             raise InputError(
                 f"a search takes the two ends of its range and no step, as LOW:HIGH, not {quoted(written)}"
@@ -137,7 +128,7 @@ def _allowed_part(low: float, high: float, key: str, parameter: Parameter) -> tu
 
 def _as_node(written: object, key: str, parameter: Parameter) -> Node:
     """Return the node that a figure file would hold for a command's text, or for Python data."""
-    if isinstance(text := plain_value(written), str):
+    if isinstance(text := plain_value(written), str) and not callable(text):
         # Unlike a file, a command writes its lists without spaces, so here 3,5 is two values.
         with located(key):
             return Node.of(split_list(text, parameter.whole), "")
@@ -147,18 +138,17 @@ def _as_node(written: object, key: str, parameter: Parameter) -> Node:
             for name, part in written.items()
         ]
         return Node("", pairs=parts)
-    items = islice(_items(written), MAX_POINTS + 1) if is_list(written) else [written]
-    # A number is read before it becomes text, since its type says how much rounding error it may have.
+    items = islice(items_of(written), MAX_POINTS + 1) if is_list(written) else [written]
     children = [
-        _as_node(item, key, parameter)
-        if isinstance(item, Mapping)
-        else Node("", as_text(item if isinstance(item, str) else parameter.read(key, item)))
-        for item in items
+        _as_node(item, key, parameter) if isinstance(item, Mapping) else Node.leaf(item, "") for item in items
     ]
     return Node("", children=children)
 
 
 def _read_text(node: Node, key: str, parameter: Parameter) -> tuple[list[Value], bool]:
+    if node.given is not None:  # a function, or a number whose type says how much rounding error it may have
+        with located(node.place):
+            return [parameter.read(key, node.given)], False
     text = node.scalar(f"each value of {key}")
     with located(node.place):
         if text.count(",") == 1 and has_comma_in_number(text, parameter.whole):  # it is refused as one number

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Generator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.util import find_spec
@@ -14,7 +14,7 @@ from typing import Any
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, RunError
 from fdrepro.workers.provenance import code_fingerprint
-from fdrepro.workers.tasks import Task
+from fdrepro.workers.tasks import Results, Task
 
 CONNECT_SECONDS = 10
 SILENT_SECONDS = 30
@@ -30,8 +30,7 @@ def require_dask() -> None:
         )
 
 
-def run_on_cluster(tasks: Mapping[int, Task], address: str) -> Generator[tuple[int, Array], None, None]:
-    """Yield each task's index and result as it finishes."""
+def run_on_cluster(tasks: Mapping[int, Task], address: str) -> Results:
     import distributed
 
     # These log tracebacks of what is raised below, some of them after the client has closed.

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Collection, Generator, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from queue import Empty, Queue
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from fdrepro.arrays import Array
 from fdrepro.errors import RunError
 from fdrepro.workers.memory import reuse_freed_memory
-from fdrepro.workers.tasks import Task
+from fdrepro.workers.tasks import Results, Task
 
 if TYPE_CHECKING:  # a system without semaphores cannot import this, and can still run on one core
     from multiprocessing.synchronize import Semaphore
@@ -35,8 +35,7 @@ def most_jobs() -> int:
     return 61 if sys.platform == "win32" else MAX_JOBS
 
 
-def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, Array], None, None]:
-    """Yield each task's index and result as it finishes."""
+def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Results:
     # A new worker imports the user's script, and comes here if that has no guard. Its parent says why.
     if getattr(multiprocessing.current_process(), "_inheriting", False):
         sys.exit(1)

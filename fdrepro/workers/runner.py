@@ -1,19 +1,20 @@
 """Chooses who runs the tasks, and keeps the journal."""
 
 import os
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from fdrepro.arrays import Array
 from fdrepro.errors import InputError, as_text, located
 from fdrepro.parsing.numbers import read_count
 from fdrepro.workers.cluster import require_dask, run_on_cluster
 from fdrepro.workers.journal import Journal
 from fdrepro.workers.local import MAX_JOBS, most_jobs, run_on_cores
 from fdrepro.workers.progress import Workload, progress
-from fdrepro.workers.tasks import Outcome, Task, Work
+from fdrepro.workers.sending import run_with_functions
+from fdrepro.workers.tasks import Outcome, Results, Task, Work
 
 # A worker needs about a second to start, and about 100 MB.
 _SECONDS_A_WORKER = 2.0
@@ -53,25 +54,31 @@ class Runner:
         results = journal.finished() if journal else {}
         left = {index: task for index, task in enumerate(work.tasks) if index not in results}
         seconds = sum(task.seconds for task in left.values())
-        runner = Runner() if any(task.is_local for task in left.values()) else self
-        jobs = max(1, min(runner.jobs or _paying_jobs(seconds), len(left), most_jobs()))
+        jobs = max(1, min(self.jobs or _paying_jobs(seconds), len(left), most_jobs()))
         workload = Workload(len(left), seconds, len(results), jobs)
-        with progress(workload, self.is_command) as on_done, closing(runner._results(left, jobs)) as finished:
+        with progress(workload, self.is_command) as on_done, closing(self._results(left, jobs)) as finished:
             for index, result in finished:
+                if index not in results:
+                    on_done(left[index].seconds)
                 results[index] = result
                 if journal:
                     journal.add(index, result)
-                on_done(left[index].seconds)
         yield work.finish([results[index] for index in range(len(work.tasks))])
         if journal:
             journal.discard()
 
-    def _results(self, tasks: Mapping[int, Task], jobs: int) -> Generator[tuple[int, Array], None, None]:
-        if self.scheduler and tasks:
-            return run_on_cluster(tasks, self.scheduler)
-        if jobs > 1:
-            return run_on_cores(tasks, jobs)
+    def _results(self, tasks: Mapping[int, Task], jobs: int) -> Results:
+        if any(task.sample for task in tasks.values()):
+            # Workers that were asked for get even a single task, so a small run shows if a large one can go.
+            has_workers = self.scheduler or (self.jobs or jobs) > 1
+            send = partial(self._from_workers, jobs=jobs) if has_workers else None
+            return run_with_functions(tasks, send, to_cluster=bool(self.scheduler))
+        if (self.scheduler and tasks) or jobs > 1:
+            return self._from_workers(tasks, jobs)
         return ((index, task.run()) for index, task in tasks.items())
+
+    def _from_workers(self, tasks: Mapping[int, Task], jobs: int) -> Results:
+        return run_on_cluster(tasks, self.scheduler) if self.scheduler else run_on_cores(tasks, jobs)
 
 
 def _paying_jobs(seconds: float) -> int:

@@ -1,9 +1,9 @@
 """Defines the units of work. How work splits never depends on who runs it, so neither do the results."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Generic, TypeVar
+from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from fdrepro.arrays import Array
 
 Outcome = TypeVar("Outcome")
 Later = TypeVar("Later")
+Results: TypeAlias = Generator[tuple[int, Array], None, None]  # each task's index and result, as it finishes
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Task:
     function: Callable[..., ArrayLike]
     arguments: tuple[object, ...]
     seconds: float  # a rough guess, for the progress bar and the choice of workers
-    is_local: bool = False  # it calls a user's function, which another process could not import
+    # If it calls a user's function, this is a short task with the same calls, which a worker must reproduce.
+    sample: "Task | None" = None
 
     def run(self) -> Array:
         return np.asarray(self.function(*self.arguments), float)

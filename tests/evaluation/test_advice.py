@@ -136,7 +136,7 @@ def test_only_figure_warns_in_python():
         ("sweep si_attenuation_db=-90,-80 --metric uplink --no-mc --format dat", "zf-sin nulls"),
         ("sweep duplex=full,half --metric gain --no-mc --format dat", "a gain always compares"),
         ("fig 4 --set power_control=fixed --set p0_dbm=-70 --no-mc --format dat", "p0_dbm has no effect"),
-        ("sweep si_null_depth_db=0,20 --set precoder=zf --no-mc --format dat", "only precoder=zf-sin has"),
+        ("sweep si_null_depth_db=0,20 --set precoder=zf --no-mc --format dat", "so may a function"),
         ("point --set sinr_threshold_db=3 --no-mc", "only the coverage metrics"),
         ("solve mt_to_mt_loss_db --metric uplink --value 1", "only the downlink"),
         ("optimise powers --set duplex=half --set rician_k=1", "half duplex has no SI"),

@@ -48,7 +48,7 @@ def test_a_rule_has_no_analytic_value_and_may_change_its_arguments():
     assert swept.analytic == {}
     truth = analyse(Scenario(power_control="fixed")).uplink
     assert abs(swept.mc["uplink"][0] - truth) < SIGMAS * swept.mc_stderr["uplink"][0]
-    table = figure(1, model="paper", trials=64, jobs=2, power_rule=lambda d, h: 0 * d + 0.1).table
+    table = figure(1, model="paper", trials=64, power_rule=lambda d, h: 0 * d + 0.1).table
     assert np.isnan(table["analytic"]).all() and np.isfinite(table["mc"]).all()
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 import pytest
 from helpers import RELEASED
 
+from fdrepro.figures.files.differences import differences
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.tables.table import csv_rows
 from fdrepro.figures.tables.tabulate import tabulate
 from fdrepro.regression import baseline
-from fdrepro.regression.differences import differences
 from fdrepro.regression.guarded_tables import guarded
 from fdrepro.system.sampling import Sampling
 from fdrepro.workers.tasks import Work

@@ -79,7 +79,8 @@ def test_a_sweep_uses_the_workers_that_it_is_given_and_no_others(monkeypatch):
         return fdrepro.sweep(Scenario(), {"users": [4]}, trials=100, **options).mc["uplink"]
 
     np.testing.assert_array_equal([uplink(jobs=2), uplink(scheduler="the address")], [uplink()] * 2)
-    uplink(jobs=2, power_rule=lambda distance, si_gain: 0.1)
+    with pytest.warns(UserWarning, match="runs in this process.* cannot be pickled"):
+        uplink(jobs=2, power_rule=lambda distance, si_gain: 0.1)
     assert asked == [2, "the address"]
     with pytest.raises(InputError, match="not both"):
         uplink(jobs=2, scheduler="the address")

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,23 +35,56 @@ def _versions() -> dict[str, str]:
     return versions() | {"matplotlib": mpl.__version__}
 
 
+def _draws(sampling: Sampling | None, simulator: str | None) -> dict[str, object]:
+    """Return the entries that, with the versions, decide a run's random numbers."""
+    settings = {name: sampling and getattr(sampling, name) for name in ("trials", "seed", "radius_km")}
+    return settings | {"simulator": simulator}
+
+
 def record_bytes(run: Run, caption: str, simulator: str | None = None) -> bytes:
-    sampling, functions = run.sampling, [_FUNCTIONS[function.key] for function in run.figure.functions]
+    functions = (_FUNCTIONS[function.key] for function in run.figure.functions)
+    marks = {entry: _UNREPEATABLE.format(kind) for entry, kind in functions}
+    if run.figure.reference:
+        marks["relative_to"] = f"its values are ratios to those of {run.figure.reference}"
+    if run.is_edited:
+        marks["edited"] = "its values were changed in Python after the sweep"
     record = {
         "format": FORMAT,
         "name": run.figure.name,
         "stem": run.stem,
         "comparison": run.is_comparison,
-        "trials": sampling and sampling.trials,
-        "seed": sampling and sampling.seed,
-        "radius_km": sampling and sampling.radius_km,
-        "simulator": simulator,
-        **{entry: _UNREPEATABLE.format(kind) for entry, kind in functions},
+        **_draws(run.sampling, simulator),
+        **marks,
         "versions": _versions(),
         "caption": caption,
         "figure": figure_data(run.figure),
     }
     return (json_text(record) + "\n").encode()
+
+
+def _stored(path: Path) -> dict[str, Any]:
+    """Return a record's entries unchecked, or none if the file is no record."""
+    with suppress(ValueError, RecursionError):
+        record = json.loads(read_text(path, _MAX_BYTES)) if path.is_file() else None
+        if isinstance(record, dict) and record.keys() >= {"format", "figure", "trials"}:
+            return record
+    return {}
+
+
+def is_record(path: Path) -> bool:
+    return bool(_stored(path))
+
+
+def why_other_draws(path: Path, sampling: Sampling | None, simulator: str | None) -> str:
+    """Say why the run of a stored record may have had other draws than this one. Return "" if it had not."""
+    record = _stored(path)
+    if not record:
+        return "there is no record"
+    then = record["versions"] if isinstance(record.get("versions"), dict) else {}
+    if others := [name for name in ("fdrepro", "numpy", "scipy") if then.get(name) != versions()[name]]:
+        return f"the record has another version of {' and '.join(others)}"
+    others = [name for name, now in _draws(sampling, simulator).items() if record.get(name) != now]
+    return f"the record has another value of {' and '.join(others)}" if others else ""
 
 
 def read_record(path: Path) -> Run:
@@ -85,7 +119,10 @@ def _check(record: object) -> None:
         raise InputError(f"this fdrepro reads records of format {FORMAT}; a later one needs an upgrade")
     for entry, kind in _FUNCTIONS.values():
         if record.get(entry):
-            raise InputError(f"{_UNREPEATABLE.format(kind)}; call fdrepro.figure with it again")
+            raise InputError(f"{_UNREPEATABLE.format(kind)}; run the script that made it again")
+    for entry in ("relative_to", "edited"):
+        if record.get(entry):
+            raise InputError(f"only the script that made this run can repeat it, since {record[entry]}")
     for key, (kind, words) in _KINDS.items():
         if not isinstance(record[key], kind):
             raise InputError(f"not the record of a run: {key} must be {words}, not {quoted(record[key])}")

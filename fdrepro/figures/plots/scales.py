@@ -1,8 +1,9 @@
 """Decides where values sit on a plot's axes, and how the axes are marked."""
 
 import math
+import re
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib import ticker
@@ -10,13 +11,16 @@ from matplotlib.axes import Axes
 
 from fdrepro.arrays import Array
 from fdrepro.figures.plots.description import Scale
+from fdrepro.figures.plots.words import safe_text, text_width
 from fdrepro.figures.specs.spec import Axis
 from fdrepro.figures.specs.style_keys import Limits
 from fdrepro.figures.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
 _LETTERS_ACROSS = 45  # about this many fit under a panel
-SLANT = 30  # in degrees, of names that do not fit
+_SLANTS = (30, 60, 90)  # in degrees, of names that do not fit side by side
+_NAME_WIDTH = 11  # in units of the font size, at which a name is wrapped
+_LINE_HEIGHT = 1.25  # likewise
 
 
 def positions(axis: Axis, values: Sequence[Value]) -> Array:
@@ -42,23 +46,54 @@ def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
         round_numbers = ticker.MaxNLocator(5, integer=parameter.whole).tick_values(finite[0], finite[-1])
         ticks = [x for x in round_numbers if finite[0] <= x <= finite[-1]]
         ticks += [end for end in (axis.values[0], axis.values[-1]) if end not in finite]
-    texts = dict(sorted(zip(positions(axis, ticks).tolist(), map(value_text, ticks), strict=True)))
+    names = (safe_text(value_text(tick)) for tick in ticks)
+    texts = dict(sorted(zip(positions(axis, ticks).tolist(), names, strict=True)))
     return Scale(parameter.axis_label, ticks=texts)
 
 
-def are_slanted(x: Scale) -> bool:
-    """Say whether the names along this x axis are too long to stand side by side."""
-    return len(x.ticks) * max(map(len, x.ticks.values()), default=0) > _LETTERS_ACROSS
+class Names(NamedTuple):
+    """Says how an axis's names are set. `depth` is the room that they need beyond one line, in inches."""
+
+    texts: list[str]
+    slant: int = 0
+    depth: float = 0.0
 
 
-def apply_scale(axes: Axes, which: str, scale: Scale) -> None:
+def names_along_x(x: Scale, inches: float, font_size: float) -> Names:
+    """Set names side by side if they fit. Otherwise wrap them, and slant them as far as keeps them apart."""
+    texts = list(x.ticks.values())
+    if len(texts) * max(map(len, texts), default=0) <= _LETTERS_ACROSS:
+        return Names(texts)
+    spacing = inches * 72 / font_size / len(texts)  # between two ticks, in units of the font size
+    short = [_wrapped_name(text) for text in texts]
+    for slant, names in (*((slant, short) for slant in _SLANTS), (90, texts)):
+        height = _LINE_HEIGHT * max(name.count("\n") + 1 for name in names)
+        width = max(text_width(line) for name in names for line in name.split("\n"))
+        sine, cosine = math.sin(math.radians(slant)), math.cos(math.radians(slant))
+        if height <= spacing * sine:
+            break
+    return Names(names, slant, (width * sine + height * cosine - _LINE_HEIGHT) * font_size / 72)
+
+
+def _wrapped_name(name: str) -> str:
+    """Wrap a name at its spaces, and in a function's name also after an underscore or a bracket."""
+    lines = [""]
+    for part in [name] if "$" in name else re.split("(?<=[ _(])", name):
+        if lines[-1] and text_width(lines[-1] + part) > _NAME_WIDTH:
+            lines.append("")
+        lines[-1] += part
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def apply_scale(axes: Axes, which: str, scale: Scale, names: Names | None = None) -> None:
     """Set up the "x" or "y" axis, once the data are drawn."""
     axis = {"x": axes.xaxis, "y": axes.yaxis}[which]
     if scale.ticks:
-        axis.set_ticks(list(scale.ticks), list(scale.ticks.values()))
-        if which == "x" and are_slanted(scale):
-            for label in axis.get_ticklabels():
-                label.set(rotation=SLANT, horizontalalignment="right", rotation_mode="anchor")
+        names = names or Names([_wrapped_name(text) for text in scale.ticks.values()])
+        axis.set_ticks(list(scale.ticks), names.texts)
+        for label in axis.get_ticklabels() if names.slant else ():
+            middle = "center" if names.slant > 45 else "top"
+            label.set(rotation=names.slant, ha="right", va=middle, rotation_mode="anchor")
     elif scale.is_log:
         axes.set(**{f"{which}scale": "log"})
     else:

@@ -11,7 +11,7 @@ from matplotlib.mathtext import MathTextParser
 
 from fdrepro.errors import quoted
 from fdrepro.figures.specs.spec import ONLY_CURVE, Curve, FigureSpec, Panel, Series
-from fdrepro.figures.specs.wording import setting_text
+from fdrepro.figures.specs.wording import one_line, setting_text
 from fdrepro.figures.tables.table import Table, best_row
 from fdrepro.system.conditions import NO_SI_ANYWHERE, SI_NULLED, TERMINAL_WITHOUT_SI
 from fdrepro.system.idle_keys import idle_keys
@@ -58,7 +58,7 @@ def curve_text(figure: FigureSpec, curve: Curve) -> str:
 
 def metric_name(figure: FigureSpec, metric: str) -> str:
     """Return a metric's axis label without its unit."""
-    return re.sub(r"(, FD / HD)? \([^()]*\)$", "", figure.source.metrics[metric])
+    return re.sub(r"(, FD / HD)? \((ratio to .*|[^()]*)\)$", "", figure.source.metrics[metric])
 
 
 def panel_title(table: Table, panel: Panel) -> str:
@@ -129,7 +129,7 @@ def model_sentence(tables: Sequence[Table], meanings: Mapping[str, str] | None =
             part += " for " + joined([f"\u201c{text}\u201d" for text in own])
         parts.append(part)
     phrases = [safe_text(function.phrase) for function in figure.functions]
-    if len(phrases) > 2:  # the ticks or the legend name them
+    if len(phrases) > 2:  # the ticks, the legend or the caption name them
         phrases = ["own functions"]
     rule = f", with the user's {joined(phrases)}" if phrases else ""
     return f"{'Models' if len(parts) > 1 else 'Model'}: {('; ' if names_curves else ', ').join(parts)}{rule}."
@@ -166,7 +166,7 @@ def safe_text(text: str, longest: int = _LONGEST_LABEL) -> str:
 
     Plain text is cut at `longest` characters. Text with formulas may be longer, since it prints shorter.
     """
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+    text = one_line(text)
     if is_math_text(text) and len(text) <= 4 * longest:
         if all(map(_parses, MATH.findall(text))):
             return text
@@ -191,13 +191,13 @@ def wrapped(text: str, inches: float, font_size: float) -> str:
     """Break safe text into lines about `inches` long, but never inside a formula or at an equals sign."""
     lines = [""]
     for word in _WORD.findall(text):
-        if lines[-1] and _width(lines[-1] + word.rstrip()) * font_size > inches * 72:
+        if lines[-1] and text_width(lines[-1] + word.rstrip()) * font_size > inches * 72:
             lines.append("")
         lines[-1] += word
     return "\n".join(line.rstrip() for line in lines)
 
 
-def _width(text: str) -> float:
+def text_width(text: str) -> float:
     """Estimate a line's width in units of the font size. A command such as \\beta counts as one letter."""
     shown = re.sub(r"[$_^{}]", "", re.sub(r"\\[A-Za-z]+", "x", text))
     wide = len(re.findall(f"[{_WIDE}]", shown))

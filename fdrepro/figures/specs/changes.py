@@ -9,7 +9,7 @@ from fdrepro.figures.specs.sources import SOURCES
 from fdrepro.figures.specs.spec import Axis, Curve, FigureSpec, Panel
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.system.conditions import OWN_RULE
-from fdrepro.system.functions import OwnFunction
+from fdrepro.system.functions import OwnFunction, told_apart
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import PARAMETERS, read_keys, spell_key
 from fdrepro.system.values import ordered, read_values
@@ -55,7 +55,9 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
         _without_limits(_cut_within(panel, spec.axes, new), spec.axes, new) for panel in spec.panels
     )
     axes = tuple(also_at_cuts(new[axis.key], panels) if axis.key in new else axis for axis in spec.axes)
-    changed = replace(spec, keys={**spec.keys, **keys}, axes=axes, panels=panels)
+    changed = replace(
+        spec, keys={**spec.keys, **keys}, axes=axes, panels=panels, as_written=spec.as_written or spec
+    )
     changed.check_size()
     return changed
 
@@ -70,7 +72,7 @@ def under_own_rule(spec: FigureSpec, rule: OwnFunction) -> FigureSpec:
         raise InputError(
             f"{rule.subject}: figure {spec.name} shows a result of the paper's own power control"
         )
-    spec = replace(spec, keys={**spec.keys, "power_control": rule})
+    spec = replace(spec, keys={**spec.keys, "power_control": rule}, as_written=spec.as_written or spec)
     replaced = [key for key in _REPLACED_BY_A_RULE if any(key in curve.keys for curve in spec.curves)]
     if not replaced:
         return spec
@@ -103,6 +105,15 @@ def _curve_of_own_rule(curve: Curve, name: str) -> Curve:
     label = ", ".join([name, *(f"{key} = {value}" for key, value in keys.items())])
     legend = ", ".join([name, *(setting_text(PARAMETERS[key], value) for key, value in keys.items())])
     return Curve(label, keys, curve.form, replace(curve.style, legend=legend))
+
+
+def with_functions_told_apart(spec: FigureSpec) -> FigureSpec:
+    """Return the figure with a name of its own for each function that its scenario and its curves hold."""
+    fixed = [spec.keys, *(curve.keys for curve in spec.curves)]
+    renamed = iter(told_apart(value for keys in fixed for value in keys.values()))
+    keys, *by_curve = ({key: next(renamed) for key in keys} for keys in fixed)
+    curves = (replace(curve, keys=own) for curve, own in zip(spec.curves, by_curve, strict=True))
+    return replace(spec, keys=keys, curves=tuple(curves))
 
 
 def evenly_picked(values: tuple[Value, ...], count: int) -> tuple[Value, ...]:

@@ -1,4 +1,4 @@
-"""Reads a figure file. Every refusal names its line."""
+"""Reads a figure file. Every refusal names its line, or the path of its key in an entry from Python."""
 
 import re
 import warnings
@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from fdrepro.errors import InputError, choose, located, quoted
-from fdrepro.figures.specs.changes import also_at_cuts, evenly_picked
+from fdrepro.figures.specs.changes import also_at_cuts, evenly_picked, with_functions_told_apart
 from fdrepro.figures.specs.panels import default_columns, default_panels, read_panel
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.spec import ONLY_CURVE, Axis, Curve, FigureSpec
@@ -155,7 +155,9 @@ def read_figure(
     figure = replace(figure, width=width, font_size=font_size, legend=legend, note=note)
     with located(parts["sweep"].place):
         figure.check_size()
-    return figure
+    if figure.functions and not figure.is_from_theorems:
+        parts["source"].refuse(f"{source_name} is a result of the paper's own schemes, and takes no function")
+    return with_functions_told_apart(figure)
 
 
 def _spell_top_level(name: str) -> str:
@@ -200,7 +202,7 @@ def _read_scenario(node: Node | None, what: str) -> dict[str, Value]:
 def _read_entries(entries: Mapping[str, Node]) -> dict[str, Value]:
     keys: dict[str, Value] = {}
     for key, value in entries.items():
-        written = value.scalar(key)
+        written = value.value(key)
         with located(value.place):
             keys |= read_keys([(key, written)])
     return keys

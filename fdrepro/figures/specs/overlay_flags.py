@@ -39,12 +39,7 @@ def with_overlays(
             raise InputError(f"{name}: give it once, or once for each of the {len(entries)} overlays")
     changed = list(figure.panels)
     for number, entry in enumerate(entries):
-        parts = _keys_of(entry, has_columns=bool(chosen))
-        parts |= {key: values[number % len(values)] for key, values in options.items() if values}
-        table = parts.pop("data", None)
-        node = Node.of(parts, "")
-        if table is not None:
-            node.pairs = [*(node.pairs or ()), (Node.of("data", ""), _table_node(table, "columns" in parts))]
+        node = overlay_node(entry, {key: own[number % len(own)] for key, own in options.items() if own})
         indices = (
             [_panel_index(figure, panels[number % len(panels)])] if panels else _own_panels(figure, node)
         )
@@ -54,6 +49,16 @@ def with_overlays(
     figure = replace(figure, panels=tuple(changed))
     figure.check_size()
     return figure
+
+
+def overlay_node(entry: object, options: Mapping[str, object], place: str = "") -> Node:
+    """Return one overlay from Python as a figure file would hold it, with these further keys."""
+    parts = _keys_of(entry, has_columns="columns" in options) | dict(options)
+    table = parts.pop("data", None)
+    node = Node.of(parts, place)
+    if table is not None:
+        node.pairs = [*(node.pairs or ()), (Node.of("data", place), _table_node(table, "columns" in parts))]
+    return node
 
 
 def _is_flat(names: list[object]) -> bool:

@@ -11,7 +11,7 @@ from fdrepro.errors import InputError
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits, Style
 from fdrepro.parsing.ranges import MAX_POINTS
-from fdrepro.system.functions import OwnFunction, functions_among
+from fdrepro.system.functions import OwnFunction, functions_among, is_power_rule_argument
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Value
@@ -130,6 +130,8 @@ class FigureSpec:
     legend: str = "above"
     note: str | None = None  # None is the note that names the model, and "" is no note
     metric_labels: Mapping[str, str] | None = None  # in place of the source's, for a sweep from Python
+    reference: str = ""  # what the values are ratios to, for a sweep from Python that is relative
+    as_written: "FigureSpec | None" = field(default=None, compare=False)  # before keys were changed
 
     @property
     def source(self) -> Source:
@@ -188,6 +190,8 @@ class FigureSpec:
 
         In half duplex, zf and zf-sin are the same. Beside any other precoder, the key still matters.
         """
+        if metric not in METRICS:  # an entry that the user added to a sweep may depend on any key
+            return {}
         idle = idle_keys(scenario, metric)
         if any(precoder not in ("zf", "zf-sin") for precoder in self.values_of("precoder")):
             idle.pop("precoder", None)
@@ -197,5 +201,5 @@ class FigureSpec:
         """Return the scenario keys that the figure sets at one point of a curve."""
         swept = {axis.key: value for axis, value in zip(self.axes, point, strict=True)}
         # The argument `power_rule` holds even where the figure sweeps `power_control`.
-        rule = {key: value for key, value in self.keys.items() if callable(value)}
+        rule = {key: value for key, value in self.keys.items() if is_power_rule_argument(value)}
         return {**self.keys, **curve.keys, **swept, **rule}

@@ -1,5 +1,7 @@
 """Writes keys and values in the paper's words and symbols, for legends, ticks and captions."""
 
+import re
+
 from fdrepro.system.parameters import Parameter, Value
 
 _SPELLINGS = {
@@ -14,9 +16,14 @@ _SPELLINGS = {
 }
 
 
+def one_line(text: str) -> str:
+    """Return a user's text with spaces for its line breaks and other control characters."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", text)
+
+
 def value_text(value: Value, digits: int = 6) -> str:
     if isinstance(value, str):
-        return _SPELLINGS.get(value, value)
+        return str(_SPELLINGS.get(value, value))
     text = str(value) if isinstance(value, int) else f"{value:.{digits}g}"
     return text.replace("inf", "\u221e").replace("-", "\u2212")
 

@@ -14,6 +14,7 @@ from fdrepro.figures.specs.changes import evenly_picked
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec, Panel
 from fdrepro.system.conditions import OWN_RULE
+from fdrepro.system.functions import is_power_rule_argument
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario
 
 
@@ -47,7 +48,7 @@ def _set_keys(figure: FigureSpec) -> list[str]:
 def _warn_of_overridden_keys(figure: FigureSpec) -> None:
     for key in _set_keys(figure):
         is_swept = any(axis.key == key for axis in figure.axes)
-        if is_swept and callable(figure.keys[key]):
+        if is_swept and is_power_rule_argument(figure.keys[key]):
             warn_of_no_effect(key, OWN_RULE.reason)
         elif is_swept:
             warn_of_no_effect(f"{key} under `scenario`", "the sweep overrides it")

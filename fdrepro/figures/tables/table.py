@@ -92,7 +92,7 @@ def csv_rows(tables: Sequence[Table]) -> Iterator[list[str]]:
             row.model,
             cell_text(row.curve),
             *map(cell_text, row.point),
-            row.metric,
+            cell_text(row.metric),
             *value_texts(row.cell),
         ]
 

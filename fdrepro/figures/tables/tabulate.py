@@ -1,6 +1,8 @@
 """Turns a figure's specification into the work that fills its table."""
 
-from fdrepro.errors import located
+import warnings
+
+from fdrepro.errors import InputError, located
 from fdrepro.evaluation.requests import Cell, GridPoint, evaluate_grid
 from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import FigureSpec
@@ -13,8 +15,25 @@ from fdrepro.workers.tasks import Work
 
 def tabulate(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
     """Return the work that gives a figure's table. It refuses and warns now, before any of that work."""
-    with located(figure.place):
-        return _from_theorems(figure, sampling) if figure.is_from_theorems else side_result(figure, sampling)
+    try:
+        return _work(figure, sampling)
+    except InputError as refusal:
+        with located(figure.place if figure.place and _is_refused_as_written(figure, refusal) else ""):
+            raise
+
+
+def _is_refused_as_written(figure: FigureSpec, refusal: InputError) -> bool:
+    """Say whether a refusal is the fault of the figure's file, and not of the flags that came with it."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _work(figure.as_written or figure, Sampling())
+    except InputError as own:
+        return str(own) == str(refusal)
+    return False
+
+
+def _work(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:
+    return _from_theorems(figure, sampling) if figure.is_from_theorems else side_result(figure, sampling)
 
 
 def _from_theorems(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]:

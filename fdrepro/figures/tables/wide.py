@@ -10,6 +10,7 @@ import numpy as np
 
 from fdrepro.arrays import Array
 from fdrepro.figures.specs.spec import Coordinates
+from fdrepro.figures.specs.wording import one_line
 from fdrepro.figures.tables.table import Table
 
 _SUFFIXES = {"": "analytic", "_mc": "simulated", "_mc_stderr": "standard error of the simulated"}
@@ -44,21 +45,22 @@ def wide_columns(tables: Sequence[Table]) -> tuple[list[Coordinates], list[Colum
             for (suffix, kind), values in zip(_SUFFIXES.items(), numbers.T, strict=True):
                 taken.add(name + suffix)
                 if not np.isnan(values).all():
-                    meaning = f"{kind} {metric} of the curve {ascii_text(repr(curve))}, model {model}"
+                    meaning = ascii_text(f"{kind} {metric} of the curve {curve!r}, model {model}")
                     (simulated if suffix else analytic).append(Column(name + suffix, meaning, values))
     return points, analytic + simulated
 
 
 def ascii_text(text: str) -> str:
-    """Return text in ASCII, with other letters as Python's escapes. Octave misreads them in a mat file."""
-    return text.translate(_ASCII_SIGNS).encode("ascii", "backslashreplace").decode()
+    """Return one line of ASCII, with other letters as Python's escapes, since Octave misreads them."""
+    return one_line(text).translate(_ASCII_SIGNS).encode("ascii", "backslashreplace").decode()
 
 
 def _free_name(words: str, taken: set[str]) -> str:
     """Return a new name of ASCII letters and digits, in which m is a minus sign and p a decimal point."""
     words = re.sub(r"(?<!\w)[-\u2212](?=\d|inf)", "m", re.sub(r"(?<=\d)\.(?=\d)", "p", words))
     letters = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode()
-    name = stem = "_".join(re.findall("[A-Za-z0-9]+", letters))[:_LONGEST_NAME]
+    # Only an entry that the user has added to a sweep can start with anything but a letter.
+    name = stem = re.sub("^(?![A-Za-z])", "x", "_".join(re.findall("[A-Za-z0-9]+", letters)))[:_LONGEST_NAME]
     number = 1
     while any(name + suffix in taken for suffix in _SUFFIXES):
         number += 1

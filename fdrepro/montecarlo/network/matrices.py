@@ -68,7 +68,7 @@ def products(
     """Draw the estimates of `count` stations, and pass them through the precoder.
 
     `knowledge` gives each attribute of `Station` but `si`. In place of `downlink` and `uplink` it gives the
-    mean squares of their entries, as stations x U arrays. `si_channels(start, stop)` gives those stations' SI.
+    mean squares of their entries, as stations x U arrays. `si_channels(start, stop)` gives `si`.
     """
     (tx, rx), users = LinkBudget(scenario).antennas, scenario.users
     down_rng, up_rng = stream("downlink estimates"), stream("uplink estimates")

@@ -1,8 +1,8 @@
 """Draws the uplink's fading through a filter that was formed from estimates, with its exact law.
 
-A station hears the sum of all channels on a pilot, so what its estimate misses of one terminal is tied to what
-it misses of the others. Let the station know the shares kappa_j of the channels on one pilot, and let z_j and n
-be independent Rayleigh entries. The unknown part of terminal i then passes a filter of unit length as
+A station hears all terminals on a pilot at once, so the errors of its estimates of them are correlated. Let
+it know the shares kappa_j of their channels, and let z_j and n be independent Rayleigh entries. The unknown
+part of terminal i then passes a filter of unit length as
 
     e_i = z_i - sqrt(kappa_i) s,    s = sum_j sqrt(kappa_j) z_j + sqrt(1 - sum_j kappa_j) n,
 

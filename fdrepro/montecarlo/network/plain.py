@@ -350,7 +350,9 @@ class Network:
             return beams.bs_si_gains(rng, self._trials, scenario, may_tilt=not self._chunk.is_unweighted), 1.0
         stations, filters = np.divmod(self.cells(scenario, SENDERS).references, scenario.users)
         unknown_share = LinkBudget(scenario).unknown_si_share
-        passed, at_antennas = matrices.si_gains(rng, self.products(scenario), stations, filters, unknown_share)
+        passed, at_antennas = matrices.si_gains(
+            rng, self.products(scenario), stations, filters, unknown_share
+        )
         return Weighted(passed, np.ones(self._trials)), at_antennas
 
     # 7. Add up the watts at each receiver.
@@ -431,6 +433,9 @@ class PlainSimulator(Simulator):
             (*geometry(s), LinkBudget(s).density, s.pilot_reuse, transmit_dimensions(s)) for s in scenarios
         }
         entries = sum(s.users * (s.tx_antennas + s.rx_antennas) for s in scenarios if forms_matrices(s))
+        # Stations whose SI channels a function sees each need their own.
+        seen = {(s.tx_antennas * s.rx_antennas, s.precoder) for s in scenarios if callable(s.precoder)}
+        entries += sum(size for size, _ in seen) // 3
         a_layout = sum(3e-3 + 8e-4 * users for users, *_ in cells) + 1e-4 * len(scenarios) + 1e-5 * entries
         return groups * a_layout + trials * sum(1e-5 * users for users, *_ in arrays)
 

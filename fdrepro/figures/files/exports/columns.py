@@ -34,7 +34,7 @@ def dat_bytes(tables: Sequence[Table], caption: str) -> bytes:
         ),
         *textwrap.wrap(ascii_text(caption), 100),
     ]
-    lines = [f"# {comment}" for comment in comments]
+    lines = [f"# {ascii_text(comment)}" for comment in comments]
     for index, point in enumerate(points):
         if len(axes) == 2 and index and point[0] != points[index - 1][0]:
             lines.append("")  # gnuplot reads a grid in blocks
@@ -48,7 +48,9 @@ def mat_bytes(tables: Sequence[Table], caption: str) -> bytes:
     """Return named arrays for MATLAB and Octave."""
     axes, (points, columns) = tables[0].figure.axes, wide_columns(tables)
     swept = {
-        axis.key: np.array(list(dict.fromkeys(values)), object if axis.has_choices else float)
+        axis.key: np.array([ascii_text(str(name)) for name in dict.fromkeys(values)], object)
+        if axis.has_choices
+        else np.array(list(dict.fromkeys(values)), float)
         for axis, values in zip(axes, zip(*points, strict=True), strict=True)
     }
     shape = [len(values) for values in swept.values()]

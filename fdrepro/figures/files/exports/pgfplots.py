@@ -23,7 +23,7 @@ from fdrepro.figures.files.exports.tex_text import STAND_INS, tex_text
 from fdrepro.figures.files.exports.tikz import box_of, colour, dash_pattern, font, shapes, text_node
 from fdrepro.figures.plots.description import Chart, Entry, Look, Page
 from fdrepro.figures.plots.looks import ERROR_BAR_WIDTH, REFERENCE_LINE
-from fdrepro.figures.plots.scales import SLANT, are_slanted, from_frame, in_frame
+from fdrepro.figures.plots.scales import from_frame, in_frame
 from fdrepro.figures.plots.style import journal_style, scaled
 
 # Each marker has its name in TikZ, its rotation in degrees, and its radius as a share of its size.
@@ -156,14 +156,17 @@ def _panel(axes: Axes, chart: Chart) -> Iterator[str]:
         if scale.is_log:
             minor = [at for at in axis.get_minorticklocs() if low <= at <= high]
             options.append(f"minor {which}tick={_numbers(minor)}" if minor else f"{which}minorticks=false")
-    if are_slanted(chart.x):
-        options.append(f"x tick label style={{rotate={SLANT}, anchor=north east}}")
+        if any("\n" in label.get_text() for label in axis.get_ticklabels()):
+            options.append(f"{which} tick label style={{align=right}}")
+    if chart.x.ticks and (first := axes.get_xticklabels()[0]).get_rotation():
+        anchor = "north east" if first.get_verticalalignment() == "top" else "east"
+        options.append(f"x tick label style={{rotate={first.get_rotation():g}, anchor={anchor}}}")
     if chart.surface and not (chart.x.limits or chart.y.limits):
         options.append("clip=false")
     yield _begin_axis(axes, options)
     for which, scale in (("x", chart.x), ("y", chart.y)):
         for at, text in scale.ticks.items():
-            if not re.search(r"\d", text):  # a choice or an infinity
+            if not re.fullmatch(r"\u2212?[\d.]+(e.\d+)?", text):  # a choice or an infinity
                 yield f"% {which} = {at:.10g} stands for {tex_text(text)}"
     if chart.level is not None and not chart.surface:
         yield from _line(REFERENCE_LINE, np.array([[at, chart.level] for at in axes.get_xlim()]), axes)
