@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -17,6 +18,7 @@ import baselines
 import numpy as np
 
 import fdrepro
+from fdrepro.beamformers import zf_receiver, zf_sin_precoder
 from fdrepro.cli.printing import echo_table
 from fdrepro.regression.guarded_schemes import null_behind_the_filters, watts_for_the_weak
 
@@ -240,6 +242,22 @@ def scheme_rows() -> list[Row]:
     ]
 
 
+def soft_null(station: fdrepro.Station) -> tuple[np.ndarray, np.ndarray]:
+    """Null the ten strongest directions of the SI channel, which an SVD finds."""
+    strongest = np.linalg.svd(station.si, full_matrices=False)[2][:, :10]
+    return zf_sin_precoder(station.downlink, strongest), zf_receiver(station.uplink)
+
+
+def worker_rows() -> list[Row]:
+    """One job and two alternate, so that a change in the machine's load meets both."""
+    work = partial(fdrepro.sweep, NETWORK, {"precoder": [soft_null]})
+    with warnings.catch_warnings(action="error"):  # a function that stayed in this process would warn
+        rounds = [[seconds(partial(work, jobs=jobs)) for jobs in (1, 2)] for _ in range(3)]
+    one, two = map(statistics.median, zip(*rounds, strict=True))
+    texts = f"{two:.3g} s", f"{one:.3g} s", f"{one / two:.2f}x", "1.5x"
+    return [row("a soft null, two jobs against one", *texts, one / two >= 1.5)]
+
+
 def command_rows() -> list[Row]:
     """Floor and commands alternate, so that a change in the machine's load meets both."""
     solve, point = "solve si_attenuation_db --model network", "point --no-mc --set bs_density_per_km2=100"
@@ -303,6 +321,7 @@ if __name__ == "__main__":
         premises_rows,
         deployment_rows,
         scheme_rows,
+        worker_rows,
         sharpness_rows,
     ]
     chosen = [part for part in parts if part.__name__.removesuffix("_rows") in sys.argv[1:]] or parts

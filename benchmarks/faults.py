@@ -15,7 +15,13 @@ TEST_FILES = [
     "tests/test_premises.py",
     "tests/test_deployments.py",
     "tests/test_schemes.py",
+    "tests/test_distortion_and_powers.py",
+    "tests/regression/test_check.py",
+    "tests/regression/test_own_figures.py",
     "tests/studies/test_comparisons.py",
+    "tests/studies/test_network_searches.py",
+    "tests/workers/test_functions.py",
+    "tests/montecarlo/network/test_pilots.py",
     "tests/montecarlo/network/test_network_terms.py",
     "tests/montecarlo/network/test_plain.py",
     "tests/montecarlo/network/test_propagation.py",
@@ -23,7 +29,9 @@ TEST_FILES = [
 BEAMS, TUNED, RECEIVERS, PLAIN, LAWS = (
     f"montecarlo/network/{name}" for name in ("beams", "tuned", "receivers", "plain", "propagation")
 )
-MATRICES = "montecarlo/network/matrices"
+MATRICES, SCHEMES, CALL, PILOTS = (
+    f"montecarlo/network/{name}" for name in ("matrices", "schemes", "precoder_call", "pilots")
+)
 DRAWS, BUDGET, SCENARIO = "montecarlo/draws", "system/link_budget", "system/scenario"
 
 # fmt: off
@@ -66,8 +74,9 @@ PREMISE_FAULTS = [
     ("pilots at no cost", BUDGET, "return 1 - self.terminal_sets *", "return 1 - 0 *", "pilots_cost"),
     ("no leak through the downlink beams", PLAIN,
      "np.sqrt(1 - kappa) * amplitudes", "0 * amplitudes", "matrices"),
-    ("no leak through the receive filters", PLAIN,
-     "(1 - kappa) * rng.standard", "(kappa == 0) * rng.standard", "matrices"),
+    ("no leak through the receive filters", PILOTS,
+     "amplitudes = z + roots * (np.sqrt(filter_gains) - shown)", "amplitudes = roots * np.sqrt(filter_gains)",
+     "matrices"),
     ("a filter with U more degrees", PLAIN,
      "dimensions -= scenario.users - 1", "dimensions += 1", "tuned_one"),
     ("a station that hears itself", PLAIN, "np.fill_diagonal(gains_db, -np.inf)", "pass", "tuned_one"),
@@ -76,7 +85,7 @@ PREMISE_FAULTS = [
     ("far terminals without their U", PLAIN,
      " far = scenario.users * ", " far = ", "tuned_one and far"),
     ("a null 1 dB too shallow", BUDGET,
-     "= linear(-self._scenario.si_null", "= linear(1 - self._scenario.si_null", "leaks or imperfect_null"),
+     "linear(-self._scenario.si_null", "linear(1 - self._scenario.si_null", "leaks or imperfect_null"),
     ("a null that leaves the line of sight", BUDGET,
      "0.0 if self.nulls_si else self._scenario.rician_k", "self._scenario.rician_k", "imperfect_null"),
 ]
@@ -97,22 +106,22 @@ DEPLOYMENT_FAULTS = [
     ("shadows in line of sight", LAWS,
      "np.where(in_sight, 0, usual.shadowing_db)", "usual.shadowing_db", "line_of_sight"),
     ("no line of sight beyond the window", PLAIN,
-     "(scenario, station_to_station))", "(scenario, station_to_terminal))", "beyond_the_window"),
+     "beams(scenario, station_to_station))", "beams(scenario, station_to_terminal))", "beyond_the_window"),
     ("line of sight in the tuned simulator", TUNED,
      '"tx_antennas", "rx', '"bs_los_range_km", "tx_antennas", "rx', "separate_simulation"),
     ("maximum ratio that nulls on the downlink", BEAMS,
      "= lower @ directions", "= lower @ directions * np.eye(users)", "matrices and maximum"),
     ("maximum ratio that nulls on the uplink", PLAIN,
      "if LinkBudget(scenario).nulls_cell_mates:", "if True:", "matrices and maximum"),
-    ("maximum ratio that nulls the SI", BUDGET,
-     "cell_mates=False, si=False),", "cell_mates=False, si=True),", "separate_simulation"),
+    ("maximum ratio that nulls the SI", "system/precoders",
+     "Precoder(knows_si=False),", "Precoder(knows_si=True, nulls_si=True),", "separate_simulation"),
     ("maximum ratio in full duplex alone", SCENARIO, "if keys[key] == choice}", "}", "separate_simulation"),
 ]
 SCHEME_FAULTS = [
-    ("rzf beams for the power of all streams", MATRICES,
+    ("rzf beams for the power of all streams", SCHEMES,
      "station.downlink, station.stream_watts,", "station.downlink, 4 * station.stream_watts,", "its_formula"),
-    ("rzf filters blind to the SI", MATRICES, "[:, None] + si_watts", "[:, None]", "its_formula"),
-    ("rzf filters for equal powers", MATRICES,
+    ("rzf filters blind to the SI", SCHEMES, "[:, None] + si_watts", "[:, None]", "its_formula"),
+    ("rzf filters for equal powers", SCHEMES,
      "station.terminal_watts, rho)", "station.terminal_watts.mean(), rho)", "its_formula"),
     ("a disturbance without the noise", PLAIN, "watts = budget.noise + ", "watts = ", "published"),
     ("a disturbance with the station's own estimates", PLAIN,
@@ -124,13 +133,13 @@ SCHEME_FAULTS = [
      "gains += self._beyond", "gains += 0 * self._beyond", "lattice"),
     ("a disturbance without the isolation", PLAIN, "watts += budget.bs_to_bs_gain *", "watts +=", "lattice"),
     ("estimates without their kappa", PLAIN, "asarray(known * cells", "asarray(cells", "holds_its_share"),
-    ("beams of any length", MATRICES, "matrix * (1 / lengths)", "matrix", "length_of_a_beam"),
+    ("beams of any length", CALL, " * (1 / np.where(lengths > 0, lengths, 1))", "", "length_of_a_beam"),
     ("beams that pass as orthogonal ones", MATRICES,
-     "adjoint(beams) @ beams + 1e-12 *", "0 * adjoint(beams) @ beams +", "gives_the_built_in and mr"),
+     "unit_beams + 1e-12 *", "unit_beams * 0 +", "gives_the_built_in and mr"),
     ("filters that null every cell-mate", MATRICES,
      "abs(filters @ up) ** 2", "abs(filters @ up) ** 2 * np.eye(users)", "gives_the_built_in and mr"),
-    ("a known SI channel with no line of sight", MATRICES,
-     "tx), scenario.rician_k)", "tx), 0)", "station_knows"),
+    ("a known SI channel with no line of sight", PLAIN,
+     "''}\"), shape, scenario.rician_k)", "''}\"), shape, 0)", "station_knows"),
     ("all of the known SI beside the unknown", MATRICES,
      "math.sqrt(1 - e) * known", "known", "add_up_to_omega"),
     ("no unknown SI", MATRICES, "math.sqrt(e) * unknown", "0", "functions_null"),
@@ -138,7 +147,38 @@ SCHEME_FAULTS = [
     ("a sample's rate without the pilots", "studies/samples",
      "LinkBudget(scenario).data_share * ", "", "rate_of_a_sample"),
     ("a ratio to the first value", "studies/sweep_result",
-     "self._setting.reference.get(k, index)", "index * (k not in self._setting.reference)", "along_its_key"),
+     "reference.get(key, index)", "index * (key not in reference)", "along_its_key"),
+]
+COMPARISON_FAULTS = [
+    ("independent errors on one pilot", PILOTS, "z + roots * (np.sqrt(filter_gains) - shown)[trial]",
+     "np.sqrt(1 - roots**2) * z + roots * np.sqrt(filter_gains)[trial]", "joint_law"),
+    ("a pilot without its noise in the errors", PILOTS, "= unexplained *", "= 0 *", "joint_law"),
+    ("distortion 1 dB too loud", BUDGET, "(-self._scenario.rx_dyn", "(1 - self._scenario.rx_dyn", "its_share"),
+    ("no distortion under a built-in precoder", PLAIN, "is_unweighted), 1.0", "is_unweighted), 0.0", "its_share"),
+    ("distortion that the filters null", PLAIN, "share * at_antennas", "share * passed.values", "pays_at"),
+    ("distortion of all antennas alike", MATRICES,
+     '->su", abs(filters) ** 2', '->su", abs(filters) ** 0 / si.shape[1]', "pays_at"),
+    ("no distortion from the unknown SI", MATRICES, " + e * formed.loads[stations]", "", "its_share"),
+    ("all of the known SI in the distortion", MATRICES, "(1 - e) * formed.si_at", "formed.si_at", "in_full"),
+    ("unknown distortion at full power", MATRICES, "e * formed.loads[stations]", "e", "half_the_watts"),
+    ("a station that is not told the distortion", PLAIN, "LinkBudget(s).distortion_share", "0.0", "is_told"),
+    ("powers that miss the own terminals", MATRICES, "down @ beams", "down @ unit_beams", "half_the_watts"),
+    ("powers that miss other receivers", MATRICES, "np.eye(users))) * roots", "np.eye(users)))", "half_the_watts"),
+    ("powers that miss the SI", MATRICES, "si @ beams", "si @ unit_beams", "half_the_watts"),
+    ("powers that miss the far field", PLAIN, "self._precoders(scenario).mean_load * ", "", "half_the_watts"),
+    ("powers as amplitudes", MATRICES, "np.sqrt(loads)[", "loads[", "half_the_watts"),
+    ("one SI channel for all stations", MATRICES, "stations if knows_si or", "stations if", "of_its_own"),
+    ("the same SI channels in every call", PLAIN, "{start or ''}", "", "of_its_own"),
+    ("later calls with the first call's rows", MATRICES,
+     "slice(start, start + stations)", "slice(0, stations)", "its_own_stations"),
+    ("a search with two simulators", "studies/search",
+     "sampling = with_one_simulator(sampling, scenarios)", "pass", "every_round"),
+    ("a baseline that is older if one table is gone", "regression/baseline",
+     "or any(file_of", "or all(file_of", "lost_one_table"),
+    ("a loose check on the same draws", "figures/files/differences",
+     "None if has_same_draws else ", "", "same_draws"),
+    ("workers that are never compared", "workers/sending",
+     " and np.array_equal(_run(task.sample), expected, equal_nan=True)", "", "get_wrong and global"),
 ]
 # fmt: on
 FAULTS_BY_TABLE = {
@@ -146,6 +186,7 @@ FAULTS_BY_TABLE = {
     "premises-terms": PREMISE_FAULTS,
     "deployment-terms": DEPLOYMENT_FAULTS,
     "scheme-terms": SCHEME_FAULTS,
+    "comparison-terms": COMPARISON_FAULTS,
 }
 
 

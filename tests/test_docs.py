@@ -212,3 +212,13 @@ def test_links_lead_somewhere(page):
     folder = ROOT if page == "README.md" else ROOT / "docs"
     targets = re.findall(r"\]\((?!http)([^)#]+)", PAGES[page])
     assert [target for target in targets if not (folder / target).exists()] == []
+
+
+@pytest.mark.parametrize("stand_in", [None, "1", "2"])
+def test_the_report_says_what_it_needs_of_the_premises_figure(monkeypatch, stand_in):
+    figures = computed_parts.builtin_figures()
+    monkeypatch.setattr(
+        computed_parts, "builtin_figures", lambda: {"premises": figures[stand_in]} if stand_in else {}
+    )
+    with pytest.raises(fdrepro.InputError, match="the report needs figure premises"):
+        computed_parts.rewrite_pages()

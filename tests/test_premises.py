@@ -6,7 +6,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import AS_BUILT, SCHEMES, SIGMAS, SISO, WITHOUT_PREMISES, assert_mean, read_csv, simulated_point
+from helpers import (
+    AS_BUILT,
+    COMPARISONS,
+    SCHEMES,
+    SIGMAS,
+    SISO,
+    WITHOUT_PREMISES,
+    assert_mean,
+    read_csv,
+    simulated_point,
+)
 from scipy import special
 
 import fdrepro
@@ -19,7 +29,9 @@ BOTH_MODELS = pytest.mark.parametrize("model", ["paper", "consistent"])
 
 
 @pytest.mark.parametrize(
-    "reference", WITHOUT_PREMISES + AS_BUILT + SCHEMES, ids=lambda r: ",".join(list(r["scenario"])[1:3])
+    "reference",
+    WITHOUT_PREMISES + AS_BUILT + SCHEMES + COMPARISONS[1:],
+    ids=lambda r: ",".join(list(r["scenario"])[1:3]),
 )
 def test_the_reference_values(reference):
     """The references allow 1 % on a mean and 2 % on the others, beside the errors."""

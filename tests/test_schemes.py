@@ -15,8 +15,11 @@ from scipy import integrate, io
 
 import fdrepro
 from fdrepro import InputError, Scenario
+from fdrepro.montecarlo.network import schemes
 from fdrepro.montecarlo.network.plain import Network
 from fdrepro.montecarlo.plan import Chunk
+from fdrepro.system.idle_keys import idle_keys
+from fdrepro.system.precoders import PRECODERS, Precoder
 
 SMALL = Scenario(model="network", tx_antennas=9, rx_antennas=4, users=3, bs_layout="hexagonal")
 QUICK = pytest.mark.usefixtures("few_layouts")
@@ -380,14 +383,6 @@ def test_a_figure_refuses_several_values_of_a_key_that_it_does_not_sweep():
         fdrepro.figure(5, model="network", precoder=["zf-sin", own_zf])
 
 
-@QUICK
-def test_long_names_on_the_x_axis_are_slanted():
-    functions = [partial(lambda station, weight: own_mr(station), weight=w) for w in (1e-12, 1e-11, 1e-10)]
-    for values, angle in ((functions, 30), (["zf-sin", "zf", "mr"], 0)):
-        (axes,) = fdrepro.sweep(SMALL, {"precoder": values}, "downlink", trials=16).plot().axes
-        assert {label.get_rotation() for label in axes.get_xticklabels()} == {angle}
-
-
 def test_a_callable_that_counts_as_false_is_still_called():
     """A constant polynomial, for one, has a length of zero."""
 
@@ -400,3 +395,79 @@ def test_a_callable_that_counts_as_false_is_still_called():
 
     ours, theirs = (fdrepro.simulate(Scenario(power_control=f), 64) for f in (Constant(), lambda d, h: 0.1))
     assert ours == theirs
+
+
+@QUICK
+def test_a_function_may_return_whatever_numpy_can_read():
+    class Foreign:
+        """An array of another library, such as jax."""
+
+        def __init__(self, values):
+            self.values = values
+
+        def __array__(self, dtype=None, copy=None):
+            return self.values
+
+    for kind in (Foreign, tuple):
+        foreign = spoiled(lambda v, w, kind=kind: (kind(v), kind(w), kind(np.full((len(v), 3), 1 / 3))))
+        ours, theirs = (fdrepro.simulate(SMALL.replace(precoder=f), 16) for f in (foreign, own_mr))
+        assert (ours.downlink, ours.uplink) == pytest.approx((theirs.downlink, theirs.uplink))
+
+
+@pytest.mark.parametrize(("tx", "rx"), [(21, 12), (22, 12), (300, 100)])
+def test_each_station_has_an_si_channel_of_its_own(tx, rx):
+    """The largest arrays take several calls for one layout."""
+    calls = stations_of(SMALL.replace(tx_antennas=tx, rx_antennas=rx), 2)
+    firsts = np.concatenate([call["si"][:, 0, 0] for call in calls])
+    assert len(set(firsts)) == len(firsts) > 100
+
+
+def test_every_call_of_a_layout_gets_its_own_stations(monkeypatch):
+    scenario = SMALL.replace(duplex="half", shadowing_db=6)
+    whole, _ = stations_of(scenario, 2)
+    monkeypatch.setattr("fdrepro.montecarlo.network.matrices._MOST_ENTRIES", 3000)
+    calls = stations_of(scenario, 2)
+    assert len(calls) > 4
+    for name in ("downlink", "uplink", "terminal_watts", "disturbance_watts"):
+        assert np.array_equal(
+            np.concatenate([call[name] for call in calls])[: len(whole[name])], whole[name]
+        ), name
+
+
+@pytest.fixture
+def built_in(monkeypatch):
+    """Enters the recipe's precoder as the manual's "Add a precoder" does, in the place of rzf."""
+
+    def enter(**row):
+        monkeypatch.setattr(schemes, "behind", null_behind_the_filters, raising=False)
+        monkeypatch.setitem(PRECODERS, "rzf", Precoder(function="behind", **row))
+        return SMALL.replace(precoder="rzf", si_attenuation_db=-70, si_null_depth_db=10)
+
+    return enter
+
+
+def test_a_built_in_precoder_knows_no_more_of_the_si_than_a_function(built_in):
+    scenario = built_in(knows_si=True, mixes_links=True)
+    ours, theirs = (
+        fdrepro.samples(s, 16) for s in (scenario, scenario.replace(precoder=null_behind_the_filters))
+    )
+    assert np.array_equal(ours.uplink.sinr, theirs.uplink.sinr)
+    assert "si_null_depth_db" not in idle_keys(scenario, "uplink")
+
+
+def test_a_built_in_precoder_whose_row_denies_it_cannot_read_the_si(built_in):
+    with pytest.raises(fdrepro.RunError, match="knows_si=True"):
+        fdrepro.samples(built_in(knows_si=False), 16)
+
+
+@QUICK
+def test_a_power_that_has_no_effect_has_no_best_value(cli):
+    scenario = SMALL.replace(power_control=half_power, mt_max_power_dbm=17)
+    with pytest.warns(UserWarning, match="mt_max_power_dbm has no effect"):
+        best = fdrepro.optimise_powers(scenario, trials=64)
+    assert best.scenario.mt_max_power_dbm == 17 and best.as_good["mt_max_power_dbm"] == (0, 23)
+    assert "mt_max_power_dbm" not in best.on_bounds
+    (line,) = (line for line in repr(best).splitlines() if "mt_max_power_dbm" in line)
+    assert "no best value" in line
+    answer = json.loads(cli("optimise powers --metric uplink --set duplex=half --model paper --json").stdout)
+    assert (answer["bs_power_dbm"], answer["on_bounds"]) == (None, {"mt_max_power_dbm": "upper"})

@@ -113,3 +113,17 @@ def test_compare_gives_the_gaps_of_the_figures_own_statistic(cli):
         for model, column in (("paper", "analytic"), ("network", "mc"))
     )
     assert f"full duplex uplink_coverage paper {paper - network:+.3f}" in " ".join(printed.split())
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["2 --set precoder=rzf", "5 --set rx_antennas=400", "premises --no-mc", "siso-gain --radius-km 5"],
+)
+def test_a_flag_is_not_blamed_on_the_packages_file(cli, flags):
+    assert "figures.yaml" not in cli(f"fig {flags}", code=2).stderr
+
+
+def test_a_users_file_is_blamed_only_for_its_own_fault(cli):
+    Path("f.yaml").write_text("figures:\n  a: {sweep: {users: [1]}}\n  b: {sweep: {precoder: [mr]}}\n")
+    assert "line" not in cli("fig a --config f.yaml --set precoder=rzf", code=2).stderr
+    assert "f.yaml, line 3" in cli("fig b --config f.yaml --set users=2", code=2).stderr

@@ -88,3 +88,81 @@ def test_a_rule_may_read_a_variable_that_changes_between_runs(model):
 def test_a_rule_needs_trials():
     with pytest.raises(InputError, match="power_rule: needs Monte Carlo"):
         point(Scenario(), trials=None, power_rule=rule_7)
+
+
+def nearer_half(distance, si_gain):
+    watts = np.zeros(len(distance))
+    watts[np.argsort(distance)[: len(distance) // 2]] = 0.2
+    return watts
+
+
+@pytest.mark.parametrize(
+    "call", [simulate, samples, lambda s, trials: sweep(s, {"users": [2]}, trials=trials)]
+)
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda d, h: np.where(d < np.median(d), 0.2, 0),
+        lambda d, h: 0.2 * d / d.max(),
+        lambda d, h: np.minimum(0.1 * h.mean() / h, 0.2),
+        lambda d, h: 1 / len(d),
+        lambda d, h: 0.2 * np.roll(d, 1) / (d + np.roll(d, 1)),
+        nearer_half,
+    ],
+)
+def test_a_rule_that_looks_at_other_terminals_is_refused(call, rule):
+    with pytest.raises(
+        InputError, match=r"power_control=.* only the other terminals changed.* each terminal alone"
+    ):
+        call(Scenario(model="network", power_control=rule), 16)
+
+
+@pytest.mark.parametrize("model", ["paper", "consistent", "network"])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda d, h: 0.2 if d < 400 else 0,
+        lambda d, h: 0 if d < 100 else 0.2,
+        lambda d, h: 0.2 if h < 1e-10 else 0,
+    ],
+)
+def test_a_vectorised_rule_never_loses_its_fractions_in_silence(model, rule):
+    scenario = Scenario(model=model)
+    with pytest.raises(InputError, match=r"np.vectorize .* otypes=\[float\]"):
+        simulate(scenario, 64, power_rule=np.vectorize(rule))
+    assert simulate(scenario, 64, power_rule=np.vectorize(rule, otypes=[float])).uplink > 0
+
+
+RNG = np.random.default_rng(0)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        lambda d, h: 0.2 * RNG.random(d.shape),
+        lambda d, h: 0.2 * (RNG.random(d.shape) > 0.002),
+        lambda d, h: 0.2 * (RNG.random() > 0.5),
+        lambda d, h: 0.2 * np.random.default_rng(1).permutation(len(d)) / len(d),
+        lambda d, h: 0.2 * np.random.default_rng(d.view(np.uint64)).random(d.shape),
+        lambda d, h: RNG.integers(2, size=d.shape),
+        lambda d, h: np.where(d < 400, 1, 0),
+        np.vectorize(lambda d, h: 1 if d < 400 else 0),
+    ],
+)
+def test_random_rules_and_whole_watts_work(rule):
+    for _ in range(5):
+        assert samples(Scenario(), 64, power_rule=rule).downlink.rate.any()
+
+
+@pytest.mark.parametrize(
+    ("rule", "advice"),
+    [
+        (lambda d, h: {}["cap"], "KeyError: 'cap'$"),
+        (lambda d, h: 0.1 if d < 3 else 0, "np.where"),
+        (lambda d, h: math.sqrt(d), "np.where"),
+        (lambda d: d, "two arrays"),
+    ],
+)
+def test_a_rules_exception_gets_only_the_advice_that_fits(rule, advice):
+    with pytest.raises(InputError, match=advice):
+        simulate(Scenario(), 16, power_rule=rule)

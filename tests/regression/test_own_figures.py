@@ -115,3 +115,47 @@ def test_what_is_not_guarded_gets_a_warning(check):
 
 def test_only_the_files_own_figures_can_be_named(check):
     assert "choose from my rates (v1.2), 1" in check(FIGURES, "claims", "--update", code=2).stderr
+
+
+def cells(**keys):
+    scenario = {"model": "network", "users": 1, **keys}
+    return {"a": {"scenario": scenario, "sweep": {"rician_k": [0]}, "metrics": "downlink"}}
+
+
+def test_on_the_same_draws_half_a_standard_error_fails(check, few_layouts):
+    check(cells(), "--update")
+    assert "half a standard error, since the record shows" in check(cells()).stdout
+    (before,) = read_csv(FOLDER / "figa.csv")
+    check(cells(bs_power_dbm=30.3), "--update", "--baseline", "louder")
+    (after,) = read_csv("louder/figa.csv")
+    assert 0.5 < (float(after["mc"]) - float(before["mc"])) / float(before["mc_stderr"]) < 4
+    assert "over 0.5 standard errors" in check(cells(bs_power_dbm=30.3), code=1).stdout
+    check(cells(bs_power_dbm=30.01))
+
+    path = FOLDER / "figa.json"
+    record = json.loads(path.read_text("utf-8"))
+    versions = [{"versions": record["versions"] | {name: "0.1"}} for name in ("fdrepro", "numpy", "scipy")]
+    for change in (*versions, {"trials": 20_000}, {"seed": 1}, {"simulator": "plain"}, {"versions": 3}):
+        path.write_text(json.dumps(record | change))
+        assert (
+            "about five standard errors, since the record has another"
+            in check(cells(bs_power_dbm=30.3)).stdout
+        )
+    path.write_text(json.dumps(record | {"versions": record["versions"] | {"matplotlib": "0.1"}}))
+    check(cells(bs_power_dbm=30.3), code=1)
+    path.unlink()
+    assert "since there is no record" in check(cells(bs_power_dbm=30.3)).stdout
+
+
+def test_another_file_with_a_records_name_is_never_replaced(check):
+    FOLDER.mkdir()
+    (FOLDER / "fig1.json").write_text('{"mine": 1}')
+    assert f"move away '{FOLDER / 'fig1.json'}'" in check({"1": POWERS}, "--update", code=2).stderr
+    assert (FOLDER / "fig1.json").read_text() == '{"mine": 1}'
+
+
+def test_the_check_says_that_it_leaves_overlays_out(check, stored):
+    assert "overlay" not in check(FIGURES).stdout
+    panels = [{"metric": "downlink", "overlay": {"x": [1], "y": [3]}}]
+    said = check(FIGURES | {"my rates (v1.2)": RATES | {"panels": panels}}).stdout
+    assert "The overlays of fig-my rates (v1.2) are left out" in said

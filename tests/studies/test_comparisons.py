@@ -1,5 +1,6 @@
 """Values that a user compares: their one simulator, their ratios, and their plots."""
 
+import copy
 import json
 import pickle
 from pathlib import Path
@@ -138,3 +139,35 @@ def test_an_entry_that_the_user_adds_to_a_sweep_prints():
     result.analytic["mine"] = np.array([7.5, 8.5])
     result.analytic["best"] = 2
     assert "8.5" in repr(result) and "It also holds best" in repr(result)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [lambda mc: mc["uplink"].__itruediv__(np.array([1, 2.5])), lambda mc: mc.update(mine=mc["uplink"])],
+)
+def test_a_ratio_of_simulated_values_that_were_changed_is_refused(change):
+    result = fdrepro.sweep(Scenario(), {"users": [1, 2]}, trials=64)
+    change(result.mc)
+    with pytest.raises(InputError, match=r"was changed since.* take the ratios first"):
+        result.relative_to(users=1)
+
+
+def test_a_ratio_of_analytic_values_that_were_changed_follows_them():
+    result = fdrepro.sweep(Scenario(), {"users": [1, 2]})
+    result.analytic["uplink"][:] = [4, 1]
+    assert result.relative_to(users=1).analytic["uplink"].tolist() == [1, 0.25]
+
+
+def test_a_copy_of_a_sweep_never_takes_one_function_for_another():
+    rules = [lambda d, h: 0.1, lambda d, h: 0.001]
+    with pytest.warns(UserWarning, match="several functions have one name"):
+        result = fdrepro.sweep(Scenario(), {"power_control": rules}, "uplink", trials=64)
+    for copied in (copy.copy(result), copy.deepcopy(result)):
+        assert copied.relative_to(power_control=rules[1]).mc["uplink"][1] == 1
+    loaded = pickle.loads(pickle.dumps(result))
+    for rule in rules:
+        with pytest.raises(InputError, match=r"only by name.* '<lambda> 2'"):
+            loaded.relative_to(power_control=rule)
+    assert loaded.relative_to(power_control="<lambda> 2").mc["uplink"][1] == 1
+    alone = fdrepro.sweep(Scenario(), {"power_control": ["sia", rules[1]]}, "uplink", trials=64)
+    assert pickle.loads(pickle.dumps(alone)).relative_to(power_control=rules[1]).mc["uplink"][1] == 1

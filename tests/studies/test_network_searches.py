@@ -7,6 +7,7 @@ import pytest
 from helpers import SIGMAS, assert_errors_match_spread, assert_standard_normal
 
 from fdrepro import AccuracyWarning, Scenario, optimise_antennas, optimise_powers, point, solve, sweep
+from fdrepro.montecarlo.engine import simulator_of
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.studies import crossings
 from fdrepro.studies.roots import noisy_roots
@@ -142,3 +143,17 @@ def test_a_leap_beside_a_plateau_within_the_noise_is_found():
         return [Estimate(3 if x < 0.41 else -0.3 if x < 0.99 else -3, 0.1, 40) for x in xs]
 
     assert noisy_roots(steps, 0, SCAN, False).roots == pytest.approx([0.41], abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::fdrepro.AccuracyWarning")
+def test_every_round_of_a_search_has_one_simulator(monkeypatch, few_layouts):
+    """The first point of this range, alone, would go to the tuned simulator."""
+    simulators, simulate_all = set(), crossings.simulate_all
+
+    def watched(formulas, sampling, runner):
+        simulators.add(simulator_of(NETWORK, sampling.is_plain).NAME)
+        return simulate_all(formulas, sampling, runner)
+
+    monkeypatch.setattr(crossings, "simulate_all", watched)
+    found = solve(NETWORK.replace(users=1), "shadowing_db", "downlink", 1, (0, 2), trials=16)
+    assert simulators == {found._simulator} == {"plain"}

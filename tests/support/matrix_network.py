@@ -94,6 +94,7 @@ def layout_terms(rng, s, window_cells):
     to_terminal, to_station = (is_full * 10 ** (-db / 10) for db in (s.mt_to_mt_loss_db, s.bs_to_bs_loss_db))
     if is_full and s.precoder == "zf-sin":
         known_down = known_down - known_down @ pseudo_inverse(known_loop) @ known_loop
+    distortion, stream_watts = is_full * 10 ** (-s.rx_dynamic_range_db / 10), np.full((cells, users), stream)
     if s.precoder in ("zf-sin", "zf", "mr"):
         beams, filters = unit_beams(known_down, s.precoder), unit_beams(known_up, s.precoder)
     else:
@@ -108,11 +109,16 @@ def layout_terms(rng, s, window_cells):
             stream_watts=stream,
             noise_watts=noise,
             disturbance_watts=noise + unknown + from_stations,
+            distortion_share=distortion,
         )
-        beams, filters = (own_rzf if s.precoder == "rzf" else s.precoder)(station)
+        beams, filters, *own_watts = (own_rzf if s.precoder == "rzf" else s.precoder)(station)
+        (stream_watts,) = own_watts or [stream_watts]
         beams, filters = (
             m / np.linalg.norm(m, axis=1, keepdims=True) for m in (beams, filters.swapaxes(1, 2))
         )
+
+    beams = beams * np.sqrt(stream_watts / stream)[:, None]
+    far_beams = far * stream_watts.sum(axis=1).mean() / stream
 
     # Both are stations x beams x terminals.
     heard_down = stream * abs(down.reshape(cells, -1, tx) @ beams).swapaxes(1, 2) ** 2
@@ -127,13 +133,15 @@ def layout_terms(rng, s, window_cells):
     between_stations = np.repeat(between_stations, users, axis=1)
     terminal_si = 0 if has_two_sets else abs(rician(rng, s.rician_k, cells * users)) ** 2
     station_si = (abs(filters.swapaxes(1, 2) @ loop @ beams) ** 2).sum(axis=2).ravel()
+    at_antennas = (abs(loop @ beams) ** 2).sum(axis=2)
+    station_si += distortion * (abs(filters) ** 2 * at_antennas[..., None]).sum(axis=1).ravel()
     terms = {
         ("downlink", "signal"): heard_down.diagonal(),
-        ("downlink", "from_bs"): (heard_down * others).sum(axis=0) + stream * users * far,
+        ("downlink", "from_bs"): (heard_down * others).sum(axis=0) + stream * far_beams,
         ("downlink", "from_terminals"): to_terminal * (between_terminals @ watts.ravel() + far_terminals),
         ("downlink", "self_interference"): omega * watts.ravel() * terminal_si,
         ("uplink", "signal"): heard_up.diagonal(),
-        ("uplink", "from_bs"): to_station * stream * ((between_stations * crossed).sum(axis=0) + users * far),
+        ("uplink", "from_bs"): to_station * stream * ((between_stations * crossed).sum(axis=0) + far_beams),
         ("uplink", "from_terminals"): (heard_up * others).sum(axis=1) + far_terminals,
         ("uplink", "self_interference"): omega * stream * station_si,
     }

@@ -281,3 +281,37 @@ def test_a_terminal_gets_a_progress_bar(start):
     run.kill()
     os.close(screen)
     assert b"Computing" in shown
+
+
+USERS_SCRIPT = """
+import os, sys, fdrepro, helper
+from fdrepro.beamformers import zf_precoder, zf_receiver
+
+def mine(station):
+    open(os.path.join(HERE, f"ran-{os.getpid()}"), "w").close()
+    return helper.bent(zf_precoder(station.downlink)), zf_receiver(station.uplink)
+
+HERE, helper.POWER = os.getcwd(), 2
+scenario = fdrepro.Scenario(model="network", tx_antennas=4, rx_antennas=2, users=2)
+over = {"precoder": ["zf", mine, helper.theirs], "power_control": ["sia", lambda d, h: 0.1]}
+there, here = (fdrepro.sweep(scenario, over, trials=32, scheduler=s) for s in (sys.argv[1], None))
+assert all(there.mc[link].tobytes() == here.mc[link].tobytes() for link in there.mc)
+"""
+USERS_MODULE = """
+POWER = 1
+def bent(beams): return beams * abs(beams) ** POWER
+def theirs(station): return bent(station.downlink.conj().swapaxes(1, 2)), station.uplink.conj().swapaxes(1, 2)
+"""
+
+
+def test_a_cluster_runs_a_function_without_the_users_files(dask):
+    dask("scheduler")
+    worker = dask("worker")
+    folder = Path("elsewhere")
+    folder.mkdir()
+    (folder / "script.py").write_text(USERS_SCRIPT)
+    (folder / "helper.py").write_text(USERS_MODULE)
+    command = [sys.executable, "script.py", scheduler_address()]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert (folder / f"ran-{worker.pid}").exists()

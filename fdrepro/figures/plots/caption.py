@@ -21,7 +21,6 @@ from fdrepro.figures.plots.words import (
 from fdrepro.figures.specs.spec import Coordinates, Curve, FigureSpec, Overlay, Panel, break_even
 from fdrepro.figures.specs.wording import choice_phrase, equation_text, setting_text, value_text
 from fdrepro.figures.tables.table import Table
-from fdrepro.system.functions import functions_among
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
@@ -60,21 +59,12 @@ def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[s
             yield "That of the cell adds downlink and uplink."
     yield from _parameter_sentences(figure, _keys_read(tables))
     yield figure.source.conditions
-    yield model_sentence(tables, _MODEL_MEANINGS if figure.is_from_theorems and not has_own_rule else None)
-    yield from _function_sentences(figure)
+    meanings = _MODEL_MEANINGS if figure.is_from_theorems and not has_own_rule else None
+    yield model_sentence(tables, meanings, is_brief=False)
     yield method_sentences(tables, _simulation(sampling), "95-percent confidence bars")
     overlays = (_overlay_text(overlay) for panel, _ in shown for overlay in panel.overlays)
     if listed := "; ".join(dict.fromkeys(overlays)):
         yield f"Other data, drawn as given: {listed}."
-
-
-def _function_sentences(figure: FigureSpec) -> Iterator[str]:
-    """Say which curve has which of the user's functions, unless all have the same."""
-    for curve in figure.curves:
-        keys = {**figure.keys, **curve.keys}
-        own = [value for key, value in keys.items() if any(key in other.keys for other in figure.curves)]
-        if phrases := [safe_text(function.phrase) for function in functions_among(own)]:
-            yield f"The curve \u201c{curve_text(figure, curve)}\u201d has the user's {joined(phrases)}."
 
 
 def _overlay_text(overlay: Overlay) -> str:

@@ -11,7 +11,7 @@ from fdrepro.figures.plots.journal_figure import JournalFigure
 from fdrepro.figures.plots.legend import add_page_legend, add_panel_legend, label_level
 from fdrepro.figures.plots.looks import ERROR_BAR_WIDTH, ERROR_CAP_RADIUS, REFERENCE_LINE, line_keywords
 from fdrepro.figures.plots.maps import draw_map, label_contours
-from fdrepro.figures.plots.scales import Names, apply_scale, names_along_x
+from fdrepro.figures.plots.scales import apply_scale, slanted_depth
 from fdrepro.figures.plots.style import SMALL, add_note, new_figure, scaled
 from fdrepro.figures.plots.words import wrapped
 from fdrepro.figures.specs.style_keys import FONT_SIZE, ONE_COLUMN, TWO_COLUMNS
@@ -31,23 +31,19 @@ def _draw(canvas: Canvas, page: Page) -> None:
     row_height = _ROW_HEIGHTS[page.columns] * math.sqrt(stretch)
     grid = canvas.add_gridspec(rows, page.columns)
     panels = [canvas.add_subplot(grid[index]) for index in range(len(page.charts))]
-    names = [names_along_x(chart.x, _frame_width(chart, page), page.font_size) for chart in page.charts]
-    for axes, chart, own in zip(panels, page.charts, names, strict=True):
-        _draw_chart(axes, chart, page, row_height, own)
-    row_height += max(own.depth for own in names)  # the page grows, so that slanted names cost no panel
+    for axes, chart in zip(panels, page.charts, strict=True):
+        _draw_chart(axes, chart, page, row_height)
+    row_height += max(map(slanted_depth, panels))  # the page grows, so that long names cost no panel its size
     note = add_note(canvas, page.note, page.width, page.font_size)
     height = rows * row_height + add_page_legend(canvas, page, rows * row_height, note) + note
     canvas.set_size_inches(page.width, round(height, 2))
 
 
-def _frame_width(chart: Chart, page: Page) -> float:
-    """Estimate the inches that the ticks, labels and colour bar leave of a panel."""
-    return max(0.5, page.width / page.columns - page.font_size * (0.13 if chart.surface else 0.06))
-
-
-def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float, names: Names) -> None:
+def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float) -> None:
     size = page.font_size
-    width, height = _frame_width(chart, page), max(0.8, row_height - size * 0.05)
+    # This estimates the frame's size in inches, from what the ticks, labels and title leave of the panel.
+    width = max(0.5, page.width / page.columns - size * (0.13 if chart.surface else 0.06))
+    height = max(0.8, row_height - size * 0.05)
     contours = draw_map(axes, chart, wrapped(chart.surface.label, height, size)) if chart.surface else []
     for trace in chart.traces:
         _draw_trace(axes, trace)
@@ -55,8 +51,8 @@ def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float, names: 
         axes.grid(True)
         if chart.level is not None:
             axes.axhline(chart.level, **line_keywords(REFERENCE_LINE), zorder=1.8)
-    apply_scale(axes, "x", chart.x, names)
-    apply_scale(axes, "y", chart.y)
+    apply_scale(axes, "x", chart.x, width)
+    apply_scale(axes, "y", chart.y, height)
     axes.tick_params(labelsize=size)
     axes.set_xlabel(wrapped(chart.x.label, width + size * 0.06, size))
     axes.set_ylabel(wrapped(chart.y.label, height, size))

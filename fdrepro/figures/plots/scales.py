@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Literal
 
+import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis, YAxis
 
 from fdrepro.arrays import Array
 from fdrepro.figures.plots.description import Scale
@@ -18,9 +20,9 @@ from fdrepro.figures.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
 _LETTERS_ACROSS = 45  # about this many fit under a panel
-_SLANTS = (30, 60, 90)  # in degrees, of names that do not fit side by side
-_NAME_WIDTH = 11  # in units of the font size, at which a name is wrapped
-_LINE_HEIGHT = 1.25  # likewise
+_SLANT = 30  # in degrees, of names that do not fit side by side
+_NAME_WIDTH = 10  # in units of the font size, at which a name is wrapped
+_LINE_HEIGHT = 1.5  # likewise
 
 
 def positions(axis: Axis, values: Sequence[Value]) -> Array:
@@ -51,49 +53,46 @@ def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
     return Scale(parameter.axis_label, ticks=texts)
 
 
-class Names(NamedTuple):
-    """Says how an axis's names are set. `depth` is the room that they need beyond one line, in inches."""
-
-    texts: list[str]
-    slant: int = 0
-    depth: float = 0.0
-
-
-def names_along_x(x: Scale, inches: float, font_size: float) -> Names:
-    """Set names side by side if they fit. Otherwise wrap them, and slant them as far as keeps them apart."""
-    texts = list(x.ticks.values())
-    if len(texts) * max(map(len, texts), default=0) <= _LETTERS_ACROSS:
-        return Names(texts)
-    spacing = inches * 72 / font_size / len(texts)  # between two ticks, in units of the font size
+def _set_names(axis: XAxis | YAxis, scale: Scale, inches: float) -> None:
+    """Name the ticks. Long names along x are wrapped and slanted, or stand upright if they would collide."""
+    places, texts = list(scale.ticks), list(scale.ticks.values())
     short = [_wrapped_name(text) for text in texts]
-    for slant, names in (*((slant, short) for slant in _SLANTS), (90, texts)):
-        height = _LINE_HEIGHT * max(name.count("\n") + 1 for name in names)
-        width = max(text_width(line) for name in names for line in name.split("\n"))
-        sine, cosine = math.sin(math.radians(slant)), math.cos(math.radians(slant))
-        if height <= spacing * sine:
-            break
-    return Names(names, slant, (width * sine + height * cosine - _LINE_HEIGHT) * font_size / 72)
+    if isinstance(axis, YAxis) or len(texts) * max(map(len, texts)) <= _LETTERS_ACROSS:
+        axis.set_ticks(places, short if isinstance(axis, YAxis) else texts)
+        return
+    lines = max(name.count("\n") + 1 for name in short)
+    room = (
+        inches * 72 / len(texts) / (_LINE_HEIGHT * mpl.rcParams["font.size"])
+    )  # in lines, between two ticks
+    slant, anchor = (_SLANT, "top") if lines <= room * math.sin(math.radians(_SLANT)) else (90, "center")
+    axis.set_ticks(places, short if lines <= room else texts)
+    for label in axis.get_ticklabels():
+        label.set(rotation=slant, ha="right", va=anchor, rotation_mode="anchor")
 
 
 def _wrapped_name(name: str) -> str:
-    """Wrap a name at its spaces, and in a function's name also after an underscore or a bracket."""
+    """Wrap a name after a space, an underscore or a bracket, and a very long word anywhere."""
     lines = [""]
-    for part in [name] if "$" in name else re.split("(?<=[ _(])", name):
+    for part in [name] if "$" in name else re.findall("[^ _(]{1,20}[ _(]*|[ _(]+", name):
         if lines[-1] and text_width(lines[-1] + part) > _NAME_WIDTH:
             lines.append("")
         lines[-1] += part
     return "\n".join(line.rstrip() for line in lines)
 
 
-def apply_scale(axes: Axes, which: str, scale: Scale, names: Names | None = None) -> None:
-    """Set up the "x" or "y" axis, once the data are drawn."""
-    axis = {"x": axes.xaxis, "y": axes.yaxis}[which]
+def slanted_depth(axes: Axes) -> float:
+    """Return the inches that slanted names take below a panel, beyond those of a line of numbers."""
+    if not axes.xaxis.get_major_ticks(1)[0].label1.get_rotation():
+        return 0.0
+    depth = max(label.get_window_extent().height for label in axes.get_xticklabels())
+    return float(depth / axes.figure.dpi - mpl.rcParams["font.size"] / 72)
+
+
+def apply_scale(axes: Axes, which: str, scale: Scale, inches: float = 3.0) -> None:
+    """Set up the "x" or "y" axis, which is about this long, once the data are drawn."""
+    axis = axes.xaxis if which == "x" else axes.yaxis
     if scale.ticks:
-        names = names or Names([_wrapped_name(text) for text in scale.ticks.values()])
-        axis.set_ticks(list(scale.ticks), names.texts)
-        for label in axis.get_ticklabels() if names.slant else ():
-            middle = "center" if names.slant > 45 else "top"
-            label.set(rotation=names.slant, ha="right", va=middle, rotation_mode="anchor")
+        _set_names(axis, scale, inches)
     elif scale.is_log:
         axes.set(**{f"{which}scale": "log"})
     else:

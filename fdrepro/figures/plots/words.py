@@ -14,6 +14,7 @@ from fdrepro.figures.specs.spec import ONLY_CURVE, Curve, FigureSpec, Panel, Ser
 from fdrepro.figures.specs.wording import one_line, setting_text
 from fdrepro.figures.tables.table import Table, best_row
 from fdrepro.system.conditions import NO_SI_ANYWHERE, SI_NULLED, TERMINAL_WITHOUT_SI
+from fdrepro.system.functions import OwnFunction
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.scenario import Scenario
@@ -111,7 +112,9 @@ def models_of(tables: Sequence[Table]) -> list[str]:
     return list(curves_by_model(tables))
 
 
-def model_sentence(tables: Sequence[Table], meanings: Mapping[str, str] | None = None) -> str:
+def model_sentence(
+    tables: Sequence[Table], meanings: Mapping[str, str] | None = None, is_brief: bool = True
+) -> str:
     """Name the models that are drawn. If there are several and the legend does not say, name their curves."""
     figure = tables[0].figure
     drawn = {label for panel in figure.panels for label in panel.curves}
@@ -128,11 +131,20 @@ def model_sentence(tables: Sequence[Table], meanings: Mapping[str, str] | None =
         if names_curves:
             part += " for " + joined([f"\u201c{text}\u201d" for text in own])
         parts.append(part)
-    phrases = [safe_text(function.phrase) for function in figure.functions]
-    if len(phrases) > 2:  # the ticks, the legend or the caption name them
+    phrases = [_function_phrase(figure, function) for function in figure.functions]
+    if is_brief and len(phrases) > 2:
         phrases = ["own functions"]
     rule = f", with the user's {joined(phrases)}" if phrases else ""
     return f"{'Models' if len(parts) > 1 else 'Model'}: {('; ' if names_curves else ', ').join(parts)}{rule}."
+
+
+def _function_phrase(figure: FigureSpec, function: OwnFunction) -> str:
+    """Name a function, and its curves unless all have it or their legends say so."""
+    curves = [c for c in figure.curves if {**figure.keys, **c.keys}.get(function.key) == function]
+    texts, phrase = dict.fromkeys(curve_text(figure, curve) for curve in curves), safe_text(function.phrase)
+    if len(curves) in (0, len(figure.curves)) or list(texts) == [safe_text(function)]:
+        return phrase
+    return f"{phrase} for " + joined([f"\u201c{text}\u201d" for text in texts])
 
 
 def method_sentences(tables: Sequence[Table], simulation: str, bars: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from helpers import LINK_METRICS, SIGMAS, assert_errors_match_spread, simulated_point
 from matrix_network import layout_means
-from schemes import null_behind_the_filters, own_mr, own_zf, own_zf_sin
+from schemes import more_for_the_weak, null_behind_the_filters, own_mr, own_zf, own_zf_sin
 
 from fdrepro import Scenario
 from fdrepro.montecarlo.network import layouts, window
@@ -116,8 +116,10 @@ LOADED = {"precoder": "rzf", "tx_antennas": 3, "rx_antennas": 3}
         {**LOADED, "duplex": "half", "bs_density_per_km2": 0.2},
         {**LOADED, "pilot_reuse": 1, "shadowing_db": 6, "bs_to_bs_loss_db": 20, "si_attenuation_db": -110},
         {"precoder": null_behind_the_filters, "pilot_reuse": 2, "terminal_duplex": "half", **LEAKY},
+        {"precoder": null_behind_the_filters, "rx_dynamic_range_db": 20},
+        {"precoder": more_for_the_weak, "path_loss_exponent": 2.4, "pilot_reuse": 1, **LEAKY},
     ],
-    ids=["rzf, noise", "rzf, pilots", "a function"],
+    ids=["rzf, noise", "rzf, pilots", "a function", "distortion", "own powers"],
 )
 def test_a_scheme_agrees_with_real_matrices(keys):
     scenario = SMALL.replace(**keys)

@@ -1,0 +1,140 @@
+"""`save` and `check`, on a sweep and on a figure."""
+
+import json
+import pickle
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import read_csv
+from schemes import own_mr, own_zf
+from scipy import io
+
+import fdrepro
+from fdrepro import InputError, Scenario
+from fdrepro.figures.files.exports import FORMATS
+
+SMALL = Scenario(model="network", tx_antennas=6, rx_antennas=3, users=2)
+pytestmark = pytest.mark.usefixtures("few_layouts", "cli")
+
+
+def weaker(station, share=1.0):
+    return *own_zf(station), np.full(station.terminal_watts.shape, share * station.stream_watts)
+
+
+def named(function, name):
+    function = partial(function)
+    function.__name__ = name
+    return function
+
+
+@pytest.mark.parametrize(
+    ("scenario", "trials", "curves"),
+    [(SMALL, 64, "users"), (Scenario(), 64, None), (Scenario(), None, "users")],
+)
+def test_a_saved_sweep_holds_its_values_and_its_record_repeats_them(cli, scenario, trials, curves):
+    result = fdrepro.sweep(scenario, {"rician_k": [3, 0], "users": [2, 1]}, "downlink", trials=trials, seed=5)
+    *_, table, record = pickle.loads(pickle.dumps(result)).save("first", "dat", "mine", curves)
+    column = "mc" if trials else "analytic"
+    values = sorted(getattr(result, column)["downlink"].ravel())
+    assert sorted(float(row[column]) for row in read_csv(table)) == pytest.approx(values, rel=1e-9)
+    cli("rerun", record, "--out", "again", "--format", "dat")
+    assert Path("again/mine.csv").read_bytes() == table.read_bytes()
+    assert result.check("again", "mine", curves) is None
+
+
+@pytest.mark.parametrize("curves", [None, "users"])
+def test_every_file_of_a_relative_sweep_says_so(cli, curves):
+    over = {"users": [1, 2], "precoder": ["zf-sin", "mr"]}
+    ratios = fdrepro.sweep(SMALL, over, "downlink", trials=64).relative_to(precoder="zf-sin")
+    paths = {path.suffix[1:]: path for path in ratios.save("paper", FORMATS, curves=curves)}
+    for suffix in ("csv", "json", "dat", "tex", "mat", "svg"):
+        assert b"ratio to ZF-SIN" in paths[suffix].read_bytes(), suffix
+    assert "ratios to those of ZF-SIN" in cli("rerun", paths["json"], code=2).stderr
+    ratios.check("paper", curves=curves)
+    with pytest.raises(AssertionError, match="missing now"):
+        fdrepro.sweep(SMALL, over, "downlink", trials=64).check("paper", curves=curves)
+
+
+@pytest.mark.parametrize("name", ["uplink", "1 / cost", "=A1"])
+def test_what_the_user_changed_or_added_is_saved_and_never_repeated(cli, name):
+    result = fdrepro.sweep(Scenario(), {"users": [1, 2]})
+    result.analytic[name] = np.array([7.5, 8.5])
+    mat, *_, record = result.save("paper", "mat,tex")
+    assert [7.5, 8.5] in [
+        np.ravel(values).tolist() for key, values in io.loadmat(mat).items() if key[0].isalpha()
+    ]
+    assert ",=" not in Path("paper/sweep.csv").read_text()
+    assert "changed in Python" in cli("rerun", record, code=2).stderr
+
+
+@pytest.mark.parametrize("name", ["my scheme", "two\nlines", "a\r\\input{x}", "$5 für Ω", "k=3"])
+@pytest.mark.parametrize("curves", [None, "users"])
+def test_a_functions_name_is_text_in_every_file(name, curves):
+    over = {"precoder": ["zf", named(own_mr, name)], **({"users": [1, 2]} if curves else {})}
+    result = fdrepro.sweep(SMALL, over, "downlink", trials=4).relative_to(precoder=name)
+    mat, dat, tex, *_ = result.save("paper", "mat,dat,tex", curves=curves)
+    expected = " ".join(name.split()).encode("ascii", "backslashreplace").decode()
+    assert [cell.item() for cell in io.loadmat(mat)["precoder"].ravel()] == ["zf", expected]
+    assert np.loadtxt(dat)[:, 0].tolist() == [1, 2]
+    source = tex.read_bytes().decode()
+    assert "\r" not in source and "\nlines" not in source and r"\input{x}" not in source
+    assert "% x = 1 stands for" in source
+    result.check("paper", curves=curves)
+
+
+@pytest.mark.parametrize("count", [1, 3, 9])
+@pytest.mark.parametrize("name", ["softnull(k={}, regulariser=0.001, iterations=20)", "x" * 60 + "{}"])
+def test_long_names_leave_the_panel_its_size_and_its_labels(count, name):
+    def drawn(precoders):
+        result = fdrepro.sweep(SMALL, {"precoder": precoders}, "downlink", trials=2)
+        canvas = result.relative_to(precoder="zf").plot()
+        canvas.draw_without_rendering()
+        return canvas, canvas.axes[0]
+
+    canvas, axes = drawn([*(named(own_mr, name.format(k)) for k in range(count)), "zf"])
+    _, usual = drawn(["zf", "mr"])
+    assert {label.get_rotation() for label in usual.get_xticklabels()} == {0}
+    assert all(axes.bbox.size > (0.75, 0.9) * usual.bbox.size)
+    for text in (axes.yaxis.label, axes.xaxis.label, *axes.get_xticklabels()):
+        assert canvas.bbox.count_contains(text.get_window_extent().corners()) == 4, text
+
+
+def as_sweep(precoder, **options):
+    return fdrepro.sweep(
+        SMALL.replace(precoder=precoder), {"rician_k": [0]}, "downlink", trials=1024, **options
+    )
+
+
+def as_figure(precoder, **options):
+    scenario = SMALL.replace(precoder=precoder).as_dict()
+    del scenario["rician_k"]
+    entry = {"scenario": scenario, "sweep": {"rician_k": [0]}, "metrics": "downlink"}
+    return fdrepro.figure("a", entry, trials=1024, stem="sweep", **options)
+
+
+@pytest.mark.parametrize("make", [as_sweep, as_figure])
+def test_check_catches_a_small_change_on_the_same_draws_and_passes_other_draws(make, monkeypatch):
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 32)
+    result, worse = make(weaker), make(partial(weaker, share=0.85))
+    with pytest.raises(InputError, match=r"no paper.sweep.csv .* `save`"):
+        result.check("paper")
+    assert not Path("paper").exists()
+    result.save("paper", [])
+    assert result.check("paper") is None
+    with pytest.raises(AssertionError, match=r"(?s)half a standard error.*downlink +mc moved"):
+        worse.check("paper")
+    make(weaker, seed=1).check("paper")
+    record = Path("paper/sweep.json")
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"versions": {}}))
+    worse.check("paper")
+    with pytest.raises(
+        AssertionError, match="about five standard errors, since the record has another version"
+    ):
+        make(partial(weaker, share=0.1)).check("paper")
+
+
+def test_a_stem_cannot_leave_its_folder():
+    with pytest.raises(InputError, match="cannot be part of a file name"):
+        fdrepro.sweep(Scenario(), {"users": [1]}).save("paper", "dat", "../out")
