@@ -5,6 +5,8 @@ import io
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -17,15 +19,19 @@ DOCS = Path(__file__).parent
 RECIPES = dict(
     re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", (DOCS / "recipes.md").read_text("utf-8"), re.M | re.S)
 )
-# This picture is a page that LaTeX has set, so it is not drawn here.
-TYPESET = "manuscript.png"
 
 
 def output_of(command):
     program, *words = shlex.split(command, comments=True)
-    done = CliRunner().invoke({"fdrepro": main}[program], words, catch_exceptions=False)
-    if done.exit_code or done.stderr:
-        raise RuntimeError(f"{command} said: {done.stderr}")
+    if program == "fdrepro":
+        done = CliRunner().invoke(main, words, catch_exceptions=False)
+        code = done.exit_code
+    else:
+        start = {"python": [sys.executable], "pytest": [sys.executable, "-m", "pytest"]}[program]
+        done = subprocess.run([*start, *words], capture_output=True, text=True, timeout=600)
+        code = done.returncode
+    if code or done.stderr:
+        raise RuntimeError(f"{command} said: {done.stdout}{done.stderr}")
     return done.stdout
 
 
@@ -44,7 +50,7 @@ def run(recipe, folder):
             elif language == "sh":
                 for line in text.replace("\\\n", "").splitlines():
                     print(output_of(line), end="")
-    names = [name for name in re.findall(r"\]\(pictures/(.*?)\)", recipe) if name != TYPESET]
+    names = re.findall(r"\]\(pictures/(.*?)\)", recipe)
     return printed.getvalue(), [next(folder.rglob(name)) for name in names]
 
 

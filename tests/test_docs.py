@@ -11,7 +11,7 @@ import run_recipes
 import surface
 import yaml
 from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened, simulated_point
-from schemes import null_behind_the_filters
+from schemes import null_behind_the_filters, own_zf_sin
 
 import fdrepro
 from fdrepro import beamformers, closed_forms
@@ -185,13 +185,28 @@ def test_the_recipes_si_above_the_noise_is_the_programs(macro_cell):
     assert abs(macro_cell.si_null_depth_db - omega + more - needed) < allowed
 
 
-def test_the_recipes_precoder_gains_what_the_recipe_says():
-    (percent,) = stated("the downlink is # % above ZF-SIN")
-    over = {"precoder": ["zf-sin", null_behind_the_filters]}
-    swept = fdrepro.sweep(fdrepro.Scenario(model="network"), over, "downlink", trials=2048)
-    ratios = swept.relative_to(precoder="zf-sin")
-    allowed = 0.005 + SIGMAS * ratios.mc_stderr["downlink"][1]
-    assert abs(ratios.mc["downlink"][1] - 1 - percent / 100) < allowed
+def test_the_recipes_precoder_gains_and_loses_what_the_recipe_says():
+    above, weak, below, strong = stated("is # % above ZF-SIN's at \u03a9 = # dB, but # % below at # dB")
+    (crossing,) = stated("the ranking reverses at \u03a9 = # dB")
+    scenario = fdrepro.Scenario(model="network", terminal_duplex="half")
+    over = {
+        "precoder": ["zf-sin", null_behind_the_filters],
+        "rx_dynamic_range_db": [60, 70],
+        "si_attenuation_db": [weak, strong, crossing, crossing + 10],
+    }
+    ratios = fdrepro.sweep(scenario, over, "throughput", trials=2048).relative_to(precoder="zf-sin")
+    expected = {(0, 0): 1 + above / 100, (0, 1): 1 - below / 100, (0, 2): 1, (1, 3): 1}
+    for place, ratio in expected.items():
+        allowed = 0.005 + SIGMAS * ratios.mc_stderr["throughput"][1][place]
+        assert abs(ratios.mc["throughput"][1][place] - ratio) < allowed, place
+
+
+def test_a_reference_that_is_a_function_sharpens_the_uplinks_ratio():
+    scenario = fdrepro.Scenario(model="network", terminal_duplex="half", rx_dynamic_range_db=60)
+    over = {"precoder": ["zf-sin", own_zf_sin, null_behind_the_filters]}
+    rates = fdrepro.sweep(scenario, over, "uplink", trials=2048)
+    built_in, own = (rates.relative_to(precoder=p).mc_stderr["uplink"][2] for p in over["precoder"][:2])
+    assert 5 < built_in / own < 20  # an error from 32 replicates is known to about 13 %
 
 
 def test_the_manual_names_every_key_command_and_function():
