@@ -98,6 +98,12 @@ def told_apart(values: Iterable[Item]) -> list[Item | OwnFunction]:
     ]
 
 
+def named_as(values: Iterable[Item], known: Iterable[object]) -> tuple[Item | OwnFunction, ...]:
+    """Return the values, with each function under the name that it has among the `known` ones."""
+    names = {_identity(function.function): function for function in functions_among(known)}
+    return tuple(names.get(_identity(v.function), v) if isinstance(v, OwnFunction) else v for v in values)
+
+
 def former_names(values: Iterable[object], choices: Collection[str]) -> dict[str, str]:
     """Return the present name of each function among a key's values, under the name that 1.4.0 gave it."""
     functions = functions_among(values)

@@ -83,6 +83,15 @@ def test_the_lambdas_of_two_curves_are_told_apart():
     assert "<lambda> 2 for “b”" in result.caption
 
 
+def test_a_cut_at_the_second_of_two_lambdas_has_its_name():
+    rules = [lambda d, h: 0.1, lambda d, h: 0.2]
+    panels = [{"metric": "uplink", "cuts": {"power_control": rules[1]}}]
+    entry = {"scenario": SMALL, "sweep": {**OMEGA, "power_control": rules}, "panels": panels}
+    with pytest.warns(UserWarning, match="several functions have one name"):
+        result = fdrepro.figure("a", entry | {"markers": {"power_control": rules[1]}}, trials=4)
+    assert result.table["power_control"].tolist() == ["<lambda> 2"] * 2
+
+
 def nested():
     entry = {}
     entry["a"] = entry

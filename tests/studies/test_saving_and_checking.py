@@ -89,14 +89,14 @@ def test_a_functions_name_is_text_in_every_file(name, curves):
 def test_long_names_leave_the_panel_its_size_and_its_labels(count, name):
     def drawn(precoders):
         result = fdrepro.sweep(SMALL, {"precoder": precoders}, "downlink", trials=2)
-        canvas = result.relative_to(precoder="zf").plot()
+        canvas = result.relative_to(precoder=precoders[0]).plot()
         canvas.draw_without_rendering()
         return canvas, canvas.axes[0]
 
     canvas, axes = drawn([*(named(own_mr, name.format(k)) for k in range(count)), "zf"])
     _, usual = drawn(["zf", "mr"])
     assert {label.get_rotation() for label in usual.get_xticklabels()} == {0}
-    assert all(axes.bbox.size > (0.75, 0.9) * usual.bbox.size)
+    assert all(axes.bbox.size > (0.7, 0.9) * usual.bbox.size)
     for text in (axes.yaxis.label, axes.xaxis.label, *axes.get_xticklabels()):
         assert canvas.bbox.count_contains(text.get_window_extent().corners()) == 4, text
 

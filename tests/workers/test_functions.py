@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+import fdrepro
+from fdrepro.workers import blas
+
 # The SVD's last digits depend on the number of threads. `jobs` comes first, so that it meets what a test did.
 SCRIPT = """
 import os, pathlib, traceback, warnings
@@ -104,7 +107,13 @@ def test_a_functions_own_exception_keeps_its_type_and_its_traceback(script):
     assert run.stderr.count("Traceback") == 1 and "UserWarning" not in run.stderr
 
 
-def test_the_users_threads_are_theirs_again_afterwards(script):
-    threads = "[get() for get, _ in __import__('fdrepro.workers.blas', fromlist='_')._controls()]"
-    run = script(f"before = {threads}; compare(); print(before == {threads})")
-    assert run.stdout.split()[-1] == "True"
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems' wheels need not have OpenBLAS")
+def test_a_function_has_one_thread_and_the_users_threads_are_theirs_again_afterwards():
+    (get, put), *_ = blas._controls()
+    before, seen = get(), []
+    put(2)
+    try:
+        fdrepro.simulate(fdrepro.Scenario(), 16, power_rule=lambda d, h: seen.append(get()) or 0.1)
+        assert (seen[-1], get()) == (1, 2)
+    finally:
+        put(before)

@@ -54,6 +54,8 @@ def _draw_chart(axes: Axes, chart: Chart, page: Page, row_height: float) -> None
     apply_scale(axes, "x", chart.x, width)
     apply_scale(axes, "y", chart.y, height)
     axes.tick_params(labelsize=size)
+    if slanted_depth(axes):
+        height *= 0.85  # matplotlib leaves more room below slanted names than they take
     axes.set_xlabel(wrapped(chart.x.label, width + size * 0.06, size))
     axes.set_ylabel(wrapped(chart.y.label, height, size))
     axes.set_title(wrapped(chart.title, width + size * 0.08 if chart.surface else width, size))

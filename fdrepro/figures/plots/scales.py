@@ -1,7 +1,6 @@
 """Decides where values sit on a plot's axes, and how the axes are marked."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import Literal
 
@@ -13,16 +12,16 @@ from matplotlib.axis import XAxis, YAxis
 
 from fdrepro.arrays import Array
 from fdrepro.figures.plots.description import Scale
-from fdrepro.figures.plots.words import safe_text, text_width
+from fdrepro.figures.plots.words import safe_text, wrapped
 from fdrepro.figures.specs.spec import Axis
-from fdrepro.figures.specs.style_keys import Limits
+from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits
 from fdrepro.figures.specs.wording import value_text
 from fdrepro.system.parameters import Parameter, Value
 
 _LETTERS_ACROSS = 45  # about this many fit under a panel
 _SLANT = 30  # in degrees, of names that do not fit side by side
-_NAME_WIDTH = 10  # in units of the font size, at which a name is wrapped
-_LINE_HEIGHT = 1.5  # likewise
+_NAME_INCHES = 1.1  # at which a name is wrapped, at the default font size
+_LINE_HEIGHT = 1.5  # in units of the font size
 
 
 def positions(axis: Axis, values: Sequence[Value]) -> Array:
@@ -56,7 +55,7 @@ def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
 def _set_names(axis: XAxis | YAxis, scale: Scale, inches: float) -> None:
     """Name the ticks. Long names along x are wrapped and slanted, or stand upright if they would collide."""
     places, texts = list(scale.ticks), list(scale.ticks.values())
-    short = [_wrapped_name(text) for text in texts]
+    short = [wrapped(text, _NAME_INCHES, FONT_SIZE) for text in texts]
     if isinstance(axis, YAxis) or len(texts) * max(map(len, texts)) <= _LETTERS_ACROSS:
         axis.set_ticks(places, short if isinstance(axis, YAxis) else texts)
         return
@@ -68,16 +67,6 @@ def _set_names(axis: XAxis | YAxis, scale: Scale, inches: float) -> None:
     axis.set_ticks(places, short if lines <= room else texts)
     for label in axis.get_ticklabels():
         label.set(rotation=slant, ha="right", va=anchor, rotation_mode="anchor")
-
-
-def _wrapped_name(name: str) -> str:
-    """Wrap a name after a space, an underscore or a bracket, and a very long word anywhere."""
-    lines = [""]
-    for part in [name] if "$" in name else re.findall("[^ _(]{1,20}[ _(]*|[ _(]+", name):
-        if lines[-1] and text_width(lines[-1] + part) > _NAME_WIDTH:
-            lines.append("")
-        lines[-1] += part
-    return "\n".join(line.rstrip() for line in lines)
 
 
 def slanted_depth(axes: Axes) -> float:

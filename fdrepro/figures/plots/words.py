@@ -28,6 +28,8 @@ _LETTER_WIDTH = 0.44  # of an average letter, in units of the font size
 _WIDE = "\u2e80-\ud7af\uf900-\ufaff\uff00-\uff60"
 _WIDE_PUNCTUATION = "\u3001\u3002\uff09\uff0c\uff1a\uff1b"  # a line must not start with these
 _WORD = re.compile(rf"[{_WIDE}][{_WIDE_PUNCTUATION}]* *|(?:\\\$|\$.*?(?<!\\)\$| = |[^\s{_WIDE}])+ *")
+# A word that is longer than a line, as a function's name may be, breaks after one of these.
+_PART_OF_A_NAME = re.compile("[^_(]{1,20}[ _(]*|[_(]+")
 _KEEPING_SI_AWAY = (SI_NULLED, TERMINAL_WITHOUT_SI, NO_SI_ANYWHERE)
 # In full duplex, each link has only one way to be free of SI.
 _WHY_FLAT = {
@@ -201,15 +203,21 @@ def _parses(formula: str) -> bool:
 
 def wrapped(text: str, inches: float, font_size: float) -> str:
     """Break safe text into lines about `inches` long, but never inside a formula or at an equals sign."""
+
+    def is_too_long(line: str) -> bool:
+        return _width(line.rstrip()) * font_size > inches * 72
+
     lines = [""]
     for word in _WORD.findall(text):
-        if lines[-1] and text_width(lines[-1] + word.rstrip()) * font_size > inches * 72:
-            lines.append("")
-        lines[-1] += word
+        is_long_name = is_too_long(word) and not re.search(r"\$| = ", word)
+        for part in _PART_OF_A_NAME.findall(word) if is_long_name else [word]:
+            if lines[-1] and is_too_long(lines[-1] + part):
+                lines.append("")
+            lines[-1] += part
     return "\n".join(line.rstrip() for line in lines)
 
 
-def text_width(text: str) -> float:
+def _width(text: str) -> float:
     """Estimate a line's width in units of the font size. A command such as \\beta counts as one letter."""
     shown = re.sub(r"[$_^{}]", "", re.sub(r"\\[A-Za-z]+", "x", text))
     wide = len(re.findall(f"[{_WIDE}]", shown))

@@ -27,6 +27,7 @@ from fdrepro.parsing.files import read_text
 from fdrepro.parsing.numbers import read_count
 from fdrepro.parsing.ranges import MAX_POINTS
 from fdrepro.parsing.tree import Node, read_yaml
+from fdrepro.system.functions import named_as
 from fdrepro.system.parameters import Value
 from fdrepro.system.scenario import DEFAULTS, read_keys, spell_key
 from fdrepro.system.values import ordered, read_values
@@ -250,6 +251,6 @@ def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[A
     else:
         entries = node.mapping("markers", lambda name: choose(name, by_key, "swept key"))
     for key, entry in entries.items():
-        markers, _ = read_values(entry, key, source.axes[key])
+        markers = named_as(read_values(entry, key, source.axes[key])[0], by_key[key].values)
         by_key[key] = replace(by_key[key], values=ordered((*by_key[key].values, *markers)), markers=markers)
     return tuple(by_key.values())

@@ -10,6 +10,7 @@ from fdrepro.figures.specs.spec import Axis, Curve, Panel, break_even
 from fdrepro.figures.specs.style_keys import Limits, read_limits, read_title
 from fdrepro.parsing.numbers import read_finite
 from fdrepro.parsing.tree import Node
+from fdrepro.system.functions import named_as
 from fdrepro.system.values import read_values
 
 _KEYS = (
@@ -72,6 +73,7 @@ def read_panel(
         node.refuse("a map shows one curve; name it under `curves`, or give `cuts`")
     cut_key = next(iter(cuts), "")
     values = read_values(cuts[cut_key], cut_key, source.axes[cut_key])[0] if cuts else ()
+    values = named_as(values, (value for axis in axes for value in axis.values))
     if len(values) > MAX_CUTS:
         parts["cuts"].refuse(f"cuts: more than the limit of {MAX_CUTS}")
     panel = Panel(
