@@ -180,6 +180,8 @@ def _matrix(values: ArrayLike, name: str) -> Array:
 
 
 def _downlink_matrices(channel: ArrayLike, si_channel: ArrayLike) -> tuple[Array, Array]:
+    if si_channel is None:
+        raise InputError("si_channel is None, as `Station.si` is in half duplex; use zf_precoder there")
     users, si = _matrix(channel, "channel"), _matrix(si_channel, "si_channel")
     if users.shape[-1] != si.shape[-1]:
         raise InputError(f"channel and si_channel need N_t columns each, not {users.shape} and {si.shape}")

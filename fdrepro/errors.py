@@ -30,6 +30,8 @@ def located(place: str) -> Iterator[None]:
     except InputError as error:
         # The traceback and the cause are kept, since they may lead into a user's own function.
         placed = type(error)(f"{place}: {error}" if place else str(error))
+        for note in getattr(error, "__notes__", ()):
+            placed.add_note(note)
         raise placed.with_traceback(error.__traceback__) from error.__cause__
 
 

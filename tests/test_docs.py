@@ -201,6 +201,15 @@ def test_the_recipes_precoder_gains_and_loses_what_the_recipe_says():
         assert abs(ratios.mc["throughput"][1][place] - ratio) < allowed, place
 
 
+def test_the_recipes_precoder_stays_ahead_of_a_null_that_leaks():
+    (depth,) = stated("with `si_null_depth_db` at #, ZF-SIN leaks too")
+    keys = {"terminal_duplex": "half", "rx_dynamic_range_db": 60, "si_null_depth_db": depth}
+    over = {"precoder": ["zf-sin", null_behind_the_filters], "si_attenuation_db": "-80:10:-20"}
+    rates = fdrepro.sweep(fdrepro.Scenario(model="network", **keys), over, "throughput", trials=2048)
+    ratios = rates.relative_to(precoder="zf-sin")
+    assert all(ratios.mc["throughput"][1] - 1 > SIGMAS * ratios.mc_stderr["throughput"][1])
+
+
 def test_a_reference_that_is_a_function_sharpens_the_uplinks_ratio():
     scenario = fdrepro.Scenario(model="network", terminal_duplex="half", rx_dynamic_range_db=60)
     over = {"precoder": ["zf-sin", own_zf_sin, null_behind_the_filters]}

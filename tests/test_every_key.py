@@ -23,6 +23,7 @@ from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.metrics import METRICS, Metric, link_metrics, network_of
 from fdrepro.system.parameters import LINKS, MODELS
+from fdrepro.system.precoders import precoder_row
 from fdrepro.system.scenario import DEFAULTS, PARAMETERS
 
 pytestmark = [
@@ -131,12 +132,13 @@ def one_by_one(base, key):
 
 
 def test_a_number_changes_each_link_unless_its_row_says_otherwise(base):
-    faults = []
+    # Such a precoder may let any key reach either link, and no row can say which do.
+    faults, may_ignore = [], precoder_row(base_of(*base).precoder).mixes_links
     for key in (key for key in keys_of(base[0]) if not PARAMETERS[key].choices):
         is_warned = [key in idle_keys(base_of(*base), metric) for metric in metrics_of(key)]
         for engine, rows in one_by_one(base, key).items():
             for link, (first, second), warned in zip(LINKS, rows, is_warned, strict=True):
-                if math.isclose(first, second) and not warned:
+                if math.isclose(first, second) and not warned and not may_ignore:
                     faults.append(f"the {engine} {link} ignores {key}, and its row does not say so")
                 if warned and not math.isclose(first, second):
                     faults.append(f"the {engine} {link} reads {key}, but its row denies that")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fdrepro.errors import as_text
+from fdrepro.errors import InputError, as_text
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run, figure_run
 from fdrepro.figures.specs.changes import spell_changes, under_own_rule
@@ -49,7 +49,8 @@ def figure(
         A figure that `fdrepro list` shows. The paper's are 1 to 5. With an entry, any name for it.
     config : path or dict, optional
         A figure file to use instead of the built-in one, or one figure's entry as a mapping, with the
-        sections that it has in a file. In an entry, `precoder` and `power_control` take functions too.
+        sections that it has in a file. In an entry, `precoder` and `power_control` take functions too, and
+        `scenario` may be a `Scenario`.
     trials, seed : int
         The number of Monte Carlo trials at each marker, and the seed of their draws.
     radius_km : float, optional
@@ -123,6 +124,8 @@ def named_run(
     name: object, config: object, keys: Mapping[str, object], sampling: Sampling | None, stem: str | None
 ) -> Run:
     """Return the run that `figure` and `fdrepro fig` both make."""
+    if isinstance(name, Mapping):
+        raise InputError('an entry needs a name before it, as in figure("mine", entry)')
     if isinstance(config, Mapping):
         spec = read_figure(read_name(as_text(name)), entry_node(config), {}, Path())
     else:

@@ -1,19 +1,22 @@
 """Calls a user's power rule, and refuses one whose answers cannot be trusted.
 
-The simulators ask a rule about terminals in batches, which mix cells, layouts and favoured draws. So a rule
-must act on each terminal alone. It may be random.
+The simulators ask a rule about terminals in batches, which mix cells and layouts, and have more short links
+than a network has. So a rule must act on each terminal alone. It may be random.
 """
 
 import math
 import re
+import warnings
+from itertools import starmap
 
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError
+from fdrepro.errors import AccuracyWarning, InputError
 from fdrepro.system.functions import OwnFunction
 
 _ASKED_ALONE = 64  # terminals of a batch that came out in whole watts
+_REPEATS = 24  # chance keeps so many random powers apart from as many others less than once in 10^13
 _TOLERANCE = 1e-3  # a rule that iterates until all its terminals have settled varies less than this
 # What Python and numpy say if a rule takes the wrong arguments, or treats an array as one number.
 _ADVICE = {
@@ -76,29 +79,44 @@ def refuse_unless_each_alone(rule: OwnFunction, distance: Array, si_gain: Array)
     """Refuse a rule that gives one of these terminals another power when only the other terminals change."""
     everyone = np.arange(len(distance))
 
-    def watts(terminals: Array, nudge: float = 0.0) -> Array:
+    def watts(terminals: Array, repeat: int = 0) -> Array:
         distances = distance[terminals]
-        distances[-1] *= 1 + nudge
+        distances[-1] *= 1 + 1e-12 * repeat  # so that a rule which is seeded by its arguments draws anew
         return watts_by_rule(rule, distances, si_gain[terminals])
 
-    def differ(first: Array, second: Array) -> Array:
-        return ~np.isclose(first, second, rtol=_TOLERANCE, atol=0)
+    def lasting_change(first: Array, second: Array) -> tuple[int, float, float] | None:
+        """Find a terminal whose powers in two batches never overlap, as a random rule's would by chance."""
+        suspects, before, after = np.flatnonzero(first[: len(second)] == second), [], []
+        for repeat in range(_REPEATS):
+            before.append(watts(first, repeat)[: len(second)])
+            after.append(watts(second, repeat))
+            lows, highs = (pick([before, after], axis=1) for pick in (np.min, np.max))
+            suspects = suspects[(lows.max(axis=0) > highs.min(axis=0) * (1 + _TOLERANCE))[suspects]]
+            if not len(suspects):
+                return None
+        return first[suspects[0]], before[0][suspects[0]], after[0][suspects[0]]
 
-    # Each pair is two batches. Every other terminal keeps its place, as a rule with a fixed seed needs.
+    # Each pair is two batches, in which every other terminal keeps its place.
     extremes = [pick(values) for values in (distance, si_gain) for pick in (np.argmin, np.argmax)]
     pairs = [(everyone, np.where(everyone % 2 == odd, everyone, e)) for e in extremes for odd in (0, 1)]
+    goes_by_place = False
     for alike in (np.full(len(distance), extreme) for extreme in extremes):
-        if not differ(powers := watts(alike), powers[0]).any():  # then the size of a batch must not count
+        powers = watts(alike)
+        if np.allclose(powers, powers[0], rtol=_TOLERANCE, atol=0):  # then a batch's size must not count
             pairs.append((alike, alike[:1]))
-    for first, second in pairs:
-        before, after, size = watts(first), watts(second), len(second)
-        moved = np.flatnonzero((first[:size] == second) & differ(before[:size], after))
-        # A random rule does not repeat itself, even if it takes its seed from its arguments.
-        answers = [(first, before), (second, after)] * 8
-        if len(moved) and not any(differ(watts(batch, 1e-12), answer).any() for batch, answer in answers):
-            raise InputError(
-                f"{rule.subject}: the power of a terminal at {distance[first[moved[0]]]:.4g} m went from "
-                f"{before[moved[0]]:.4g} to {after[moved[0]]:.4g} W when only the other terminals changed. A "
-                "rule must act on each terminal alone, since its arrays mix cells and favoured draws; use a "
-                "fixed number in place of their median, maximum, mean or count"
-            )
+        elif all(np.allclose(watts(alike, repeat), powers, atol=0) for repeat in range(1, _REPEATS)):
+            goes_by_place = True
+    for terminal, before, after in filter(None, starmap(lasting_change, pairs)):
+        raise InputError(
+            f"{rule.subject}: the power of a terminal at {distance[terminal]:.4g} m went from {before:.4g} "
+            f"to {after:.4g} W when only the other terminals changed. A rule must act on each terminal "
+            "alone, since its arrays mix the terminals of many cells and trials; use a fixed number in place "
+            "of their median, maximum, mean or count"
+        )
+    if goes_by_place:
+        warnings.warn(
+            f"{rule.subject}: it gives equal terminals different powers, and the same ones in every call, so "
+            "the result may be off by more than its error. If it is random, make its generator outside it",
+            AccuracyWarning,
+            stacklevel=2,
+        )

@@ -101,8 +101,8 @@ def simulate(
         The same as a function `f` for the scenario's `power_control`, which replaces (7) and the cap.
         `f(distance, si_gain)` gets two arrays: each terminal's link length in metres, and its linear SI gain
         H, which has Omega in it and is zero for a half-duplex terminal. It returns each terminal's power in
-        watts, where zero means silent. It must act on each terminal alone, since the arrays mix cells and
-        favoured draws, and it must hold even for very rare distances and gains.
+        watts, where zero means silent. It must act on each terminal alone, since the arrays mix many cells
+        and trials, and it must hold even for very rare distances and gains.
 
     Returns
     -------

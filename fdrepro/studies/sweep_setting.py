@@ -69,6 +69,7 @@ class Setting:
         raise InputError(
             f"{key}: {quoted(value)} is not among the sweep's values, which are {listed}"
             + (", ..." if len(values) > 12 else "")
+            + ("; give the very object that was swept, or its name" if callable(written) else "")
         )
 
     def _present_name(self, key: str, written: str, names: list[str | None]) -> str | None:

@@ -21,7 +21,8 @@ class Station:
     ----------
     downlink : ndarray, S x U x N_t
         The MMSE estimates of the channels to the station's receiving terminals, in linear amplitudes. An
-        entry's mean square is the path gain, times the share of it that the estimate holds.
+        entry's mean square is the path gain, times the share of it that the estimate holds. That is many
+        decades below `si`, so scale the rows before you stack the two in single precision.
     uplink : ndarray, S x N_r x U
         The same from its sending terminals.
     si : ndarray, S x N_r x N_t, or None

@@ -31,7 +31,8 @@ _NO_GUARD = (
 )
 _DEFINE_IT = (
     "Define it with `def` at the top level of a module that the workers can import: not as a lambda, inside "
-    "a function, under the main guard or in a notebook. Fix its arguments with functools.partial"
+    "a function, under the main guard, in a notebook or behind a decorator such as np.vectorize. Fix its "
+    "arguments with functools.partial"
 )
 _DIFFERS = (
     "it gives other values in a worker. It may read a global that was changed after its module was imported, "

@@ -129,3 +129,14 @@ def nested():
 def test_an_error_names_the_path_of_its_key(change, cause):
     with pytest.raises(InputError, match=cause):
         fdrepro.figure("a", {"sweep": OMEGA} | change, trials=4)
+
+
+def test_a_function_that_forgets_half_duplex_is_named_and_an_entry_needs_a_name():
+    def forgetful(station):
+        return fdrepro.beamformers.zf_sin_precoder(station.downlink, station.si), own_zf(station)[1]
+
+    entry = {"scenario": SMALL | {"precoder": forgetful}, "sweep": OMEGA, "metrics": "gain"}
+    with pytest.raises(InputError, match=r"(?s)use zf_precoder there.*precoder=forgetful raised this"):
+        fdrepro.figure("a", entry)
+    with pytest.raises(InputError, match="needs a name"):
+        fdrepro.figure(entry)

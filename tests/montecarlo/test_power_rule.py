@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import SIGMAS
 
-from fdrepro import InputError, Scenario, analyse, figure, point, samples, simulate, sweep
+from fdrepro import AccuracyWarning, InputError, Scenario, analyse, figure, point, samples, simulate, sweep
 
 SIA = Scenario(power_control="sia", si_attenuation_db=-70, rician_k=1, path_loss_at_1m_db=3)
 
@@ -108,6 +108,7 @@ def nearer_half(distance, si_gain):
         lambda d, h: 1 / len(d),
         lambda d, h: 0.2 * np.roll(d, 1) / (d + np.roll(d, 1)),
         nearer_half,
+        lambda d, h: np.where(d < np.median(d), 0.2, 0) * RNG.uniform(0.9, 1, d.shape),
     ],
 )
 def test_a_rule_that_looks_at_other_terminals_is_refused(call, rule):
@@ -142,7 +143,6 @@ RNG = np.random.default_rng(0)
         lambda d, h: 0.2 * RNG.random(d.shape),
         lambda d, h: 0.2 * (RNG.random(d.shape) > 0.002),
         lambda d, h: 0.2 * (RNG.random() > 0.5),
-        lambda d, h: 0.2 * np.random.default_rng(1).permutation(len(d)) / len(d),
         lambda d, h: 0.2 * np.random.default_rng(d.view(np.uint64)).random(d.shape),
         lambda d, h: RNG.integers(2, size=d.shape),
         lambda d, h: np.where(d < 400, 1, 0),
@@ -152,6 +152,11 @@ RNG = np.random.default_rng(0)
 def test_random_rules_and_whole_watts_work(rule):
     for _ in range(5):
         assert samples(Scenario(), 64, power_rule=rule).downlink.rate.any()
+
+
+def test_a_rule_that_repeats_its_random_numbers_in_every_call_gets_a_warning():
+    with pytest.warns(AccuracyWarning, match="make its generator outside it"):
+        simulate(Scenario(), 64, power_rule=lambda d, h: 0.2 * np.random.default_rng(4).random(d.shape))
 
 
 @pytest.mark.parametrize(

@@ -108,9 +108,7 @@ def as_sweep(precoder, **options):
 
 
 def as_figure(precoder, **options):
-    scenario = SMALL.replace(precoder=precoder).as_dict()
-    del scenario["rician_k"]
-    entry = {"scenario": scenario, "sweep": {"rician_k": [0]}, "metrics": "downlink"}
+    entry = {"scenario": SMALL.replace(precoder=precoder), "sweep": {"rician_k": [0]}, "metrics": "downlink"}
     return fdrepro.figure("a", entry, trials=1024, stem="sweep", **options)
 
 

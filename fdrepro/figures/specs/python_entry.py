@@ -9,6 +9,7 @@ from itertools import count, islice
 from fdrepro.errors import as_text, located
 from fdrepro.figures.specs.overlay_flags import overlay_node
 from fdrepro.parsing.tree import MAX_DEPTH, MAX_NODES, TOO_DEEP, Node
+from fdrepro.system.scenario import DEFAULTS, Scenario
 from fdrepro.system.values import is_list, items_of
 
 
@@ -21,6 +22,8 @@ def entry_node(entry: Mapping[str, object]) -> Node:
             here.refuse(TOO_DEEP)
         if next(sizes) > MAX_NODES:
             here.refuse(f"the entry holds more than the limit of {MAX_NODES:,} values")
+        if isinstance(data, Scenario):
+            data = {key: v for key, v in data.as_dict().items() if key == "model" or v != DEFAULTS[key]}
         if isinstance(data, Mapping):
             here.pairs = []
             for key, value in data.items():
