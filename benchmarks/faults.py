@@ -149,15 +149,18 @@ SCHEME_FAULTS = [
     ("a ratio to the first value", "studies/sweep_result",
      "reference.get(key, index)", "index * (key not in reference)", "along_its_key"),
 ]
-COMPARISON_FAULTS = [
+PILOT_FAULTS = [
     ("independent errors on one pilot", PILOTS, "z + roots * (np.sqrt(filter_gains) - shown)[trial]",
      "np.sqrt(1 - roots**2) * z + roots * np.sqrt(filter_gains)[trial]", "joint_law"),
     ("a pilot without its noise in the errors", PILOTS, "= unexplained *", "= 0 *", "joint_law"),
+]
+COMPARISON_FAULTS = [
     ("distortion 1 dB too loud", BUDGET,
      "(-self._scenario.rx_dyn", "(1 - self._scenario.rx_dyn", "its_share"),
     ("no distortion under a built-in precoder", PLAIN,
      "is_unweighted), 1.0", "is_unweighted), 0.0", "its_share"),
-    ("distortion that the filters null", PLAIN, "share * at_antennas", "share * passed.values", "pays_at"),
+    ("distortion that the filters null", PLAIN,
+     "share * at_antennas", "share * passed.values", "real_matrices and distortion"),
     ("distortion of all antennas alike", MATRICES,
      '->su", abs(filters) ** 2', '->su", abs(filters) ** 0 / si.shape[1]', "pays_at"),
     ("no distortion from the unknown SI", MATRICES, " + e * formed.loads[stations]", "", "its_share"),
@@ -189,6 +192,7 @@ FAULTS_BY_TABLE = {
     "premises-terms": PREMISE_FAULTS,
     "deployment-terms": DEPLOYMENT_FAULTS,
     "scheme-terms": SCHEME_FAULTS,
+    "pilot-terms": PILOT_FAULTS,
     "comparison-terms": COMPARISON_FAULTS,
 }
 

@@ -38,7 +38,7 @@ ADDED_TABLES = (
     ("figpremises", "premises-terms"),
     ("deployment-terms",),
     ("scheme-terms",),
-    ("comparison-terms",),
+    ("comparison-terms", "pilot-terms"),
 )
 
 _QUIET = {"noise_density_dbm_hz": -math.inf, "si_attenuation_db": -math.inf}
@@ -113,12 +113,13 @@ _SCHEME_CASES: dict[str, dict[str, object]] = {
     "rzf, pilots": {**_REGULARISED, "duplex": "half", "pilot_reuse": 1, "p0_dbm": -95},
 }
 _FEW_ANTENNAS = {"tx_antennas": 8, "rx_antennas": 4, "users": 2}
-_ONE_PILOT = {**_SHADOWED, **_QUIET, "duplex": "half", "pilot_reuse": 1, "path_loss_exponent": 3}
+# The errors on one pilot move a rate by a few per cent at most, so this case has a table with more trials.
+_ONE_PILOT = {**_GRID, **_QUIET, **_ONE_USER, "duplex": "half", "pilot_reuse": 1, "mt_max_power_dbm": 60}
+_PILOT_CASES = {"errors on one pilot": {**_ONE_PILOT, "path_loss_exponent": 3, "sinr_threshold_db": 7}}
 _DISTORTED = {**_GRID, **_APART, **_FEW_ANTENNAS, "terminal_duplex": "half", "rx_dynamic_range_db": 20}
 _BEHIND = {**_DISTORTED, "precoder": null_behind_the_filters}
 _OWN_POWERS = {**_GRID, **_QUIET, **_FEW_ANTENNAS, "precoder": more_for_the_weak}
 _COMPARISON_CASES: dict[str, dict[str, object]] = {
-    "errors on one pilot": {**_ONE_PILOT, "tx_antennas": 1, "rx_antennas": 1, "users": 1},
     "distortion, zf": {**_DISTORTED, "precoder": "zf", "rx_dynamic_range_db": 0},
     "distortion, rzf": {**_DISTORTED, "precoder": "rzf", "rx_dynamic_range_db": 0},
     "distortion behind the filters": {**_BEHIND, "si_attenuation_db": -80},
@@ -156,6 +157,7 @@ def guarded() -> Makers:
         "deployment-terms": partial(_case_rows, _DEPLOYMENT_CASES, 4096),
         "scheme-terms": partial(_case_rows, _SCHEME_CASES, 4096),
         "comparison-terms": partial(_case_rows, _COMPARISON_CASES, 4096),
+        "pilot-terms": partial(_case_rows, _PILOT_CASES, 60_000),
         "claims": lambda: assess().then(_claim_rows),
     }
 
