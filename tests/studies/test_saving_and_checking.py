@@ -101,6 +101,13 @@ def test_long_names_leave_the_panel_its_size_and_its_labels(count, name):
         assert canvas.bbox.count_contains(text.get_window_extent().corners()) == 4, text
 
 
+def test_long_names_on_the_x_axis_are_slanted():
+    functions = [partial(lambda station, weight: own_mr(station), weight=w) for w in (1e-12, 1e-11, 1e-10)]
+    for values, angle in ((functions, 30), (["zf-sin", "zf", "mr"], 0)):
+        (axes,) = fdrepro.sweep(SMALL, {"precoder": values}, "downlink", trials=16).plot().axes
+        assert {label.get_rotation() for label in axes.get_xticklabels()} == {angle}
+
+
 def as_sweep(precoder, **options):
     return fdrepro.sweep(
         SMALL.replace(precoder=precoder), {"rician_k": [0]}, "downlink", trials=1024, **options
