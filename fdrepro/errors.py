@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from textwrap import shorten
 
 
 class InputError(ValueError):
@@ -42,6 +43,11 @@ def quoted(value: object) -> str:
     except ValueError:  # Python refuses to print a huge integer
         return "a number of thousands of digits"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def briefly(error: BaseException) -> str:
+    """Return another program's exception as it may stand in a one-line message."""
+    return shorten(f"{type(error).__name__}: {error}", 200)
 
 
 def as_text(value: object) -> str:

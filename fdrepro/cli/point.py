@@ -11,6 +11,7 @@ from fdrepro.evaluation.advice import Question, advise
 from fdrepro.evaluation.requests import VALUE_NAMES
 from fdrepro.studies.points import point_work
 from fdrepro.system.metrics import MEAN_METRICS, spell_metrics
+from fdrepro.system.sampling import draw_settings
 from fdrepro.system.scenario import Scenario
 
 
@@ -43,8 +44,7 @@ def point(metrics: tuple[str, ...], **flags: Any) -> None:
     result = runner.run(work)
 
     if options.as_json:
-        settings = {name: sampling and getattr(sampling, name) for name in ("trials", "seed", "radius_km")}
-        settings["simulator"] = result._simulator
+        settings = draw_settings(sampling, result._simulator)
         by_metric = {name: {c: getattr(result, c).get(name) for c in VALUE_NAMES} for name in names}
         answer = {"metrics": by_metric, "shares": result.shares or None, "verdict": asdict(result.verdict)}
         echo_json({"model": result.model, "scenario": scenario.as_dict(), **settings, **answer})

@@ -22,8 +22,8 @@ from fdrepro.montecarlo.power import refuse_unsound_rules
 from fdrepro.montecarlo.tallies import Tally
 from fdrepro.system.metrics import Measure
 from fdrepro.system.parameters import LINKS
-from fdrepro.system.precoders import precoder_row
 from fdrepro.system.sampling import Sampling
+from fdrepro.system.scenario import forms_matrices
 from fdrepro.workers.tasks import Task, Work
 
 Item = TypeVar("Item")
@@ -150,7 +150,7 @@ def precoder_trial() -> Callable[[Iterable[Measure]], None]:
 
     def try_out(measures: Iterable[Measure]) -> None:
         for scenario in (measure.scenario for measure in measures):
-            if precoder_row(scenario.precoder).function and size_of(scenario) not in passed:
+            if forms_matrices(scenario) and size_of(scenario) not in passed:
                 Network(Chunk(seed=0, index=0, trials=1, group_size=1), 0).products(scenario)
                 passed.add(size_of(scenario))
 

@@ -11,7 +11,7 @@ from fdrepro.figures.runs import Run
 from fdrepro.figures.specs.figure_file import MAX_PANELS, read_name
 from fdrepro.figures.specs.panels import default_columns, default_panels
 from fdrepro.figures.specs.sources import THEOREMS
-from fdrepro.figures.specs.spec import ONLY_CURVE, Axis, Curve, FigureSpec
+from fdrepro.figures.specs.spec import Axis, Curve, FigureSpec
 from fdrepro.figures.specs.sweep_flags import curves_over
 from fdrepro.figures.tables.table import Row, Table
 from fdrepro.studies.sweep_setting import Setting
@@ -56,7 +56,7 @@ def _spec(setting: Setting, metrics: Sequence[str], curve_key: str | None, name:
     reference = setting.reference_text
     if reference:  # the label reaches every file, and the legend keeps its own text
         curves = tuple(replace(curve, label=f"{curve.label}, ratio to {reference}") for curve in curves)
-    curves = curves or (Curve(f"ratio to {reference}" if reference else ONLY_CURVE),)
+    curves = curves or (Curve(setting.curve_label),)
     panels = default_panels(tuple(metrics), shown, curves)
     if len(panels) > MAX_PANELS:
         raise InputError(f"the plot would have {len(panels)} panels, more than the limit of {MAX_PANELS}")

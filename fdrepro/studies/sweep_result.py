@@ -17,7 +17,6 @@ from fdrepro.errors import InputError, as_text, quoted
 from fdrepro.evaluation.fairness import warn_of_one_slot_rates
 from fdrepro.evaluation.printing import difference_text, table_text, value_texts
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell
-from fdrepro.figures.specs.spec import ONLY_CURVE
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.studies.sweep_setting import Setting
 from fdrepro.system.functions import functions_among
@@ -255,8 +254,7 @@ class Sweep:
             np.stack([getattr(self, name).get(metric, blank) for metric in self._names], axis=-1)
             for name in VALUE_NAMES
         )
-        curve = f"ratio to {self._setting.reference_text}" if self._setting.reference else ONLY_CURVE
-        labels = (np.full(grids[0].size, label) for label in (self.model, curve))
+        labels = (np.full(grids[0].size, label) for label in (self.model, self._setting.curve_label))
         names = ("model", "curve", *self.axes, "metric", *VALUE_NAMES)
         return dict(zip(names, (column.ravel() for column in (*labels, *grids, *values)), strict=True))
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from fdrepro.arrays import Array
 from fdrepro.errors import InputError, quoted
+from fdrepro.figures.specs.spec import ONLY_CURVE
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.system.functions import OwnFunction, without_code
 from fdrepro.system.parameters import Value
@@ -45,6 +46,11 @@ class Setting:
             setting_text(PARAMETERS[key], value) if isinstance(value, str) else f"{key} = {value:.7g}"
             for key, value in values.items()
         )
+
+    @property
+    def curve_label(self) -> str:
+        """The label in a table where no swept key tells the curves apart."""
+        return f"ratio to {self.reference_text}" if self.reference else ONLY_CURVE
 
     def index_of(self, key: str, written: object) -> int:
         """Return the place of a value along a swept key. A function may also be given by its name."""

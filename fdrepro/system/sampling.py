@@ -65,3 +65,9 @@ class Sampling:
                 "radius_km: without noise, a disc of under 50 base stations may hold no interferer, "
                 "and the mean rate is infinite"
             )
+
+
+def draw_settings(sampling: Sampling | None, simulator: str | None) -> dict[str, object]:
+    """Return the JSON entries that, with the versions, decide a run's random numbers."""
+    settings = {name: sampling and getattr(sampling, name) for name in ("trials", "seed", "radius_km")}
+    return settings | {"simulator": simulator}

@@ -7,12 +7,11 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib.util import find_spec
-from textwrap import shorten
 from types import ModuleType
 from typing import Any
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError, RunError
+from fdrepro.errors import InputError, RunError, briefly
 from fdrepro.workers.provenance import code_fingerprint
 from fdrepro.workers.tasks import Results, Task
 
@@ -97,9 +96,8 @@ def _diagnosis(distributed: ModuleType, address: str, error: Exception) -> str:
             f"the scheduler at {address} has distributed {version}, and this machine has "
             f"{distributed.__version__}; install the same version on all"
         )
-    cause = shorten(f"{type(error).__name__}: {error}", 200)
     return (
-        f"the cluster at {address} failed ({cause}). It must be up, with the same "
+        f"the cluster at {address} failed ({briefly(error)}). It must be up, with the same "
         "fdrepro on the scheduler and on every worker"
     )
 

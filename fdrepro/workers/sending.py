@@ -16,12 +16,11 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from importlib import import_module
 from pathlib import Path
-from textwrap import shorten
 
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError, RunError
+from fdrepro.errors import InputError, RunError, briefly
 from fdrepro.workers.blas import one_thread
 from fdrepro.workers.tasks import Results, Task
 
@@ -78,10 +77,6 @@ def _warn_of_staying(cause: Exception) -> None:
     warnings.warn(f"your function runs in this process, and not on the workers: {cause}", stacklevel=2)
 
 
-def _cause(error: BaseException) -> str:
-    return shorten(f"{type(error).__name__}: {error}", 200)
-
-
 def _packed(tasks: Mapping[int, Task], expected: Mapping[int, Array], to_cluster: bool) -> dict[int, Task]:
     """Return the tasks with their functions as bytes, so that a worker that cannot load them can say so."""
     if not to_cluster and _lacks_main_guard():
@@ -93,7 +88,7 @@ def _packed(tasks: Mapping[int, Task], expected: Mapping[int, Array], to_cluster
             parcel, name = (_by_value if to_cluster else pickle.dumps)(own), secrets.token_hex(16)
         except Exception as error:
             advice = "It must not hold an open file, a lock or the like" if to_cluster else _DEFINE_IT
-            raise RunError(f"it cannot be pickled ({_cause(error)}). {advice}") from None
+            raise RunError(f"it cannot be pickled ({briefly(error)}). {advice}") from None
         packed |= {i: Task(_unpack_and_run, (parcel, name, i, numbers), own[i].seconds) for i in own}
     return packed
 
@@ -132,7 +127,7 @@ def _unpack_and_run(parcel: bytes, name: str, index: int, expected: Array) -> Ar
     try:
         task = pickle.loads(parcel)[index]
     except Exception as error:
-        raise RunError(f"a worker cannot load it ({_cause(error)}). {_DEFINE_IT}") from None
+        raise RunError(f"a worker cannot load it ({briefly(error)}). {_DEFINE_IT}") from None
     try:
         if name not in _passed and np.array_equal(_run(task.sample), expected, equal_nan=True):
             _passed.append(name)
@@ -140,5 +135,5 @@ def _unpack_and_run(parcel: bytes, name: str, index: int, expected: Array) -> Ar
             return _run(task)
     except Exception as error:
         advice = "Whatever it reads, such as a file or a global, must be there too"
-        raise _RaisedThere(f"in a worker it raised {_cause(error)}. {advice}") from None
+        raise _RaisedThere(f"in a worker it raised {briefly(error)}. {advice}") from None
     raise RunError(_DIFFERS)

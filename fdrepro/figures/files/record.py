@@ -15,7 +15,7 @@ from fdrepro.figures.specs.figure_file import read_figure, read_name, restore_au
 from fdrepro.figures.specs.plain_data import figure_data
 from fdrepro.parsing.files import read_text
 from fdrepro.parsing.tree import TOO_DEEP, Node, refuse_deep_nesting
-from fdrepro.system.sampling import Sampling
+from fdrepro.system.sampling import Sampling, draw_settings
 from fdrepro.workers.provenance import versions
 
 FORMAT = 1
@@ -35,12 +35,6 @@ def _versions() -> dict[str, str]:
     return versions() | {"matplotlib": mpl.__version__}
 
 
-def _draws(sampling: Sampling | None, simulator: str | None) -> dict[str, object]:
-    """Return the entries that, with the versions, decide a run's random numbers."""
-    settings = {name: sampling and getattr(sampling, name) for name in ("trials", "seed", "radius_km")}
-    return settings | {"simulator": simulator}
-
-
 def record_bytes(run: Run, caption: str, simulator: str | None = None) -> bytes:
     functions = (_FUNCTIONS[function.key] for function in run.figure.functions)
     marks = {entry: _UNREPEATABLE.format(kind) for entry, kind in functions}
@@ -53,7 +47,7 @@ def record_bytes(run: Run, caption: str, simulator: str | None = None) -> bytes:
         "name": run.figure.name,
         "stem": run.stem,
         "comparison": run.is_comparison,
-        **_draws(run.sampling, simulator),
+        **draw_settings(run.sampling, simulator),
         **marks,
         "versions": _versions(),
         "caption": caption,
@@ -83,7 +77,7 @@ def why_other_draws(path: Path, sampling: Sampling | None, simulator: str | None
     then = record["versions"] if isinstance(record.get("versions"), dict) else {}
     if others := [name for name in ("fdrepro", "numpy", "scipy") if then.get(name) != versions()[name]]:
         return f"the record has another version of {' and '.join(others)}"
-    others = [name for name, now in _draws(sampling, simulator).items() if record.get(name) != now]
+    others = [name for name, now in draw_settings(sampling, simulator).items() if record.get(name) != now]
     return f"the record has another value of {' and '.join(others)}" if others else ""
 
 

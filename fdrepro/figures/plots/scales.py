@@ -60,9 +60,8 @@ def _set_names(axis: XAxis | YAxis, scale: Scale, inches: float) -> None:
         axis.set_ticks(places, short if isinstance(axis, YAxis) else texts)
         return
     lines = max(name.count("\n") + 1 for name in short)
-    room = (
-        inches * 72 / len(texts) / (_LINE_HEIGHT * mpl.rcParams["font.size"])
-    )  # in lines, between two ticks
+    line_points = _LINE_HEIGHT * mpl.rcParams["font.size"]
+    room = inches * 72 / len(texts) / line_points  # in lines, between two ticks
     slant, anchor = (_SLANT, "top") if lines <= room * math.sin(math.radians(_SLANT)) else (90, "center")
     axis.set_ticks(places, short if lines <= room else texts)
     for label in axis.get_ticklabels():

@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from matplotlib.cbook import is_math_text
@@ -131,7 +131,7 @@ def model_sentence(
     for model, own in texts.items():
         part = f"{model} ({meanings[model]})" if meanings else model
         if names_curves:
-            part += " for " + joined([f"\u201c{text}\u201d" for text in own])
+            part += _for_curves(own)
         parts.append(part)
     phrases = [_function_phrase(figure, function) for function in figure.functions]
     if is_brief and len(phrases) > 2:
@@ -146,7 +146,11 @@ def _function_phrase(figure: FigureSpec, function: OwnFunction) -> str:
     texts, phrase = dict.fromkeys(curve_text(figure, curve) for curve in curves), safe_text(function.phrase)
     if len(curves) in (0, len(figure.curves)) or list(texts) == [safe_text(function)]:
         return phrase
-    return f"{phrase} for " + joined([f"\u201c{text}\u201d" for text in texts])
+    return phrase + _for_curves(texts)
+
+
+def _for_curves(texts: Iterable[str]) -> str:
+    return " for " + joined([f"\u201c{text}\u201d" for text in texts])
 
 
 def method_sentences(tables: Sequence[Table], simulation: str, bars: str) -> str:
