@@ -76,7 +76,9 @@ def test_the_documented_commands_run(cli, words, request):
 @pytest.mark.parametrize("program", PROGRAMS, ids=PROGRAMS.get)
 def test_the_documented_programs_run(program, tmp_path, monkeypatch, capsys, few_layouts):
     monkeypatch.chdir(tmp_path)
-    exec(re.sub(r"trials=[\d_]+", "trials=512", program), {})
+    # Workers could not import a program that is no file.
+    quick = re.sub(r"trials=[\d_]+", "trials=512", program).replace("jobs=2", "jobs=1")
+    exec(quick, {"__name__": "__main__"})
     assert capsys.readouterr().out or list(tmp_path.iterdir())
 
 
@@ -105,6 +107,7 @@ def test_the_released_figure_files_give_the_same_rows(cli, release, few_layouts)
         ("1.2.0/small-figures.yaml", "mine", "figmine"),
         ("1.3.0/small-figures.yaml", "mine", "figmine"),
         ("1.4.0/small-figures.yaml", "mine", "figmine"),
+        ("1.5.0/small-figures.yaml", "mine", "figmine"),
     ],
 )
 def test_a_users_figure_file_gives_the_same_figure(cli, file, name, stem):
@@ -140,12 +143,13 @@ def test_the_command_reads_a_released_baseline(cli, release):
     assert "The baseline holds" in cli("check fig1 --baseline", release / "baseline").stdout
 
 
-def test_a_users_own_baseline_without_records_holds(cli):
-    release = RELEASED.parent / "1.4.0"
+@pytest.mark.parametrize("version", ["1.4.0", "1.5.0"], ids=["without records", "with records"])
+def test_a_users_own_baseline_holds(cli, version):
+    release = RELEASED.parent / version
     checked = cli("check --config", release / "small-figures.yaml", "--baseline", release / "own-baseline")
     assert "The baseline holds" in checked.stdout
 
 
-def test_a_record_with_a_function_is_still_refused(cli):
-    record = RELEASED.parent / "1.4.0/with-a-function/figcells.json"
-    assert "own precoder" in cli("rerun", record, code=2).stderr
+@pytest.mark.parametrize("record", ["1.4.0/with-a-function/figcells", "1.5.0/with-a-function/ratio"])
+def test_a_record_with_a_function_is_still_refused(cli, record):
+    assert "own precoder" in cli("rerun", RELEASED.parent / f"{record}.json", code=2).stderr
