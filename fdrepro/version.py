@@ -1,3 +1,3 @@
 """Holds the version, which rises whenever a simulated value changes."""
 
-__version__ = "1.5.0"
+__version__ = "1.6.0"

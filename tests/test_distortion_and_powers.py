@@ -1,12 +1,17 @@
 """A receiver's dynamic range, and a precoder that shares out the power, as a user meets them."""
 
+import math
+
 import numpy as np
 import pytest
-from helpers import assert_mean
+from helpers import DISTORTION, SIGMAS, assert_mean, simulated_point
+from plain_network import gaussian, pseudo_inverse, rician
 from schemes import null_behind_the_filters, own_mr, own_zf, own_zf_sin
 
 import fdrepro
 from fdrepro import AccuracyWarning, InputError, Scenario
+from fdrepro.montecarlo.network import beams
+from fdrepro.montecarlo.network import distortion as at_antennas
 from fdrepro.system.idle_keys import idle_keys
 
 SMALL = Scenario(model="network", tx_antennas=9, rx_antennas=4, users=3, si_attenuation_db=-70)
@@ -27,18 +32,66 @@ def distortion(scenario, trials=256):
     [
         ({"precoder": "zf", "rician_k": 5}, 1),
         ({"precoder": "mr"}, 1),
-        ({"precoder": "zf-sin"}, 0),
+        ({"precoder": "rzf"}, 1),
+        ({"precoder": own_zf, "si_null_depth_db": 3}, 1),
         ({"precoder": "zf-sin", "si_null_depth_db": 10}, 0.1),
         ({"precoder": own_zf_sin, "si_null_depth_db": 10}, 0.1),
+        ({"precoder": "zf", "tx_antennas": 10**6, "rx_antennas": 10**6, "rician_k": 1}, 1),
     ],
 )
+@pytest.mark.filterwarnings("ignore:outside the range")
 def test_the_distortion_is_its_share_of_the_si_that_reaches_the_antennas(keys, share):
-    assert distortion(SMALL.replace(**keys), 16) == pytest.approx(1e-9 * share, rel=1e-6, abs=0)
+    assert_mean(distortion(SMALL.replace(**keys)), 1e-9 * share)
 
 
-@pytest.mark.parametrize("keys", [{"precoder": "rzf"}, {"precoder": own_zf, "si_null_depth_db": 3}])
-def test_beams_that_null_nothing_pay_in_full(keys):
-    assert_mean(distortion(SMALL.replace(**keys)), 1e-9)
+def test_a_perfect_null_leaves_nothing_to_distort():
+    assert not distortion(SMALL, 16).any()
+
+
+@pytest.mark.parametrize("precoder", ["zf", "mr", "rzf", "zf-sin", own_zf, own_zf_sin])
+def test_one_antenna_distorts_its_share_of_the_very_si_behind_its_filter(precoder):
+    keys = {"users": 1, "rx_antennas": 1, "rician_k": 2, "si_null_depth_db": 3, "terminal_duplex": "half"}
+    scenario = SMALL.replace(precoder=precoder, **keys)
+    passed = fdrepro.samples(scenario, 32).uplink.self_interference
+    assert distortion(scenario, 32) == pytest.approx(0.01 * passed, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("tx", "rx", "users", "k"), [(4, 2, 2, 0), (5, 3, 3, 4), (6, 4, 1, 50), (2, 200, 2, 0)]
+)
+def test_the_si_before_and_behind_a_filter_has_the_joint_law_of_real_matrices(tx, rx, users, k):
+    """The last case has more antennas than are drawn, so there only the spread of their sum is compared."""
+    rng, count = np.random.default_rng(0), 10_000
+    unit_beams, filters = (pseudo_inverse(gaussian(rng, count, users, n)) for n in (tx, rx))
+    unit_beams, filters = (m / np.linalg.norm(m, axis=1, keepdims=True) for m in (unit_beams, filters))
+    by_antenna = filters[..., :1] * (rician(rng, k, count, rx, tx) @ unit_beams)
+    theirs = np.log(
+        [(abs(by_antenna.sum(axis=1)) ** 2).mean(axis=1), (abs(by_antenna) ** 2).mean(axis=2).sum(1)]
+    )
+
+    scenario, ours = SMALL.replace(precoder="zf", tx_antennas=tx, rx_antennas=rx, users=users, rician_k=k), []
+    for seed in range(1, count // 50 + 1):  # each trial of so few has beams of its own
+        behind, again = (
+            beams.bs_si_gains(np.random.default_rng(seed), 50, scenario),
+            np.random.default_rng(seed),
+        )
+        drawn = beams.draw_si(again, 50, scenario, may_tilt=False)
+        ours.append(np.log([behind.values, at_antennas.si_at_antennas(drawn, again, rng, scenario)]))
+    moments = [lambda x: x[1], lambda x: x[1] ** 2, lambda x: (x[1] - x[0]) ** 2, lambda x: x[0] * x[1]]
+    for moment in moments[: 2 if rx > 128 else None]:
+        assert_mean(moment(np.hstack(ours)) - moment(theirs), 0)
+
+
+@pytest.mark.parametrize(("row", "precoder"), [(0, "zf"), (1, "zf"), (2, "zf-sin"), (2, own_zf_sin)])
+def test_the_reference_values_of_distortion_hold_with_no_allowance(row, precoder):
+    """Distortion at its mean leaves these uplinks 24 to 35 % too low. A small window does not move them."""
+    reference = DISTORTION[row]
+    scenario = Scenario(**reference["scenario"] | {"precoder": precoder})
+    result = simulated_point(scenario, ["uplink", "uplink_coverage"], 30_000, 0)
+    for name, estimate in result.mc.items():
+        value, stderr = reference[name]
+        assert abs(estimate - value) < SIGMAS * math.hypot(stderr, result.mc_stderr[name]), name
+    assert SIGMAS * result.mc_stderr["uplink"] < 0.2 * result.mc["uplink"]
 
 
 def test_a_null_behind_the_filters_pays_at_the_antennas_that_its_filters_use():

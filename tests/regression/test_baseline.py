@@ -18,13 +18,18 @@ from fdrepro.workers.runner import Runner
 
 FIGURES = {figure.stem for figure in builtin_figures().values()}
 CONSISTENT = {name for name in guarded() if name.endswith("-consistent")}
+# Release 1.5.0 took the distortion at its mean in these rows.
+CORRECTED = re.compile(r"network \| (distortion, zf|distortion of unknown SI) \| uplink")
 
 
 def assert_the_baselines_hold(tables):
     assert not baseline.compare(baseline.FOLDER, tables, whole=False), "see `fdrepro check`"
     for folder in (release / "baseline" for release in RELEASES):
         stored = {name: rows for name, rows in tables.items() if (folder / f"{name}.csv").exists()}
-        assert not baseline.compare(folder, stored, whole=False)
+        found = baseline.compare(folder, stored, whole=False)
+        assert [
+            (name, difference) for name, difference in found if not CORRECTED.match(difference.where)
+        ] == []
 
 
 def written_tables():

@@ -26,6 +26,7 @@ WITHOUT_PREMISES = json.loads((DATA / "reference_premises.json").read_text())
 AS_BUILT = json.loads((DATA / "reference_deployments.json").read_text())
 SCHEMES = json.loads((DATA / "reference_schemes.json").read_text())
 COMPARISONS = json.loads((DATA / "reference_comparisons.json").read_text())
+DISTORTION = json.loads((DATA / "reference_distortion.json").read_text())
 _FUNCTIONS = {"null behind the filters": null_behind_the_filters, "more for the weak": more_for_the_weak}
 for keys in (row["scenario"] for row in SCHEMES + COMPARISONS):
     keys["precoder"] = _FUNCTIONS.get(keys["precoder"], keys["precoder"])

@@ -56,13 +56,13 @@ def through_beams(rng: np.random.Generator, channels: Array, scenario: Scenario)
     """Return |g V|^2, the gain through all of a station's beams, for each of the rows g Q.
 
     A gain's mean is the same for every R, and its spread nearly so. So rows take turns on a few draws of
-    R, which would otherwise cost U^3 each.
+    R, which would otherwise cost U^3 each. Rows that agree in their first index share their R.
     """
-    rows, users = channels.shape
+    rows, *inner, users = channels.shape
     count = min(max(512 // users**2, 1), rows)
-    padded = np.resize(channels, (count, math.ceil(rows / count), users))
+    padded = np.resize(channels, (count, math.ceil(rows / count) * math.prod(inner), users))
     beamed = (padded @ precoders(rng, count, scenario).factors).view(float)
-    return np.asarray(np.einsum("nij,nij->ni", beamed, beamed).ravel()[:rows])
+    return np.asarray(np.einsum("nij,nij->ni", beamed, beamed).reshape(-1, *inner)[:rows])
 
 
 def isotropic_entries(rng: np.random.Generator, count: int, dimensions: int, entries: int) -> Array:
@@ -72,22 +72,41 @@ def isotropic_entries(rng: np.random.Generator, count: int, dimensions: int, ent
     return np.asarray(head * np.sqrt(dimensions / squared_norm)[:, None])
 
 
-def bs_si_gains(rng: np.random.Generator, count: int, scenario: Scenario, may_tilt: bool = False) -> Weighted:
-    """Return |w G_bb V|^2 over its mean, for a receive filter w and the unnulled SI channel G_bb."""
+class SiDraw(NamedTuple):
+    """Holds a row for each trial, of an SI channel G_bb between a receive filter w and the beams' span Q."""
+
+    filter_sums: Array  # w 1, the sum of the filter's weights
+    line_of_sight: Array  # that part of any one row of G_bb Q
+    behind: Array  # w G_bb Q
+    weights: Array
+
+
+def draw_si(rng: np.random.Generator, count: int, scenario: Scenario, may_tilt: bool) -> SiDraw:
+    """Draw the SI channel that a station does not null, at a mean square of one."""
     tx, rx, users = transmit_dimensions(scenario), scenario.rx_antennas, scenario.users
     k = LinkBudget(scenario).bs_si_rician_k
     scatter = 1 / (1 + k)
-    channels = math.sqrt(scatter) * rayleigh_channel(rng, (count, users))
+    scattered = math.sqrt(scatter) * rayleigh_channel(rng, (count, users))
     # The line of sight is a matrix of ones. It adds one entry of w times U entries of Q to w G_bb Q.
-    direct = math.sqrt(k * scatter) * isotropic_entries(rng, count, rx, 1)
-    direct = direct * isotropic_entries(rng, count, tx, users)
+    filter_sums = isotropic_entries(rng, count, rx, 1)
+    line_of_sight = math.sqrt(k * scatter) * isotropic_entries(rng, count, tx, users)
+    direct = filter_sums * line_of_sight
     if users == 1 and may_tilt:  # several beams hardly ever fade together, so only one needs the tilt
-        return _with_deep_fades(rng, channels[:, 0], direct[:, 0], scatter)
-    return Weighted(through_beams(rng, direct + channels, scenario) / users, np.ones(count))
+        tilted = _with_deep_fades(rng, scattered[:, 0], direct[:, 0], scatter)
+        return SiDraw(filter_sums, line_of_sight, tilted.values[:, None], np.asarray(tilted.weights))
+    return SiDraw(filter_sums, line_of_sight, direct + scattered, np.ones(count))
+
+
+def bs_si_gains(rng: np.random.Generator, count: int, scenario: Scenario, may_tilt: bool = False) -> Weighted:
+    """Return |w G_bb V|^2 over its mean, for a receive filter w and the unnulled SI channel G_bb."""
+    drawn = draw_si(rng, count, scenario, may_tilt)
+    if scenario.users == 1 and may_tilt:  # the R of a single beam only turns the phase
+        return Weighted(abs(drawn.behind[:, 0]) ** 2, drawn.weights)
+    return Weighted(through_beams(rng, drawn.behind, scenario) / scenario.users, drawn.weights)
 
 
 def _with_deep_fades(rng: np.random.Generator, scattered: Array, direct: Array, scatter: float) -> Weighted:
-    """Return |direct + scattered|^2, with a share of the draws moved near zero."""
+    """Return direct + scattered, with a share of the draws moved near zero."""
     is_faded, depth = rng.random((2, len(direct)))
     faded = np.sqrt(np.maximum(depth, 1e-5) ** _FADE_STEEPNESS) * scattered / abs(scattered)
     channel = np.where(is_faded < _FADED_SHARE, faded, direct + scattered)
@@ -95,4 +114,4 @@ def _with_deep_fades(rng: np.random.Generator, scattered: Array, direct: Array, 
     # The weight is the true density of the channel over that of the mixture that it was drawn from.
     true = np.exp(-(abs(channel - direct) ** 2) / scatter) / scatter
     near_zero = (gain < 1) * gain ** (1 / _FADE_STEEPNESS - 1) / _FADE_STEEPNESS
-    return Weighted(gain, true / ((1 - _FADED_SHARE) * true + _FADED_SHARE * near_zero))
+    return Weighted(channel, true / ((1 - _FADED_SHARE) * true + _FADED_SHARE * near_zero))

@@ -4,10 +4,9 @@ No channel between two cells is needed. Let G and H be a station's estimates, sc
 square, and W its filters. Let V be its beams, each scaled by the root of its *load*, which is its power over
 p_d / U. What the station knows passes them as the U x U products G V, W H and W si V. A Rayleigh row that it
 does not know passes V = Q R as z R, for a row z of U Rayleigh entries, and passes a filter as one Rayleigh
-entry. So only those products and R are kept.
+entry. So only those products and R are kept, and of the SI only what each trial's filter gets.
 """
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import partial
@@ -19,7 +18,8 @@ from fdrepro.arrays import Array, adjoint
 from fdrepro.beamformers import rayleigh_channel
 from fdrepro.errors import RunError
 from fdrepro.montecarlo.network.beams import Precoders
-from fdrepro.montecarlo.network.precoder_call import Formed, call_precoder
+from fdrepro.montecarlo.network.distortion import rayleigh_given
+from fdrepro.montecarlo.network.precoder_call import call_precoder
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.precoders import precoder_row
 from fdrepro.system.scenario import Scenario
@@ -32,18 +32,21 @@ _LARGEST_UNSEEN_SI = 256
 
 
 class Products(NamedTuple):
-    """Holds arrays with an entry for each station. Those of the SI are zero in half duplex."""
+    """Holds what a layout's precoders give. The SI, which is zero in half duplex, is kept in two parts.
 
-    factors: Array  # R
-    own_amplitudes: Array  # G V
-    filter_gains: Array  # |W H|^2, with a row for each filter
-    si_amplitudes: Array  # W si V
-    si_at_antennas: Array  # sum_n |w_n|^2 |(si V)_n|^2 / U for each filter w, over the rows n of si V
-    loads: Array  # the mean of the station's U
+    The true SI channel G_bb is sqrt(1 - e) si + sqrt(e) E, for a Rayleigh E that the station does not know.
+    The parts are X = si V and X = E V, so that one call of a function serves every e.
+    """
 
-    @property
-    def precoders(self) -> Precoders:
-        return Precoders(self.factors, self.own_amplitudes, float(self.loads.mean()))
+    precoders: Precoders
+    filter_gains: Array  # |W H|^2 of each station, with a row for each filter
+    si_behind: Array  # w X for each trial's filter w, as trials x parts x U
+    si_before: Array  # sum_n |w_n|^2 Re(X_n Y_n^H) / U over the rows n, as trials x parts X x parts Y
+
+    def si_gains(self, e: float) -> tuple[Array, Array]:
+        """Return each trial's SI over p_d Omega: behind its filter, and at the antennas that it uses."""
+        roots = np.sqrt([1 - e, e])
+        return (abs(roots @ self.si_behind) ** 2).mean(axis=1), np.maximum(self.si_before @ roots @ roots, 0)
 
 
 class _WatchedStation(Station):
@@ -62,6 +65,7 @@ def products(
     scenario: Scenario,
     stream: Callable[[str], np.random.Generator],
     count: int,
+    references: Array,
     knowledge: Mapping[str, Callable[[], Any]],
     si_channels: Callable[[int, int], Array],
 ) -> Products:
@@ -69,10 +73,14 @@ def products(
 
     `knowledge` gives each attribute of `Station` but `si`. In place of `downlink` and `uplink` it gives the
     mean squares of their entries, as stations x U arrays. `si_channels(start, stop)` gives `si`.
+    `references` holds the number of each trial's sending terminal.
     """
     (tx, rx), users = LinkBudget(scenario).antennas, scenario.users
     down_rng, up_rng = stream("downlink estimates"), stream("uplink estimates")
     knows_si = precoder_row(scenario.precoder).knows_si
+    serving, seats = np.divmod(references, users)
+    passed, antenna_rng = rayleigh_channel(stream("BS SI"), (len(serving), users)), stream("SI at antennas")
+    behind, before = np.zeros((len(serving), 2, users), complex), np.zeros((len(serving), 2, 2))
     parts, size = [], max(_MOST_ENTRIES // (users * (tx + rx) + tx * rx), 1)
     for start in range(0, count, size):
         stations = min(size, count - start)
@@ -84,8 +92,20 @@ def products(
         fetched = {"si": si} if knows_si or si is None else {}
         fetch = partial(_attribute, knowledge, slice(start, start + stations), down, up, fetched)
         object.__setattr__(station, "_fetch", fetch)
-        parts.append(_through(call_precoder(scenario, station, stations), down, up, si))
-    return Products(*map(np.concatenate, zip(*parts, strict=True)))
+        unit_beams, filters, loads = call_precoder(scenario, station, stations)
+        roots = np.sqrt(loads)[:, None]
+        beams, factors = unit_beams * roots, _factors(unit_beams) * roots
+        parts.append((factors, down @ beams, abs(filters @ up) ** 2, loads.mean(axis=1)))
+        if si is not None:
+            trials = (start <= serving) & (serving < start + stations)
+            own = serving[trials] - start
+            used, known = filters[own, seats[trials]], (si @ beams)[own]
+            unknown = np.zeros_like(known)
+            if knows_si:
+                unknown = rayleigh_given(antenna_rng, used, passed[trials]) @ factors[own]
+            behind[trials], before[trials] = _at_filters(used, np.stack([known, unknown], axis=1))
+    factors, own_amplitudes, filter_gains, loads = map(np.concatenate, zip(*parts, strict=True))
+    return Products(Precoders(factors, own_amplitudes, float(loads.mean())), filter_gains, behind, before)
 
 
 def _attribute(
@@ -111,33 +131,13 @@ def _attribute(
     return fetched[name]
 
 
-def _through(formed: Formed, down: Array, up: Array, si: Array | None) -> Products:
-    (count, users, _), (unit_beams, filters, loads) = down.shape, formed
-    roots = np.sqrt(loads)[:, None]
-    # R^H R = V^H V. The small diagonal lets two beams be parallel.
-    factors = adjoint(np.linalg.cholesky(adjoint(unit_beams) @ unit_beams + 1e-12 * np.eye(users))) * roots
-    beams = unit_beams * roots
-    si_amplitudes, si_at_antennas = np.zeros((count, users, users), complex), np.zeros((count, users))
-    if si is not None:
-        arriving = si @ beams
-        si_amplitudes = filters @ arriving
-        si_at_antennas = np.einsum("sun,sn->su", abs(filters) ** 2, (abs(arriving) ** 2).mean(axis=2))
-    return Products(
-        factors, down @ beams, abs(filters @ up) ** 2, si_amplitudes, si_at_antennas, loads.mean(axis=1)
-    )
+def _factors(unit_beams: Array) -> Array:
+    """Return R, for which R^H R = V^H V. The small diagonal lets two beams be parallel."""
+    return adjoint(np.linalg.cholesky(adjoint(unit_beams) @ unit_beams + 1e-12 * np.eye(unit_beams.shape[2])))
 
 
-def si_gains(
-    rng: np.random.Generator, formed: Products, stations: Array, filters: Array, e: float
-) -> tuple[Array, Array]:
-    """Return the SI over p_d Omega, for one filter w of each of these stations: behind w, and before it.
-
-    The true SI channel G_bb is sqrt(1 - e) si + sqrt(e) E, for a Rayleigh E that the station does not know.
-    Behind the filter the SI is |w G_bb V|^2 / U. Before it, each antenna's SI counts by |w_n|^2, and the
-    unknown part is taken at its mean.
-    """
-    known = formed.si_amplitudes[stations, filters]
-    rows = rayleigh_channel(rng, known.shape)
-    unknown = np.einsum("tu,tub->tb", rows, formed.factors[stations])
-    behind = (abs(math.sqrt(1 - e) * known + math.sqrt(e) * unknown) ** 2).mean(axis=1)
-    return behind, (1 - e) * formed.si_at_antennas[stations, filters] + e * formed.loads[stations]
+def _at_filters(filters: Array, parts: Array) -> tuple[Array, Array]:
+    """Return `si_behind` and `si_before`, from trials x N_r filters and trials x parts x N_r x U SI."""
+    by_antenna = filters[:, None, :, None] * parts
+    flat = by_antenna.view(float)
+    return by_antenna.sum(axis=2), np.einsum("tpnu,tqnu->tpq", flat, flat) / parts.shape[3]

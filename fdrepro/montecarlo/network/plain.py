@@ -23,7 +23,7 @@ from fdrepro.arrays import Array, weighted_sum
 from fdrepro.beamformers import rayleigh_channel, rician_channel
 from fdrepro.montecarlo import quantiles
 from fdrepro.montecarlo.draws import Received, Simulator, receive_dimensions, transmit_dimensions
-from fdrepro.montecarlo.network import beams, matrices
+from fdrepro.montecarlo.network import beams, distortion, matrices
 from fdrepro.montecarlo.network.layouts import Layout, counts_cells_equally, layout_kind, unit_metres
 from fdrepro.montecarlo.network.pilots import fading_on_pilots
 from fdrepro.montecarlo.network.propagation import (
@@ -237,8 +237,9 @@ class Network:
             "distortion_share": lambda s: LinkBudget(s).distortion_share,
         }
         readers = {name: deferred(step, scenario) for name, step in knowledge.items()}
-        count = len(self.layout(scenario).stations)
-        return matrices.products(scenario, self._stream, count, readers, partial(self._si_channels, scenario))
+        count, references = len(self.layout(scenario).stations), self.cells(scenario, SENDERS).references
+        si_channels = partial(self._si_channels, scenario)
+        return matrices.products(scenario, self._stream, count, references, readers, si_channels)
 
     @drawn_once(most=1)
     def _si_channels(self, scenario: Scenario, start: int, stop: int) -> Array:
@@ -339,21 +340,20 @@ class Network:
         return np.asarray(linear(gains_db) * fading)
 
     @drawn_once()
-    def _bs_si_gains(self, scenario: Scenario) -> tuple[Weighted, Array | float]:
-        """Return the gains from a station's own beams through each trial's filter, and to its antennas.
+    def _si_behind_filter(self, scenario: Scenario) -> Weighted:
+        """Return the gain from a station's own beams through each trial's filter. Unnulled, its mean is 1."""
+        if forms_matrices(scenario):
+            return Weighted(self.products(scenario).si_gains(LinkBudget(scenario).unknown_si_share)[0])
+        return beams.bs_si_gains(self._stream("BS SI"), self._trials, scenario, not self._chunk.is_unweighted)
 
-        Both have a mean of 1 for beams that null nothing. The second is taken at that mean where the filters
-        pass the SI whole anyway.
-        """
+    @drawn_once()
+    def _si_at_antennas(self, scenario: Scenario) -> Array:
+        """Return the gain of the same draw to the receive antennas, each by its weight in the filter."""
+        if forms_matrices(scenario):
+            return self.products(scenario).si_gains(LinkBudget(scenario).unknown_si_share)[1]
         rng = self._stream("BS SI")
-        if not forms_matrices(scenario):
-            return beams.bs_si_gains(rng, self._trials, scenario, may_tilt=not self._chunk.is_unweighted), 1.0
-        stations, filters = np.divmod(self.cells(scenario, SENDERS).references, scenario.users)
-        unknown_share = LinkBudget(scenario).unknown_si_share
-        passed, at_antennas = matrices.si_gains(
-            rng, self.products(scenario), stations, filters, unknown_share
-        )
-        return Weighted(passed, np.ones(self._trials)), at_antennas
+        drawn = beams.draw_si(rng, self._trials, scenario, not self._chunk.is_unweighted)
+        return distortion.si_at_antennas(drawn, rng, self._stream("SI at antennas"), scenario)
 
     # 7. Add up the watts at each receiver.
 
@@ -391,8 +391,9 @@ class Network:
         if scenario.duplex == "full":
             from_bs = budget.bs_to_bs_gain * budget.stream_power * self._stations_at_station(scenario)
         if budget.bs_si_attenuation:
-            passed, at_antennas = self._bs_si_gains(scenario)
-            gains = passed.values + budget.distortion_share * at_antennas  # no filter nulls the distortion
+            passed = self._si_behind_filter(scenario)
+            distorted = budget.distortion_share and budget.distortion_share * self._si_at_antennas(scenario)
+            gains = passed.values + distorted  # no filter nulls the distortion
             si = budget.stream_power * scenario.users * budget.bs_si_attenuation * gains
             weights = passed.weights  # deep fades of the SI are drawn more often than they occur
         return Received(signal, budget.noise, from_bs, from_terminals, si, weights, self._variates(scenario))
