@@ -1,10 +1,17 @@
 """Defines the package's errors and warnings, and helps to word them."""
 
 import re
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from textwrap import shorten
+
+IS_COMMAND = ContextVar("is_command", default=False)  # the command line sets it, and a call in Python never
+# A warning passes over the frames of these packages, which are not the user's own code.
+_NOT_THE_USERS = {"fdrepro", "matplotlib", "scipy", *sys.stdlib_module_names}
 
 
 class InputError(ValueError):
@@ -21,6 +28,27 @@ class RunError(RuntimeError):
 
 class AccuracyWarning(UserWarning):
     """A number was computed where its stated accuracy has not been verified."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Give a warning that points at the user's own line, however deep in the package it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).partition(".")[0] in _NOT_THE_USERS:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def option(argument: str, value: object = None, flag: str = "") -> str:
+    """Name an option as the user types it: `--model network` in a command, `model='network'` in Python."""
+    if not IS_COMMAND.get():
+        return f"`{argument}`" if value is None else f"{argument}={value!r}"
+    flag = flag or "--" + argument.replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {value}"
+
+
+def try_again() -> str:
+    """Word the advice to repeat work that has failed. Only a command keeps a journal to resume from."""
+    return "run the command again to resume" if IS_COMMAND.get() else "try again"
 
 
 @contextmanager

@@ -471,3 +471,41 @@ def test_a_power_that_has_no_effect_has_no_best_value(cli):
     assert "no best value" in line
     answer = json.loads(cli("optimise powers --metric uplink --set duplex=half --model paper --json").stdout)
     assert (answer["bs_power_dbm"], answer["on_bounds"]) == (None, {"mt_max_power_dbm": "upper"})
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        {"knows_si": True, "function": "behind", "nulls_si": True},
+        {"knows_si": False, "function": "behind", "nulls_cell_mates": True},
+        {"knows_si": False, "function": "behind", "has_theorems": True},
+        {"knows_si": False},
+        {"knows_si": True},
+        {"knows_si": True, "nulls_cell_mates": True},
+        {"knows_si": False, "has_theorems": True},
+        {"knows_si": False, "nulls_cell_mates": False, "has_theorems": True},
+    ],
+)
+def test_a_row_that_contradicts_itself_is_refused(row):
+    with pytest.raises(ValueError, match="row"):
+        Precoder(**row)
+
+
+def test_a_function_may_mix_the_links_unless_its_row_says_otherwise(built_in):
+    """Its beams null the SI behind its filters, so the downlink does depend on the receive antennas."""
+    for scenario in (built_in(knows_si=True), SMALL.replace(precoder=null_behind_the_filters)):
+        assert not {"rx_antennas", "bs_to_bs_loss_db"} & idle_keys(scenario, "downlink").keys()
+    assert "rx_antennas" in idle_keys(built_in(knows_si=True, mixes_links=False), "downlink")
+
+
+@QUICK
+@pytest.mark.parametrize("part", range(3))
+def test_a_mask_is_never_dropped(part):
+    def masking(station, mask):
+        parts = [*own_mr(station), np.full(station.terminal_watts.shape, 0.1)]
+        parts[part] = [np.ma.array(of_station, mask=mask) for of_station in parts[part]]
+        return parts
+
+    with pytest.raises(InputError, match="have masked entries"):
+        fdrepro.simulate(SMALL.replace(precoder=partial(masking, mask=True)), 2)
+    assert fdrepro.simulate(SMALL.replace(precoder=partial(masking, mask=False)), 2).uplink > 0

@@ -5,21 +5,26 @@ import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import click
 
 from fdrepro.cli.options import PATH, WORKERS, Options, shared
-from fdrepro.errors import InputError, choose
+from fdrepro.errors import InputError, choose, option, warn
 from fdrepro.figures.files.differences import Rows, differences_text, rule_text
-from fdrepro.figures.files.record import record_bytes, why_other_draws
+from fdrepro.figures.files.record import record_bytes
+from fdrepro.figures.files.stored_run import StoredRun
 from fdrepro.figures.files.writing import require_writable
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.specs.figure_file import figures_in, find_figure
 from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.regression import baseline
 from fdrepro.regression.guarded_tables import Makers, figure_tables, guarded
+from fdrepro.system.sampling import Sampling
 from fdrepro.workers.tasks import together
+
+Tables: TypeAlias = Mapping[str, Rows]
+Figures: TypeAlias = Mapping[str, FigureResult]
 
 # A bare `fdrepro check --update` would rewrite the package's baseline, whatever the user had checked.
 _UPDATE = "add --update to this command"
@@ -39,7 +44,8 @@ _UPDATE = "add --update to this command"
 def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: Any) -> None:
     """Compare recomputed figure data and claims with the baseline.
 
-    With --config FILE it guards the figures of that file. Run it once with --update to make their baseline.
+    With --config FILE it guards the figures of that file. Name the folder that they were drawn into as
+    --baseline, or run it once with --update. Each figure is computed with the trials and seed of its record.
 
     \b
     Examples:
@@ -49,11 +55,12 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
     options = Options(**flags)
     config, runner, figures = options.config, options.runner(), figures_in(options.config)
     if config:
-        folder, makers = folder or config.parent / "baseline", figure_tables(figures.values())
+        folder = folder or config.parent / "baseline"
+        makers = figure_tables(figures.values(), folder)
         _protect_packaged_baseline(folder, makers)
         chosen = [find_figure(figures, name).stem for name in names]
     else:
-        folder, makers = folder or baseline.FOLDER, guarded()
+        folder, makers = folder or baseline.FOLDER, guarded(folder)
         chosen = [_builtin_table(name, figures, makers) for name in names]
     chosen = list(dict.fromkeys(chosen or makers))
     if update:
@@ -70,10 +77,11 @@ def check(names: tuple[str, ...], update: bool, folder: Path | None, **flags: An
     made = dict(zip(chosen, runner.run(work), strict=True))
     results = {name: table for name, table in made.items() if isinstance(table, FigureResult)}
     now = {name: table._rows if isinstance(table, FigureResult) else table for name, table in made.items()}
+    renewals = {name: _renewal(folder, results[name], config) if name in results else _UPDATE for name in now}
     if update:
-        _update(folder, now, not names, recorded=results if config else {})
+        _update(folder, now, not names, results if config else {}, renewals)
     else:
-        _compare(folder, now, not names, results, is_own=bool(config))
+        _compare(folder, now, not names, results, renewals, is_own=bool(config))
 
 
 def _builtin_table(name: str, figures: Mapping[str, FigureSpec], makers: Makers) -> str:
@@ -100,54 +108,69 @@ def _require_baseline(folder: Path) -> None:
         raise InputError(f"there is no baseline in {folder}; {_UPDATE} to make one")
 
 
-def _update(folder: Path, now: Mapping[str, Rows], whole: bool, recorded: Mapping[str, FigureResult]) -> None:
+def _update(folder: Path, now: Tables, whole: bool, recorded: Figures, renewals: Mapping[str, str]) -> None:
     records = {name: record_bytes(f._run, f.caption, f._simulator) for name, f in recorded.items()}
-    baseline.update(folder, now, whole, records)
+    for name in baseline.update(folder, now, whole, records):
+        plots = ", ".join(map(str, baseline.plots_of(folder, name)))
+        warn(f"--update leaves the older {plots} beside new values; {renewals[name]}")
     click.echo(f"Wrote {_counted(len(now), 'file')}{' with records' if records else ''} to {folder}")
     if whole and (orphans := baseline.orphans(folder, now)):
-        click.echo(f"Warning: the check will still fail until you {_removal(orphans)}", err=True)
+        warn(f"the check will still fail until you {_removal(orphans)}")
+
+
+def _renewal(folder: Path, result: FigureResult, config: Path | None) -> str:
+    """Say how to bring a figure's table up to date. If it has plots, they must be redrawn with it."""
+    run = result._run
+    formats = ",".join(path.suffix[1:] for path in baseline.plots_of(folder, run.stem))
+    words = ["fdrepro", "fig", run.figure.name, "--out", str(folder), "--format", formats]
+    words += ["--config", str(config)] if config else []
+    words += ["--model", result.model] if run.stem != run.figure.stem else []
+    for key, value in vars(run.sampling).items() if run.sampling else [("no_mc", True)]:
+        words += option(key, value).split() if value != getattr(Sampling(), key, None) else []
+    return f"redraw it with `{shlex.join(words)}`" if formats else _UPDATE
 
 
 def _compare(
-    folder: Path, now: Mapping[str, Rows], whole: bool, figures: Mapping[str, FigureResult], is_own: bool
+    folder: Path, now: Tables, whole: bool, figures: Figures, renewals: Mapping[str, str], is_own: bool
 ) -> None:
     causes = {
-        name: why_other_draws(baseline.record_of(folder, name), figure._run.sampling, figure._simulator)
-        for name, figure in figures.items()
+        name: StoredRun(baseline.record_of(folder, name)).why_other_draws(f._run.sampling, f._simulator)
+        for name, f in figures.items()
     }
     by_rule: dict[str, list[str]] = {}
     for name in now:
         by_rule.setdefault(rule_text(causes.get(name, "there is no record")), []).append(name)
     for rule, names in by_rule.items():
         click.echo(f"In {', '.join(names) if len(by_rule) > 1 else 'this check'}, {rule}.")
-    if is_own and any(causes.values()):
-        click.echo("--update writes today's records, which sharpen that to half a standard error.")
+    for step in dict.fromkeys(renewals[name] for name, cause in causes.items() if cause and is_own):
+        click.echo(f"Today's record would sharpen that to half a standard error; to write it, {step}.")
     if with_overlays := [name for name, figure in figures.items() if figure.overlays]:
         click.echo(
             f"The overlays of {', '.join(with_overlays)} are left out: only computed curves are checked."
         )
     found = baseline.compare(folder, now, whole, [name for name, cause in causes.items() if not cause])
+    names = list(dict.fromkeys(name for name, _ in found))
+    for name in (name for name in figures if name not in names):
+        figures[name]._warn_of_changed_keys(baseline.file_of(folder, name), renewals[name])
     if not found:
         count = sum(len(rows) - 1 for rows in now.values())
         click.echo(f"The baseline holds: {_counted(count, 'row')} in {_counted(len(now), 'file')}.")
         return
     click.echo(differences_text(found))
-    names = list(dict.fromkeys(name for name, _ in found))
     raise click.ClickException(
         f"{_counted(len(found), 'difference')} from the baseline, in {', '.join(names)}; "
-        + _advice(folder, now, names, is_own)
+        + _advice(folder, now, names, renewals, is_own)
     )
 
 
-def _advice(folder: Path, now: Mapping[str, Rows], failed: Sequence[str], with_records: bool) -> str:
+def _advice(folder: Path, now: Tables, failed: list[str], renewals: Mapping[str, str], is_own: bool) -> str:
     """Return all the steps that clear the failure of these tables, and no others."""
     if cause := baseline.flaw(now):
         return cause
     # An update deletes only in the package's own folder.
     gone = [name for name in failed if name not in now and not baseline.is_packaged(folder)]
-    steps = [_moving(foreign)] if (foreign := baseline.in_the_way(folder, now, with_records)) else []
-    if len(gone) < len(failed):
-        steps.append(_UPDATE)
+    steps = [_moving(foreign)] if (foreign := baseline.in_the_way(folder, now, is_own)) else []
+    steps += dict.fromkeys(renewals.get(name, _UPDATE) for name in failed if name not in gone)
     if gone:
         steps.append(_removal([baseline.file_of(folder, name) for name in gone]))
     return f"if that is meant, {', and '.join(steps)}"

@@ -1,6 +1,5 @@
 """Defines the commands that write figures."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from fdrepro.cli.options import (
     split_assignment,
 )
 from fdrepro.cli.publishing import echo_written, publish, publish_all
-from fdrepro.errors import InputError, located
+from fdrepro.errors import InputError, located, warn
 from fdrepro.evaluation.advice import warn_of_no_effect
 from fdrepro.figures.figure import named_run
 from fdrepro.figures.files.paths import read_formats
@@ -108,7 +107,7 @@ def all_figures(**flags: Any) -> None:
     if not runs:
         raise next(iter(refusals.values()))
     for name, cause in refusals.items():
-        warnings.warn(f"figure {name} is skipped: {cause}", stacklevel=1)
+        warn(f"figure {name} is skipped: {cause}")
     publish_all(runs, works, options, {})
 
 
@@ -177,7 +176,7 @@ def layout(**flags: Any) -> None:
 @click.option("--log-y", is_flag=True, help="Draw the metric on a log scale.")
 @click.option("--markers", metavar="N", help="Simulate N values of each key, not all.")
 @click.option("--name", help="The name of the files. Default: sweep-KEY.")
-@click.option("--save", type=PATH, metavar="FILE", help="Also write the sweep as a figure file.")
+@click.option("--save", type=PATH, metavar="FILE", help="Also add the sweep to this figure file.")
 @_overlay_options
 @shared(*KEYS, "defaults", *FILES, *SAMPLING, *WORKERS)
 def sweep(
@@ -210,7 +209,8 @@ def sweep(
     )
     figure = with_overlays(request.figure(), *overlays)
     stem = figure.name if name or "model" not in figure.keys else f"{figure.name}-{figure.keys['model']}"
-    saved = {save: request.file_bytes(save, figure)} if save else None
+    with located("--save"):
+        saved = {save: request.file_bytes(save, figure)} if save else None
     publish(Run(figure, stem, options.sampling()), options, saved)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from fdrepro.cli.assignments import join_assignments
-from fdrepro.errors import InputError, RunError, choose
+from fdrepro.errors import IS_COMMAND, InputError, RunError, choose
 from fdrepro.version import __version__
 from fdrepro.workers.memory import reuse_freed_memory
 
@@ -76,6 +76,7 @@ class _Commands(click.Group):
                 shown.add(str(message))
                 click.echo(f"Warning: {message}", err=True)
 
+        before = IS_COMMAND.set(True)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("always", UserWarning)
@@ -96,6 +97,8 @@ class _Commands(click.Group):
                 raise
             cause = f"{type(error).__name__}: {error}"
             raise click.ClickException(f"unexpected {cause}; FDREPRO_TRACEBACK=1 shows where") from None
+        finally:
+            IS_COMMAND.reset(before)
 
 
 @click.group(

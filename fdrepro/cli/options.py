@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import click
 
-from fdrepro.errors import InputError, located, quoted
+from fdrepro.errors import InputError, located, quoted, warn
 from fdrepro.figures.specs.changes import spell_changes
-from fdrepro.figures.specs.figure_file import read_defaults
+from fdrepro.figures.specs.figure_file import defaults_in
 from fdrepro.parsing.files import read_path
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
@@ -124,7 +124,10 @@ class Options:
 
     @cached_property
     def defaults(self) -> dict[str, Value]:
-        return read_defaults(self.config) if self.config else {}
+        keys = defaults_in(self.config) if self.config else {}
+        if self.config and not keys:
+            warn(f"{self.config} has no effect here: this command reads only its `defaults`, and it has none")
+        return keys
 
     def scenario_keys(self) -> dict[str, Value]:
         """Return the `defaults` of --config, with --set and --model on top."""
@@ -139,4 +142,4 @@ class Options:
         return Sampling.unless_skipped(self.no_mc, self.trials, self.seed, self.radius_km)
 
     def runner(self) -> Runner:
-        return Runner.read(self.jobs, self.scheduler, is_command=True)
+        return Runner.read(self.jobs, self.scheduler)

@@ -1,14 +1,14 @@
 """Warns, for every command, of keys with no effect and of a default model that misleads."""
 
-import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from fdrepro.errors import quoted
+from fdrepro.errors import quoted, warn
 from fdrepro.evaluation.model_check import Conclusion, break_even_conclusions, warn_if_model_misleads
+from fdrepro.system.arguments import row_of
 from fdrepro.system.conditions import OWN_RULE
 from fdrepro.system.idle_keys import idle_keys
-from fdrepro.system.scenario import PARAMETERS, Scenario
+from fdrepro.system.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -55,13 +55,13 @@ def advise(questions: Sequence[Question], searched: Sequence[str] = ()) -> None:
 def warn_of_no_effect(key: str, reason: str, curves: Sequence[str] = ()) -> None:
     noun = "curves" if len(curves) > 1 else "curve"
     place = f"in the {noun} {', '.join(map(quoted, curves))}" if curves else "here"
-    warnings.warn(f"{key} has no effect {place}: {reason}", stacklevel=3)
+    warn(f"{key} has no effect {place}: {reason}")
 
 
 def warn_of_replaced_keys(varied: Iterable[str], power_controls: Iterable[object]) -> None:
     """Warn of each swept or searched key that the user's power rules replace at every point."""
     if all(map(callable, power_controls)):
-        for key in (key for key in varied if OWN_RULE in PARAMETERS[key].unless):
+        for key in (key for key in varied if OWN_RULE in row_of(key).unless):
             warn_of_no_effect(key, OWN_RULE.reason)
 
 

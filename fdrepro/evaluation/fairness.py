@@ -1,18 +1,24 @@
-"""Warns where a metric would rank the things that a run compares wrongly."""
+"""Warns where a run would rank the things that it compares wrongly."""
 
-import warnings
+import math
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from functools import reduce
 from operator import add
 
+from fdrepro.errors import warn
 from fdrepro.montecarlo.estimates import Replicated, limit
+from fdrepro.montecarlo.network.plain import SENDERS, Network
+from fdrepro.montecarlo.plan import Chunk
+from fdrepro.system.link_budget import watts
 from fdrepro.system.metrics import Formula, Measure
-from fdrepro.system.scenario import PARAMETERS
+from fdrepro.system.scenario import PARAMETERS, Scenario
 
 _SCHEME_KEYS = ("precoder", "power_control")
 _NEGLIGIBLE = 0.002  # baselines that are this close move a gain by less than its usual error
+_CAP_MARGIN_DB = 0.1  # a rule may round its cap, as 0.2 W does 23 dBm
+_CAUTION = 10  # chance gives the warning of unlike baselines this many times less often than a false verdict
 # Each rate of one slot, with the metrics that compare the duplex modes fairly in its place.
-_RATES_OF_ONE_SLOT = {
+RATES_OF_ONE_SLOT = {
     **dict.fromkeys(("downlink", "uplink", "sum"), "throughput, or by two_slot or gain"),
     **{edge: f"{edge}_gain" for edge in ("downlink_edge", "uplink_edge")},
 }
@@ -21,16 +27,32 @@ _RATES_OF_ONE_SLOT = {
 _Baselines = dict[Hashable, Replicated]
 
 
-def warn_of_one_slot_rates(compared: Iterable[str], shown: Collection[str]) -> None:
+def warn_of_one_slot_rates(compared: Iterable[str], shown: Collection[str] = ()) -> None:
     """Warn if a metric that is `compared` across duplex modes is unfair, and no fair one is `shown` too."""
-    unfair = next((metric for metric in compared if metric in _RATES_OF_ONE_SLOT), None)
+    unfair = next((metric for metric in compared if metric in RATES_OF_ONE_SLOT), None)
     if unfair and "two_slot" not in shown and "throughput" not in shown:
-        warnings.warn(
+        warn(
             f"{unfair} counts only the slots in which a link is active, and in half duplex that is every "
             "other one, so half duplex looks twice as good as it is; compare the modes by the metric "
-            f"{_RATES_OF_ONE_SLOT[unfair]}",
-            stacklevel=3,
+            f"{RATES_OF_ONE_SLOT[unfair]}"
         )
+
+
+def warn_of_uncapped_rules(scenarios: Collection[Scenario]) -> None:
+    """Warn once if a user's power rule sends more, in one layout, than the run's built-in controls may."""
+    caps = {s.mt_max_power_dbm for s in scenarios if not callable(s.power_control)}
+    network = Network(Chunk(seed=0, index=0, trials=1, group_size=1), 0)
+    for scenario in dict.fromkeys(s for s in scenarios if caps and callable(s.power_control)):
+        cap = scenario.mt_max_power_dbm if scenario.mt_max_power_dbm in caps else max(caps)
+        for signal in ("data", "pilots") if scenario.pilot_reuse < math.inf else ("data",):
+            most = network.powers(scenario, SENDERS, signal == "pilots").watts.max()
+            if most > watts(cap + _CAP_MARGIN_DB):
+                warn(
+                    f"power_control={scenario.power_control} sends {signal} with as much as {most:.3g} W, "
+                    f"but the built-in control beside it keeps to mt_max_power_dbm = {cap:g}, which is "
+                    f"{watts(cap):.3g} W. A rule replaces the cap too, so apply it there with np.minimum"
+                )
+                return
 
 
 def warn_of_unlike_baselines(formulas: Iterable[Formula], drawn: Mapping[Measure, Replicated]) -> None:
@@ -46,11 +68,10 @@ def warn_of_unlike_baselines(formulas: Iterable[Formula], drawn: Mapping[Measure
             keys = (
                 key for key, ours, theirs in zip(_SCHEME_KEYS, first, other, strict=True) if ours != theirs
             )
-            warnings.warn(
+            warn(
                 f"each {' and '.join(keys)} here has its own half-duplex baseline, so a scheme that is poor "
                 "in half duplex has a large gain, and the gains do not rank the schemes; compare them by "
-                "the metric throughput",
-                stacklevel=3,
+                "the metric throughput"
             )
             return
 
@@ -72,8 +93,7 @@ def _agree(ours: _Baselines, theirs: _Baselines) -> bool:
     shared = ours.keys() & theirs.keys()
     for place in shared:
         gap = (ours[place] + theirs[place] * -1).estimate()
-        # Chance should hardly ever give this warning, so each point counts as ten.
-        by_chance = limit(10 * len(shared), gap.replicates) * gap.stderr
+        by_chance = limit(_CAUTION * len(shared), gap.replicates) * gap.stderr
         if abs(gap.value) > max(by_chance, _NEGLIGIBLE * ours[place].value):
             return False
     return bool(shared)

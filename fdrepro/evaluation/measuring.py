@@ -1,6 +1,5 @@
 """Splits measures into tasks for either engine, so that each distinct network is computed once."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -12,7 +11,7 @@ from typing import TypeVar
 from fdrepro.analytic import coverage
 from fdrepro.analytic.theorems import link_rates
 from fdrepro.arrays import Array
-from fdrepro.errors import AccuracyWarning
+from fdrepro.errors import AccuracyWarning, warn
 from fdrepro.montecarlo import engine
 from fdrepro.montecarlo.estimates import Replicated
 from fdrepro.montecarlo.network.plain import Network
@@ -20,6 +19,7 @@ from fdrepro.montecarlo.network.window import warn_if_window_is_small
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.montecarlo.power import refuse_unsound_rules
 from fdrepro.montecarlo.tallies import Tally
+from fdrepro.system.functions import functions_among
 from fdrepro.system.metrics import Measure
 from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
@@ -113,9 +113,10 @@ def simulation(
         scenarios = list(dict.fromkeys(tally.scenario for tally in batch))
         simulator = engine.simulator_of(scenarios[0], sampling.is_plain)
         plan, sample = engine.plan_of(simulator, sampling), None
-        if any(callable(s.precoder) or callable(s.power_control) for s in scenarios):
-            sample = Task(engine.run_sample, (batch, sampling), 0)
-            # A function may be slow, so its blocks are short, unless each would redraw the first chunk.
+        if functions := functions_among(key for s in scenarios for key in (s.precoder, s.power_control)):
+            sample = Task(engine.run_sample, (batch, sampling), 0, functions=tuple(functions))
+            # A user's function may be slow, so blocks of one chunk share it out better among workers. For a
+            # percentile, every block must draw the first chunk again, and there long blocks cost less.
             plan = plan if any(tally.percents for tally in batch) else replace(plan, least_chunks=1)
         plans.append(plan)
         seconds = simulator.guess_seconds(scenarios, plan.trials, plan.trials / plan.group_size)
@@ -174,12 +175,11 @@ def _warn_of_thin_tails(tallies: Iterable[Tally], trials: int) -> None:
     tails = ((tail_trials(percent, trials), percent) for tally in tallies for percent in tally.percents)
     count, percent = min(tails, default=(LEAST_TAIL_TRIALS, 0))
     if count < LEAST_TAIL_TRIALS:
-        warnings.warn(
+        warn(
             f"only about {count:.2g} of the {trials} trials lie beyond edge_percent = {percent:g}, so the "
             f"simulated edge rate and its error are unreliable; use at least "
             f"{trials * LEAST_TAIL_TRIALS / count:.0f}",
             AccuracyWarning,
-            stacklevel=2,
         )
 
 
@@ -188,10 +188,9 @@ def _warn_of_rare_trials(values: Mapping[Measure, Replicated], trials: int) -> N
     for measure, value in values.items():
         is_plain_mean = measure.statistic == "mean" and measure.scenario.model == "network"
         if is_plain_mean and value.estimate().stderr * trials**0.5 > _WIDEST_SPREAD * value.value:
-            warnings.warn(
+            warn(
                 f"a mean {measure.link} of {value.value:.2g} bit/s/Hz comes from a few rare trials, so it "
                 "and its error may both be too low; use more trials, or ask for the coverage",
                 AccuracyWarning,
-                stacklevel=2,
             )
             return

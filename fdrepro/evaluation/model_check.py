@@ -5,13 +5,12 @@ far from the network's? And does a conclusion turn round, as when `paper` says t
 network says that it loses? A gap of a few per cent can do that.
 """
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fdrepro.errors import AccuracyWarning, ImpossibleScenario
+from fdrepro.errors import AccuracyWarning, ImpossibleScenario, option, warn
 from fdrepro.evaluation.measuring import simulation
 from fdrepro.evaluation.printing import rounded_text, unit_suffix
 from fdrepro.evaluation.requests import Cell, Request, evaluate
@@ -92,12 +91,11 @@ def warn_if_model_misleads(
     faults = [
         f"{fault}{_place(finding, measurable, named)}: {finding.values}" for fault, finding in worst.items()
     ]
-    warnings.warn(
+    warn(
         f"the default model, paper, {'. It also '.join(faults)}. "
         f"{_cause(next(iter(worst.values())))} "
-        "Use --model network (in Python, model='network'), or choose --model paper to keep this one.",
+        f"Use {option('model', 'network')}, or choose {option('model', 'paper')} to keep this one.",
         AccuracyWarning,
-        stacklevel=2,
     )
 
 

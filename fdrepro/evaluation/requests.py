@@ -1,15 +1,14 @@
 """Evaluates metrics at many scenarios, by analysis and by simulation."""
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fdrepro.analytic.coverage import COVERAGE_ERROR, EDGE_ABSOLUTE_ERROR, EDGE_RELATIVE_ERROR
 from fdrepro.analytic.theorems import ABSOLUTE_ERROR, RELATIVE_ERROR
 from fdrepro.arrays import Array
-from fdrepro.errors import AccuracyWarning, ImpossibleScenario, InputError, RunError
-from fdrepro.evaluation.fairness import warn_of_unlike_baselines
+from fdrepro.errors import IS_COMMAND, AccuracyWarning, ImpossibleScenario, InputError, RunError, option, warn
+from fdrepro.evaluation.fairness import warn_of_uncapped_rules, warn_of_unlike_baselines
 from fdrepro.evaluation.measuring import analysis, precoder_trial, simulation, tail_trials
 from fdrepro.montecarlo.engine import simulator_of, with_one_simulator
 from fdrepro.montecarlo.estimates import Estimate, Replicated
@@ -84,7 +83,7 @@ def evaluate(
         elif request.scenario.model not in ANALYTIC_MODELS:
             raise InputError(
                 f"model: {request.scenario.model} has no analytic form, so it needs Monte Carlo; "
-                "leave out --no-mc, or in Python give trials"
+                f"leave out {option('no_mc')}{'' if IS_COMMAND.get() else ', and give trials'}"
             )
         elif isinstance(rule := request.scenario.power_control, OwnFunction):
             raise InputError(f"{rule.subject}: needs Monte Carlo, so give trials; it has no analytic value")
@@ -99,6 +98,7 @@ def evaluate(
     by_simulation = simulation(simulated, settings, warns)
     if warns:
         warn_of_ideal_receiver(measure.scenario for measure in simulated)
+        warn_of_uncapped_rules([request.scenario for request in requests])
 
     def finish(results: Sequence[Array]) -> list[dict[str, Cell]]:
         exact = by_analysis.finish(results[: len(by_analysis.tasks)])
@@ -163,7 +163,7 @@ def _report_undefined(errors: Sequence[RunError], requests: Sequence[Request]) -
     count = sum(name in METRICS for request in requests for name in request.formulas)
     if len(errors) == count:
         raise errors[0]
-    warnings.warn(f"{len(errors)} of the {count} values are left blank: {errors[0]}", stacklevel=3)
+    warn(f"{len(errors)} of the {count} values are left blank: {errors[0]}")
 
 
 def _warn_of_vague_gains(requests: Sequence[Request], answers: Sequence[Mapping[str, Cell]]) -> None:
@@ -178,7 +178,7 @@ def _warn_of_vague_gains(requests: Sequence[Request], answers: Sequence[Mapping[
         message = (
             f"{len(vague)} gains are ratios of rates near zero, and may be off by up to {max(vague):.1g}"
         )
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn(message, AccuracyWarning)
 
 
 @dataclass(frozen=True, slots=True)
@@ -206,7 +206,8 @@ def evaluate_grid(
     work = evaluate(requests, sampling, judges_gains=judges_gains)
     if blanks:
         message = f"{len(blanks)} of the {count} points of {what} are impossible and left blank"
-        warnings.warn(f"{message}; the first: {first_cause}", stacklevel=3)
+        # The note of a precoder's refusal names the function, and the value of a swept argument.
+        warn("; ".join([message, f"the first: {first_cause}", *getattr(first_cause, "__notes__", [])[:1]]))
 
     def with_blanks(computed: list[dict[str, Cell]]) -> list[dict[str, Cell]]:
         answers = iter(computed)

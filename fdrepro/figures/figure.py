@@ -1,7 +1,7 @@
 """Provides `fdrepro.figure`, which does from Python what `fdrepro fig` does."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_figu
 from fdrepro.figures.specs.overlay_flags import with_overlays
 from fdrepro.figures.specs.python_entry import entry_node
 from fdrepro.parsing.files import read_path
+from fdrepro.system.arguments import FUNCTION_KEYS
 from fdrepro.system.functions import PowerRule, power_rule_keys
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
 from fdrepro.workers.runner import Runner
@@ -50,7 +51,7 @@ def figure(
     config : path or dict, optional
         A figure file to use instead of the built-in one, or one figure's entry as a mapping, with the
         sections that it has in a file. In an entry, `precoder` and `power_control` take functions too, and
-        `scenario` may be a `Scenario`.
+        `scenario` or a curve may be a `Scenario`. Its `sweep` may name an argument of the functions.
     trials, seed : int
         The number of Monte Carlo trials at each marker, and the seed of their draws.
     radius_km : float, optional
@@ -112,23 +113,32 @@ def figure(
     'network'
     """
     sampling = Sampling.unless_skipped(no_mc, trials, seed, radius_km)
-    runner, changes = Runner.read(jobs, scheduler), spell_changes(keys.items())
-    run = named_run(name, config, changes, sampling, stem)
-    if rule := power_rule_keys(power_rule, run.figure.values_of("power_control")):
-        run = replace(run, figure=under_own_rule(run.figure, rule["power_control"]))
+    runner = Runner.read(jobs, scheduler)
+    run = named_run(name, config, keys, sampling, stem, power_rule)
     run = replace(run, figure=with_overlays(run.figure, overlay, panel, match, columns, error))
     return FigureResult(run, runner.run(run.work()))
 
 
 def named_run(
-    name: object, config: object, keys: Mapping[str, object], sampling: Sampling | None, stem: str | None
+    name: object,
+    config: object,
+    keys: Mapping[str, object],
+    sampling: Sampling | None,
+    stem: str | None,
+    power_rule: object = None,
 ) -> Run:
     """Return the run that `figure` and `fdrepro fig` both make."""
     if isinstance(name, Mapping):
         raise InputError('an entry needs a name before it, as in figure("mine", entry)')
+    schemes = {k: v for k, v in keys.items() if k.lower() in FUNCTION_KEYS and not isinstance(v, Iterator)}
+    given = [*entry_node(schemes)[1], *power_rule_keys(power_rule, ()).values()]
     if isinstance(config, Mapping):
-        spec = read_figure(read_name(as_text(name)), entry_node(config), {}, Path())
+        node, functions = entry_node(config)
+        spec = read_figure(read_name(as_text(name)), node, {}, Path(), [*functions, *given])
     else:
-        spec = find_figure(figures_in(None if config is None else read_path(config, "config")), as_text(name))
-    run = figure_run(spec, keys, sampling)
+        figures = figures_in(None if config is None else read_path(config, "config"), given)
+        spec = find_figure(figures, as_text(name))
+    run = figure_run(spec, spell_changes(keys.items(), spec), sampling)
+    if rule := power_rule_keys(power_rule, run.figure.values_of("power_control")):
+        run = replace(run, figure=under_own_rule(run.figure, rule["power_control"]))
     return run if stem is None else replace(run, stem=read_name(as_text(stem)))

@@ -1,22 +1,22 @@
 """Holds a computed figure: its table, its plot, its verdict and its files."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError
+from fdrepro.errors import InputError, warn
 from fdrepro.evaluation.requests import network_simulator
 from fdrepro.evaluation.verdict import Verdict
 from fdrepro.figures.files.differences import Rows, differences, differences_text, read_rows, rule_text
 from fdrepro.figures.files.exports import Export
 from fdrepro.figures.files.paths import planned_paths, read_formats, stale_paths
-from fdrepro.figures.files.record import record_bytes, why_other_draws
+from fdrepro.figures.files.record import record_bytes
+from fdrepro.figures.files.stored_run import StoredRun
 from fdrepro.figures.files.writing import write_files
-from fdrepro.figures.plots.caption import caption
+from fdrepro.figures.plots.caption import caption, keys_read
 from fdrepro.figures.plots.compose import compose
 from fdrepro.figures.plots.page import draw_page
 from fdrepro.figures.plots.words import models_of
@@ -25,6 +25,12 @@ from fdrepro.figures.specs.overlays import OverlayReading, overlay_readings
 from fdrepro.figures.tables.gaps import OverlayGap, overlay_gaps
 from fdrepro.figures.tables.table import Table, columns, csv_bytes, csv_rows
 from fdrepro.parsing.files import read_path
+
+_OF_A_BASIS = (
+    " If this fails only on another machine, saving again cannot help. Your precoder's beams may hang on an "
+    "arbitrary basis, such as a part of a null space from eigh or svd, which differs between processors and "
+    "BLAS builds. Project onto the whole subspace instead, or check with another seed, by the loose rule."
+)
 
 
 class FigureResult:
@@ -115,14 +121,15 @@ class FigureResult:
         write_files(files)
         for path in stale:
             message = f"{path} is from an earlier run and may no longer match the CSV"
-            warnings.warn(f"{message}; add {path.suffix[1:]} to the formats to redraw it", stacklevel=2)
+            warn(f"{message}; add {path.suffix[1:]} to the formats to redraw it")
         return paths
 
     def check(self, folder: str | os.PathLike[str]) -> None:
         """Compare the values with the CSV that `save` wrote, by the rules of `fdrepro check`.
 
         A simulated value may move by half a standard error if the record beside the CSV has today's trials,
-        seed, simulator and versions of fdrepro, numpy and scipy. Otherwise it may move by about five.
+        seed, simulator and versions of fdrepro, numpy and scipy. Otherwise it may move by about five, and a
+        warning says so. So does one if the values hold, but a key is no longer the one in the saved caption.
         Styles and overlays are not checked.
 
         Parameters
@@ -141,11 +148,25 @@ class FigureResult:
         path = read_path(folder, "folder") / f"{self._run.stem}.csv"
         if not path.is_file():
             raise InputError(f"there is no {path} to check against; write it once with `save`, and commit it")
-        why = why_other_draws(path.with_suffix(".json"), self._run.sampling, self._simulator)
-        if found := differences(read_rows(path), self._rows, may_sharpen=True, has_same_draws=not why):
-            rule = f" Its {rule_text(why)}." if self._run.sampling else ""
+        stored, sampling = StoredRun(path.with_suffix(".json")), self._run.sampling
+        why = stored.why_other_draws(sampling, self._simulator)
+        thinning = stored.sampling.trials / sampling.trials if sampling and stored.sampling else 1
+        if found := differences(read_rows(path), self._rows, True, not why, thinning):
+            rule = f" Its {rule_text(why)}." if sampling else ""
+            basis = _OF_A_BASIS if any(map(callable, self._run.figure.values_of("precoder"))) else ""
             raise AssertionError(
                 f"the values differ from {path} in {len(found)} {'places' if len(found) > 1 else 'place'}; "
-                f"if that is meant, `save` them again.{rule}\n"
+                f"if that is meant, `save` them again.{rule}{basis}\n"
                 + differences_text([(path.name, difference) for difference in found])
             )
+        self._warn_of_changed_keys(path, "`save` it again")
+        if why and any(row.cell.simulated for table in self._tables for row in table.rows):
+            warn(
+                f"{path} holds only by the loose rule: {rule_text(why)}. The sharp rule, of half a standard "
+                "error, needs the versions, trials and seed of the record; use those, or `save` it again"
+            )
+
+    def _warn_of_changed_keys(self, table: Path, remedy: str) -> None:
+        stored = StoredRun(table.with_suffix(".json"))
+        if changes := stored.changed_keys(self._run.figure, keys_read(self._tables)):
+            warn(f"{table} was saved with {', '.join(changes)}, so its caption is out of date; {remedy}")

@@ -30,7 +30,7 @@ def require_memory(scenario: Scenario) -> None:
         raise InputError(
             f"tx_antennas and rx_antennas: real {scenario.rx_antennas} x {scenario.tx_antennas} matrices "
             f"need about {needed / 1e9:.0f} GB, over half of this machine's {memory / 1e9:.0f} GB of memory; "
-            "use fewer antennas, or --no-mc"
+            "use fewer antennas, or skip the simulation"
         )
 
 

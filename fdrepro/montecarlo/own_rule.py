@@ -6,18 +6,18 @@ than a network has. So a rule must act on each terminal alone. It may be random.
 
 import math
 import re
-import warnings
-from itertools import starmap
+from contextlib import suppress
 
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.errors import AccuracyWarning, InputError
+from fdrepro.errors import AccuracyWarning, InputError, warn
 from fdrepro.system.functions import OwnFunction
 
 _ASKED_ALONE = 64  # terminals of a batch that came out in whole watts
-_REPEATS = 24  # chance keeps so many random powers apart from as many others less than once in 10^13
-_TOLERANCE = 1e-3  # a rule that iterates until all its terminals have settled varies less than this
+_REPEATS = 24  # of a call; in so many, a random rule almost never looks as if it had changed
+# A table or an iteration may move a power by the first share of itself, and by the second of the largest.
+_OWN_SLACK, _COMMON_SLACK = 0.1, 0.01
 # What Python and numpy say if a rule takes the wrong arguments, or treats an array as one number.
 _ADVICE = {
     "positional argument": "It must take two arrays, distance and si_gain",
@@ -25,6 +25,10 @@ _ADVICE = {
         "It gets arrays, so use np.minimum, np.where and numpy's functions in place of min, if and math's"
     ),
 }
+
+
+class _LostFractions(InputError):
+    """The rule rounds a batch down to whole watts, which it would do in a simulation too."""
 
 
 def watts_by_rule(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
@@ -47,7 +51,7 @@ def _answer(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
     """Call the rule on flat copies, which it may change."""
     try:
         with np.errstate(all="ignore"):  # a rule may divide by the zero SI gain of half duplex
-            result = np.asarray(rule(distance.flatten(), si_gain.flatten()))
+            result = np.ma.asarray(rule(distance.flatten(), si_gain.flatten()))
     except Exception as error:
         advice = "".join(f". {text}" for words, text in _ADVICE.items() if re.search(words, str(error)))
         raise InputError(f"{rule.subject}: it raised {type(error).__name__}: {error}{advice}") from error
@@ -55,68 +59,85 @@ def _answer(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
         raise InputError(
             f"{rule.subject}: must return real numbers in watts, not values of type {result.dtype}"
         )
+    if np.ma.is_masked(result):
+        raise InputError(
+            f"{rule.subject}: returned a masked array, whose mask would be lost; to silence the masked "
+            "terminals, return its `filled(0)`"
+        )
     if result.shape not in ((), (distance.size,)):
         raise InputError(
             f"{rule.subject}: must return one power for each distance, in the shape {(distance.size,)}, "
             f"not {result.shape}"
         )
-    return result
+    return np.asarray(result)
 
 
 def _refuse_lost_fractions(rule: OwnFunction, distance: Array, si_gain: Array) -> None:
     """Refuse a batch of integers if one of its terminals gets a fraction of a watt when it is asked alone."""
     ranks = np.linspace(0, len(distance) - 1, _ASKED_ALONE // 2).astype(int)
     for index in np.unique([np.argsort(values)[ranks] for values in (distance, si_gain)]):
-        if (watts := _answer(rule, distance[[index]], si_gain[[index]]).item()) % 1 > 0:
-            raise InputError(
+        watts = 0.0
+        with suppress(InputError):  # no simulation asks about one terminal, so a rule may fail on that
+            watts = _answer(rule, distance[[index]], si_gain[[index]]).item()
+        if watts % 1 > 0:
+            raise _LostFractions(
                 f"{rule.subject}: returned whole watts for a batch of terminals, but {watts:.3g} W for one "
                 "of them alone. np.vectorize rounds a batch down if its first power is an integer, such as "
                 "0; write 0.0, or pass otypes=[float]"
             )
 
 
-def refuse_unless_each_alone(rule: OwnFunction, distance: Array, si_gain: Array) -> None:
-    """Refuse a rule that gives one of these terminals another power when only the other terminals change."""
-    everyone = np.arange(len(distance))
+def refuse_unless_each_alone(rule: OwnFunction, usual: Array, near: Array, far: Array) -> None:
+    """Refuse a rule that plainly treats a `usual` terminal otherwise among `near` ones than among `far`.
 
-    def watts(terminals: Array, repeat: int = 0) -> Array:
-        distances = distance[terminals]
-        distances[-1] *= 1 + 1e-12 * repeat  # so that a rule which is seeded by its arguments draws anew
-        return watts_by_rule(rule, distances, si_gain[terminals])
+    Each array has the distances in one row and the SI gains in the other. The usual terminals move a little
+    from call to call, so that each gets a range of powers in either company. The two ranges overlap if the
+    rule is only random, or reads a table that it has made for the batch.
+    """
+    count = usual.shape[1]
+    # The second batch is longer, to expose a rule that counts. Fixed draws may change with the length too.
+    extra = far[:, :0] if _warns_of_fixed_draws(rule, usual) else far
+    watts = np.empty((2, _REPEATS, count))
+    for repeat, factor in enumerate(np.linspace(0.9, 1.1, _REPEATS)):
+        first, second = (np.dstack([others, factor * usual]).reshape(2, -1) for others in (near, far))
+        for company, batch in enumerate((first, np.hstack([second, extra]))):
+            watts[company, repeat] = _tried(rule, batch)[1 : 2 * count : 2]
+        so_far = watts[:, : repeat + 1]
+        bottom_of_upper, top_of_lower = so_far.min(axis=1).max(axis=0), so_far.max(axis=1).min(axis=0)
+        is_apart = bottom_of_upper > (1 + _OWN_SLACK) * top_of_lower + _COMMON_SLACK * so_far.max()
+        if not is_apart.any():
+            return
+    terminal = is_apart.argmax()
+    raise InputError(
+        f"{rule.subject}: the power of a terminal at {factor * usual[0, terminal]:.4g} m went from "
+        f"{watts[0, -1, terminal]:.4g} to {watts[1, -1, terminal]:.4g} W when only the other terminals "
+        "changed. A rule must act on each terminal alone, since its arrays mix the terminals of many cells "
+        "and trials; use a fixed number in place of their median, maximum, mean or count"
+    )
 
-    def lasting_change(first: Array, second: Array) -> tuple[int, float, float] | None:
-        """Find a terminal whose powers in two batches never overlap, as a random rule's would by chance."""
-        suspects, before, after = np.flatnonzero(first[: len(second)] == second), [], []
-        for repeat in range(_REPEATS):
-            before.append(watts(first, repeat)[: len(second)])
-            after.append(watts(second, repeat))
-            lows, highs = (pick([before, after], axis=1) for pick in (np.min, np.max))
-            suspects = suspects[(lows.max(axis=0) > highs.min(axis=0) * (1 + _TOLERANCE))[suspects]]
-            if not len(suspects):
-                return None
-        return first[suspects[0]], before[0][suspects[0]], after[0][suspects[0]]
 
-    # Each pair is two batches, in which every other terminal keeps its place.
-    extremes = [pick(values) for values in (distance, si_gain) for pick in (np.argmin, np.argmax)]
-    pairs = [(everyone, np.where(everyone % 2 == odd, everyone, e)) for e in extremes for odd in (0, 1)]
-    goes_by_place = False
-    for alike in (np.full(len(distance), extreme) for extreme in extremes):
-        powers = watts(alike)
-        if np.allclose(powers, powers[0], rtol=_TOLERANCE, atol=0):  # then a batch's size must not count
-            pairs.append((alike, alike[:1]))
-        elif all(np.allclose(watts(alike, repeat), powers, atol=0) for repeat in range(1, _REPEATS)):
-            goes_by_place = True
-    for terminal, before, after in filter(None, starmap(lasting_change, pairs)):
-        raise InputError(
-            f"{rule.subject}: the power of a terminal at {distance[terminal]:.4g} m went from {before:.4g} "
-            f"to {after:.4g} W when only the other terminals changed. A rule must act on each terminal "
-            "alone, since its arrays mix the terminals of many cells and trials; use a fixed number in place "
-            "of their median, maximum, mean or count"
-        )
-    if goes_by_place:
-        warnings.warn(
+def _tried(rule: OwnFunction, batch: Array) -> Array:
+    """Return a trial's watts, or NaN if the rule fails. That proves nothing, since the batch is made up."""
+    try:
+        return watts_by_rule(rule, *batch)
+    except _LostFractions:
+        raise
+    except InputError:
+        return np.full(batch.shape[1], math.nan)
+
+
+def _warns_of_fixed_draws(rule: OwnFunction, terminals: Array) -> bool:
+    """Warn if a terminal's power goes by its place in the batch, as under a generator that starts anew."""
+    twice = np.tile(terminals, 2)
+    watts = _tried(rule, twice)
+    # The tiny change makes a rule that is seeded by its arguments draw anew.
+    again = (_tried(rule, twice * (1 + 1e-12 * repeat)) for repeat in range(1, _REPEATS))
+    first, second = watts.reshape(2, -1)
+    differs = not np.allclose(first, second, rtol=_OWN_SLACK, atol=0, equal_nan=True)
+    if is_fixed := differs and all(np.allclose(other, watts, atol=0) for other in again):
+        warn(
             f"{rule.subject}: it gives equal terminals different powers, and the same ones in every call, so "
             "the result may be off by more than its error. If it is random, make its generator outside it",
             AccuracyWarning,
-            stacklevel=2,
         )
+    return is_fixed

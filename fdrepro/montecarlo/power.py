@@ -15,7 +15,7 @@ from fdrepro.system.functions import OwnFunction
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
 
-_TRIED_TERMINALS = 128
+_TRIED_TERMINALS = 64  # of each kind
 
 
 @dataclass(frozen=True)
@@ -76,13 +76,15 @@ class PowerControl:
 
 def refuse_unsound_rules(scenarios: Iterable[Scenario]) -> None:
     """Try each rule of the user's on some typical terminals, and refuse one that looks at the others."""
-    shares = (np.arange(_TRIED_TERMINALS) + 0.5) / _TRIED_TERMINALS
-    mixed = shares[np.arange(_TRIED_TERMINALS) * 79 % _TRIED_TERMINALS]
+    steps = (np.arange(_TRIED_TERMINALS) + 0.5) / _TRIED_TERMINALS
+    steps = np.array([steps, steps[np.arange(_TRIED_TERMINALS) * 39 % _TRIED_TERMINALS]])
+    # These are quantiles of the distance and of the SI gain: the middle 90 %, the lowest 5 % and the highest.
+    by_distance, by_si = np.stack([0.05 + 0.9 * steps, 0.05 * steps, 0.95 + 0.05 * steps], axis=1)
     for control in dict.fromkeys(PowerControl.of(s) for s in scenarios if callable(s.power_control)):
         assert control.rule is not None
-        distance = np.sqrt(quantiles.exponential(shares) / (math.pi * control.density))
-        si_gain = control.attenuation * quantiles.rician(mixed, control.rician_k)
-        refuse_unless_each_alone(control.rule, distance, si_gain)
+        distance = np.sqrt(quantiles.exponential(by_distance) / (math.pi * control.density))
+        si_gain = control.attenuation * quantiles.rician(by_si, control.rician_k)
+        refuse_unless_each_alone(control.rule, *np.stack([distance, si_gain], axis=1))
 
 
 @cache

@@ -37,7 +37,7 @@ class Node:
     merged: list["Node"] = field(default_factory=list)
     size: int = 1
     height: int = 1
-    given: object = None  # the number or the function that Python gave, of which `text` cannot say all
+    given: object = None  # the number, function or Scenario that Python gave, of which `text` cannot say all
 
     @classmethod
     def leaf(cls, value: object, place: str) -> "Node":

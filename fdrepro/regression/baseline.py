@@ -6,7 +6,9 @@ from pathlib import Path
 from fdrepro.errors import InputError, RunError
 from fdrepro.evaluation.requests import VALUE_NAMES
 from fdrepro.figures.files.differences import Difference, Rows, differences, read_rows
-from fdrepro.figures.files.record import is_record
+from fdrepro.figures.files.exports import FORMATS
+from fdrepro.figures.files.paths import stale_paths
+from fdrepro.figures.files.stored_run import StoredRun
 from fdrepro.figures.files.writing import write_files
 from fdrepro.figures.tables.table import csv_bytes
 from fdrepro.regression.guarded_tables import ADDED_TABLES
@@ -65,8 +67,8 @@ def in_the_way(folder: Path, names: Collection[str], with_records: bool) -> list
     """Return what has the name of one of these files but is something else, which an update would lose."""
 
     def may_be_replaced(path: Path) -> bool:
-        is_ours = is_record if path.suffix == ".json" else _is_table
-        return path.is_file() and (is_packaged(folder) or not path.stat().st_size or is_ours(path))
+        is_ours = bool(StoredRun(path).entries) if path.suffix == ".json" else _is_table(path)
+        return path.is_file() and (is_packaged(folder) or not path.stat().st_size or is_ours)
 
     paths = [file_of(folder, name) for name in names]
     paths += [record_of(folder, name) for name in names if with_records]
@@ -82,14 +84,26 @@ def flaw(now: Mapping[str, Rows]) -> str:
     return ""
 
 
-def update(folder: Path, now: Mapping[str, Rows], whole: bool, records: Mapping[str, bytes]) -> None:
-    """Store the files. With `whole`, the package's own baseline loses the tables that nothing computes."""
+def plots_of(folder: Path, name: str) -> list[Path]:
+    """Return the plots and exports that stand beside a table."""
+    return [path for suffix in FORMATS if (path := folder / f"{name}.{suffix}").exists()]
+
+
+def update(folder: Path, now: Mapping[str, Rows], whole: bool, records: Mapping[str, bytes]) -> list[str]:
+    """Store the files, and return the names of the tables that are now newer than their plots.
+
+    With `whole`, the package's own baseline loses the tables that nothing computes.
+    """
     if cause := flaw(now):
         raise RunError(f"{cause}; the baseline is unchanged")
-    tables = {file_of(folder, name): csv_bytes(rows) for name, rows in now.items()}
-    write_files(tables | {record_of(folder, name): record for name, record in records.items()})
+    files = {name: {file_of(folder, name): csv_bytes(rows)} for name, rows in now.items()}
+    for name, record in records.items():
+        files[name][record_of(folder, name)] = record
+    stale = [name for name, own in files.items() if stale_paths(own)]
+    write_files({path: content for own in files.values() for path, content in own.items()})
     for path in orphans(folder, now) if whole and is_packaged(folder) else ():
         path.unlink()
+    return stale
 
 
 def orphans(folder: Path, names: Iterable[str]) -> list[Path]:

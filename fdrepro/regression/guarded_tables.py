@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import chain
+from pathlib import Path
 from typing import TypeAlias
 
 from fdrepro.errors import InputError
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate
 from fdrepro.figures.files.differences import Rows
+from fdrepro.figures.files.stored_run import StoredRun
 from fdrepro.figures.result import FigureResult
 from fdrepro.figures.runs import Run, figure_run
 from fdrepro.figures.specs.figure_file import builtin_figures
@@ -131,15 +133,15 @@ _COMPARISON_CASES: dict[str, dict[str, object]] = {
 _CASE_METRICS = (*LINKS, "downlink_coverage", "uplink_coverage", "downlink_edge", "uplink_edge")
 
 
-def figure_tables(figures: Iterable[FigureSpec]) -> Makers:
-    """Return the tables of these figures, each under its own model."""
-    return {figure.stem: partial(_figure, figure) for figure in figures}
+def figure_tables(figures: Iterable[FigureSpec], folder: Path | None) -> Makers:
+    """Return the tables of these figures, each under its own model and with the draws of its record."""
+    return {figure.stem: partial(_figure, figure, figure.stem, folder) for figure in figures}
 
 
-def guarded() -> Makers:
-    """Return the tables of the package's baseline."""
+def guarded(folder: Path | None = None) -> Makers:
+    """Return the tables of the package's baseline, or of a copy of it in this folder."""
     figures = builtin_figures().values()
-    tables = figure_tables(figures)
+    tables = figure_tables(figures, folder)
     for figure in figures:
         chooses_model = "model" in figure.keys or any("model" in curve.keys for curve in figure.curves)
         if figure.is_from_theorems and not chooses_model:
@@ -149,7 +151,7 @@ def guarded() -> Makers:
                     f"figures.yaml: the figure {figure.name}-consistent has the files of figure "
                     f"{figure.name} under that model; rename it"
                 )
-            tables[run.stem] = partial(_figure, run.figure)
+            tables[run.stem] = partial(_figure, run.figure, run.stem, folder)
     return {
         **tables,
         "network": partial(_case_rows, _NETWORK_CASES, 40_000),
@@ -162,11 +164,15 @@ def guarded() -> Makers:
     }
 
 
-def _figure(figure: FigureSpec) -> Work[Guarded]:
-    work = tabulate(figure, Sampling())
+def _figure(figure: FigureSpec, stem: str, folder: Path | None) -> Work[Guarded]:
+    sampling = StoredRun(folder / f"{stem}.json").sampling if folder else Sampling()
+    try:
+        work = tabulate(figure, sampling)
+    except InputError:  # after an edit, the figure may need a simulation, or may refuse the record's disc
+        work = tabulate(figure, sampling := Sampling())
     # A key or a curve with no effect is not guarded, so it gets its warning. The model is not judged.
     advise_on_figure(figure, checks_model=False)
-    return work.then(lambda table: FigureResult(Run(figure, figure.stem, Sampling()), [table]))
+    return work.then(lambda table: FigureResult(Run(figure, stem, sampling), [table]))
 
 
 def _case_rows(cases: Mapping[str, Mapping[str, object]], trials: int) -> Work[Guarded]:

@@ -19,6 +19,7 @@ from fdrepro.studies.roots import exact_roots, noisy_roots
 from fdrepro.studies.search import possible_counts, search_sampling, simulate_all
 from fdrepro.system.conditions import FOR_THE_BS_ALONE, Use
 from fdrepro.system.doubts import warn_if_unverified, warn_of_ideal_receiver, warn_of_negative_losses
+from fdrepro.system.functions import functions_among
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS, Formula, spell_metric
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
@@ -135,7 +136,7 @@ def find_crossings(
     runner: Runner,
 ) -> Solution:
     require_scenario(scenario)
-    key, metric = spell_key(key), spell_metric(metric)
+    key, metric = spell_key(key, functions_among(scenario.as_dict().values())), spell_metric(metric)
     chosen = METRICS[metric]
     with located("value"):
         if value is None and not chosen.is_gain:

@@ -1,10 +1,9 @@
 """Gives the values at one scenario, as `fdrepro.simulate` and `fdrepro.point`."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fdrepro.errors import ImpossibleScenario
+from fdrepro.errors import ImpossibleScenario, warn
 from fdrepro.evaluation.measuring import precoder_trial, simulation
 from fdrepro.evaluation.printing import table_text, value_texts
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell, Request, evaluate, network_simulator
@@ -213,5 +212,5 @@ def _of_the_means(scenario: Scenario) -> Request:
     except ImpossibleScenario as refusal:
         request = Request.of(scenario, (name for name in MEAN_METRICS if not METRICS[name].is_gain))
         precoder_trial()(request.measures())
-        warnings.warn(f"there is no gain, since full duplex is impossible here: {refusal}", stacklevel=4)
+        warn(f"there is no gain, since full duplex is impossible here: {refusal}")
         return request

@@ -1,7 +1,6 @@
 """Finds where a function of one number crosses a target, be its values exact or noisy."""
 
 import math
-import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 import scipy  # it loads scipy.optimize, which is slow to import, on first use
 
-from fdrepro.errors import AccuracyWarning
+from fdrepro.errors import AccuracyWarning, warn
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.workers.progress import with_progress
 
@@ -104,11 +103,10 @@ def noisy_roots(
     elsewhere = (x for x in sorted(known) if not any(b[0] <= x <= b[-1] for b in crossed))
     if unsure := [x for x in elsewhere if not _is_clear(known[x], target)]:
         where = f"between {unsure[0]:g} and {unsure[-1]:g}" if len(unsure) > 1 else f"at {unsure[0]:g}"
-        warnings.warn(
+        warn(
             f"{where} the metric comes within its errors of {target:g}, and may cross it there; "
             "more trials would tell",
             AccuracyWarning,
-            stacklevel=4,
         )
     roots = [math.ceil(root) if whole else root for root, _ in found]
     values = {x: e.value for x, e in known.items()}

@@ -99,8 +99,9 @@ def samples(
     Samples
         Its `downlink` and `uplink` each have the arrays `sinr`, a linear ratio, and `signal`, `noise`,
         `from_bs`, `from_terminals` and `self_interference`, in watts. `rate` is log2(1 + `sinr`) less the
-        pilots' cost, in bit/s/Hz, and its mean is the metric of that link. `model` names the model. It prints
-        as a summary.
+        pilots' cost, in bit/s/Hz, and its mean is the metric of that link. It is the rate of one slot in
+        which the link is active, so halve it in half duplex before you compare the modes. `model` names the
+        model. It prints as a summary.
 
     Raises
     ------

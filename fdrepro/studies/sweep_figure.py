@@ -15,6 +15,7 @@ from fdrepro.figures.specs.spec import Axis, Curve, FigureSpec
 from fdrepro.figures.specs.sweep_flags import curves_over
 from fdrepro.figures.tables.table import Row, Table
 from fdrepro.studies.sweep_setting import Setting
+from fdrepro.system.arguments import is_key
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.values import ordered
 
@@ -44,7 +45,9 @@ def sweep_figure(
 def _spec(setting: Setting, metrics: Sequence[str], curve_key: str | None, name: str) -> FigureSpec:
     # A figure's values ascend, while a sweep keeps the order in which they were given.
     rising = {key: ordered(values) for key, values in setting.swept.items()}
-    axes = [Axis(key, values, values, key in setting.log_keys) for key, values in rising.items()]
+    axes = [
+        Axis(key, values, values, key in setting.log_keys, not is_key(key)) for key, values in rising.items()
+    ]
     shown = tuple(axis for axis in axes if axis.key != curve_key)
     if len(shown) not in (1, 2):
         advice = "name one as `curves`, sweep once for each value of the others, or draw its `table` yourself"
@@ -64,11 +67,12 @@ def _spec(setting: Setting, metrics: Sequence[str], curve_key: str | None, name:
         panels = tuple(replace(panel, level=None) for panel in panels)
     columns = default_columns(len(panels))
     figure = FigureSpec(name, "", THEOREMS, setting.keys, shown, curves, tuple(metrics), panels, columns)
-    return replace(figure, metric_labels={m: _label(m, reference) for m in metrics}, reference=reference)
+    return replace(figure, metric_labels={m: _label(m, setting) for m in metrics}, reference=reference)
 
 
-def _label(metric: str, reference: str) -> str:
-    if not reference:
+def _label(metric: str, setting: Setting) -> str:
+    if not setting.reference:
         return METRICS[metric].label if metric in METRICS else safe_text(metric)
     meaning = METRICS[metric].meaning if metric in METRICS else safe_text(metric)
-    return f"{meaning} (ratio to {safe_text(reference)})"
+    slot = " in an active slot" if setting.is_of_one_slot(metric) else ""
+    return f"{meaning}{slot} (ratio to {safe_text(setting.reference_text)})"

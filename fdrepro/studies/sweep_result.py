@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -13,14 +12,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError, as_text, quoted
+from fdrepro.errors import InputError, as_text, quoted, warn
 from fdrepro.evaluation.fairness import warn_of_one_slot_rates
 from fdrepro.evaluation.printing import difference_text, table_text, value_texts
 from fdrepro.evaluation.requests import VALUE_NAMES, Cell
 from fdrepro.montecarlo.estimates import Estimate
 from fdrepro.studies.sweep_setting import Setting
 from fdrepro.system.functions import functions_among
-from fdrepro.system.scenario import spell_key, spell_keys
+from fdrepro.system.scenario import spell_keys
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -79,6 +78,8 @@ class Sweep:
             return [*texts, as_text(metric), *numbers, unit]
         stderr = cell.simulated.stderr if cell.simulated and cell.analytic is None else 0
         words = difference_text(cell.best, stderr, self._setting.reference_text) if any(numbers) else ""
+        if words and self._setting.is_of_one_slot(metric):
+            words = "per active slot, so it does not rank the modes"
         is_reference = place == self._reference_of(place, self._setting.reference)
         return [*texts, as_text(metric), *numbers, "ratio", "the reference" if is_reference else words]
 
@@ -101,7 +102,7 @@ class Sweep:
     def _reference_of(self, place: tuple[int, ...], reference: Mapping[str, int]) -> tuple[int, ...]:
         return tuple(reference.get(key, index) for key, index in zip(self.axes, place, strict=True))
 
-    def relative_to(self, **keys: object) -> "Sweep":
+    def relative_to(self, /, **keys: object) -> "Sweep":
         """Divide each value by the one at a chosen value of a swept key.
 
         All points share their draws, so the error of a ratio is often far below that of its two values.
@@ -128,7 +129,7 @@ class Sweep:
             raise InputError(f"relative_to: this sweep is already relative to {self._setting.reference_text}")
         if not keys:
             raise InputError(f"relative_to: name the reference, as in {next(iter(self.axes))}=...")
-        chosen = {self._swept_key(key, "relative_to"): v for key, v in spell_keys(keys.items()).items()}
+        chosen = spell_keys(keys.items(), lambda name: self._setting.spell(name, "relative_to"))
         for name in (name for name in self.mc if self._is_edited(name, ["mc"])):
             raise InputError(
                 f"relative_to: mc[{quoted(name)}] was not simulated here, or was changed since, so the "
@@ -150,9 +151,8 @@ class Sweep:
         if not result._names:
             raise InputError(f"relative_to: there is no ratio, since {cause}")
         if lost:
-            warnings.warn(f"{lost} ratios are left blank, since {cause} there", stacklevel=2)
-        if "duplex" in reference and len(set(setting.swept["duplex"])) > 1:
-            warn_of_one_slot_rates(self._names, self._names)
+            warn(f"{lost} ratios are left blank, since {cause} there")
+        warn_of_one_slot_rates(filter(setting.is_of_one_slot, self._names))
         return result
 
     def _ratios(self, name: str, reference: dict[str, int]) -> Iterator[Cell]:
@@ -166,11 +166,6 @@ class Sweep:
                 if drawn and base and base.value:
                     estimate = Estimate(1, 0, 0) if place == other else (drawn / base).estimate()
             yield Cell(value / divisor if value is not None and divisor else None, estimate)
-
-    def _swept_key(self, name: object, argument: str) -> str:
-        if (key := spell_key(as_text(name))) not in self.axes:
-            raise InputError(f"{argument}: {key} is not swept; the sweep has {', '.join(self.axes)}")
-        return key
 
     def plot(self, curves: str | None = None) -> "Figure":
         """Draw the values as `fdrepro sweep` does: lines for one key, and a map for two.
@@ -238,7 +233,7 @@ class Sweep:
         self._figure(curves, stem).check(folder)
 
     def _figure(self, curves: str | None, stem: str) -> "FigureResult":
-        curve_key = None if curves is None else self._swept_key(curves, "curves")
+        curve_key = None if curves is None else self._setting.spell(curves, "curves")
         is_edited = any(map(self._is_edited, self._names))
         # matplotlib takes half a second to load, which a sweep that is never drawn should not pay.
         make = import_module("fdrepro.studies.sweep_figure").sweep_figure

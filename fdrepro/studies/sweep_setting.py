@@ -1,19 +1,22 @@
 """Holds what a sweep knows besides its values, and finds a value's place along a swept key."""
 
 import re
-import warnings
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError, quoted
+from fdrepro.errors import InputError, as_text, quoted, warn
+from fdrepro.evaluation.fairness import RATES_OF_ONE_SLOT
 from fdrepro.figures.specs.spec import ONLY_CURVE
 from fdrepro.figures.specs.wording import setting_text
-from fdrepro.system.functions import OwnFunction, without_code
+from fdrepro.system.arguments import row_of
+from fdrepro.system.functions import OwnFunction, functions_among, without_code
 from fdrepro.system.parameters import Value
 from fdrepro.system.sampling import Sampling
-from fdrepro.system.scenario import PARAMETERS
+from fdrepro.system.scenario import spell_key
 
 
 @dataclass(frozen=True)
@@ -43,14 +46,27 @@ class Setting:
         """The reference's name, as in "ZF-SIN" or "users = 4"."""
         values = {key: self.swept[key][index] for key, index in self.reference.items()}
         return ", ".join(
-            setting_text(PARAMETERS[key], value) if isinstance(value, str) else f"{key} = {value:.7g}"
+            setting_text(row_of(key), value) if isinstance(value, str) else f"{key} = {value:.7g}"
             for key, value in values.items()
         )
+
+    def is_of_one_slot(self, metric: str) -> bool:
+        """Say whether a metric's ratios compare the duplex modes by the rate of a single slot."""
+        has_both_modes = "duplex" in self.reference and len(set(self.swept["duplex"])) > 1
+        return has_both_modes and metric in RATES_OF_ONE_SLOT
 
     @property
     def curve_label(self) -> str:
         """The label in a table where no swept key tells the curves apart."""
         return f"ratio to {self.reference_text}" if self.reference else ONLY_CURVE
+
+    def spell(self, name: object, argument: str) -> str:
+        """Return the swept key that a name spells, or refuse it as the value of this argument."""
+        functions = functions_among(chain(self.keys.values(), *self.swept.values()))
+        key = unicodedata.normalize("NFKC", as_text(name))
+        if key not in self.swept and (key := spell_key(key, functions)) not in self.swept:
+            raise InputError(f"{argument}: {key} is not swept; the sweep has {', '.join(self.swept)}")
+        return key
 
     def index_of(self, key: str, written: object) -> int:
         """Return the place of a value along a swept key. A function may also be given by its name."""
@@ -60,7 +76,7 @@ class Setting:
         names = [str(value) if isinstance(value, OwnFunction) else None for value in values]
         if isinstance(written, str) and (name := self._present_name(key, written, names)):
             return names.index(name)
-        value = PARAMETERS[key].read(key, written)
+        value = row_of(key).read(key, written)
         if isinstance(value, OwnFunction) and without_code(value) in values:
             if namesakes := [n for n in names if n and re.fullmatch(rf"{re.escape(value)} \d+", n)]:
                 raise InputError(
@@ -83,10 +99,9 @@ class Setting:
         if written not in names:
             return formerly
         if formerly not in (None, written):
-            warnings.warn(
+            warn(
                 f"{key}: {quoted(written)} is taken as the function that has this name now; release 1.4.0 "
-                f"gave it to {formerly}",
-                stacklevel=5,
+                f"gave it to {formerly}"
             )
         return written
 

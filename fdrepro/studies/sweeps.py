@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from itertools import product
+from functools import partial
+from itertools import chain, product
 
 import numpy as np
 
@@ -12,12 +13,20 @@ from fdrepro.evaluation.requests import GridPoint, evaluate_grid, network_simula
 from fdrepro.parsing.ranges import MAX_POINTS
 from fdrepro.studies.sweep_result import Sweep, sweep_of
 from fdrepro.studies.sweep_setting import Setting
+from fdrepro.system.arguments import (
+    as_passed,
+    is_key,
+    named_without,
+    row_of,
+    spell_swept,
+    with_arguments_bound,
+)
 from fdrepro.system.conditions import OWN_RULE
-from fdrepro.system.functions import PowerRule, former_names, power_rule_keys
+from fdrepro.system.functions import PowerRule, former_names, functions_among, power_rule_keys, told_apart
 from fdrepro.system.metrics import spell_metrics
-from fdrepro.system.parameters import LINKS
+from fdrepro.system.parameters import LINKS, Value
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
-from fdrepro.system.scenario import PARAMETERS, Scenario, has_analysis, require_scenario, spell_keys
+from fdrepro.system.scenario import Scenario, has_analysis, require_scenario, spell_keys
 from fdrepro.system.values import is_list, read_values
 from fdrepro.workers.runner import Runner
 
@@ -47,7 +56,8 @@ def sweep(
         Each swept key with its values, in the unit that its name ends in. A list or an array keeps its
         order, and an array may be N x 1 or 1 x N. A text is read as on the command line, as in "3,4" or
         "-120:5:-60", and ascends. Functions of your own may stand among the values of `precoder` and
-        `power_control`.
+        `power_control`. A name that is no scenario key is an argument of those functions, or of the
+        scenario's. Its values are numbers, which arrive as `int` if all are whole.
     metrics : str or list of str
         Of those that `fdrepro params` lists.
     trials : int, optional
@@ -86,22 +96,24 @@ def sweep(
     require_scenario(scenario)
     if not isinstance(over, Mapping) or not over:
         raise InputError("over: needs a mapping from each swept key to its values")
-    ranges = {
-        key: read_values(written, key, PARAMETERS[key], keeps_order=is_list(written))
-        for key, written in spell_keys(over.items()).items()
-    }
-    axes = {key: values for key, (values, _) in ranges.items()}
+    ranges = {key: _read(key, v) for key, v in spell_keys(p for p in over.items() if is_key(p[0])).items()}
+    fixed = {key: value for key, value in scenario.as_dict().items() if key not in ranges}
+    swept = {key: values for key, (values, _) in ranges.items()}
+    power_controls = swept.get("power_control", [scenario.power_control])
+    rule = power_rule_keys(power_rule, power_controls)
+    functions = functions_among(chain(fixed.values(), rule.values(), *swept.values()))
+    spelled = spell_keys(over.items(), partial(spell_swept, functions=functions))
+    ranges = {key: ranges.get(key) or _read(key, written) for key, written in spelled.items()}
+    fixed = {key: named_without(value, ranges) for key, value in fixed.items()} | rule
+    axes = {key: tuple(told_apart(named_without(v, ranges) for v in own)) for key, (own, _) in ranges.items()}
     if "model" in axes:
         raise InputError("model: cannot be swept; call sweep once for each model")
     shape = [len(values) for values in axes.values()]
     if not 1 <= math.prod(shape) <= MAX_POINTS:
         raise InputError(f"over: needs from 1 to {MAX_POINTS:,} points, not {math.prod(shape):,}")
     names = spell_metrics(metrics)
-    fixed = {key: value for key, value in scenario.as_dict().items() if key not in axes}
-    power_controls = axes.get("power_control", [scenario.power_control])
-    rule = power_rule_keys(power_rule, power_controls)
     points = [
-        GridPoint(fixed | dict(zip(axes, point, strict=True)) | rule, names, True)
+        GridPoint(with_arguments_bound(fixed | dict(zip(axes, point, strict=True)) | rule), names, True)
         for point in product(*axes.values())
     ]
     if trials is None and (radius_km is not None or not all(has_analysis(point.keys) for point in points)):
@@ -119,9 +131,14 @@ def sweep(
         for name in (names if sampling else ())
     }
     computed = {name: np.array([cells[name].numbers for cells in answers], float) for name in names}
-    aliases = {key: former_names(values, PARAMETERS[key].choices) for key, values in axes.items()}
+    aliases = {key: former_names(values, row_of(key).choices) for key, values in axes.items()}
     simulator = network_simulator(cell for cells in answers for cell in cells.values())
-    setting = Setting(fixed | rule, axes, log_keys, aliases, sampling, simulator, computed, replicated, {})
+    setting = Setting(fixed, axes, log_keys, aliases, sampling, simulator, computed, replicated, {})
     return sweep_of(
         {key: np.array(values) for key, values in axes.items()}, computed, scenario.model, setting
     )
+
+
+def _read(key: str, written: object) -> tuple[tuple[Value, ...], bool]:
+    values, is_log = read_values(written, key, row_of(key), keeps_order=is_list(written))
+    return values if is_key(key) else as_passed(values), is_log

@@ -1,10 +1,9 @@
 """Warns of values that are allowed, but may well be a mistake of unit or of sign, or flatter a scheme."""
 
 import math
-import warnings
 from collections.abc import Collection, Iterable
 
-from fdrepro.errors import AccuracyWarning
+from fdrepro.errors import AccuracyWarning, warn
 from fdrepro.system.link_budget import LinkBudget, linear
 from fdrepro.system.precoders import precoder_row
 from fdrepro.system.scenario import PARAMETERS, Scenario
@@ -24,10 +23,9 @@ def warn_of_negative_losses(scenarios: Iterable[Scenario]) -> None:
     """Warn once of each loss at 1 m that is negative, as code that works with gains would write it."""
     negative = {key: value for s in scenarios for key in _LOSSES_AT_1M if (value := getattr(s, key)) < 0}
     for key, value in negative.items():
-        warnings.warn(
+        warn(
             f"{key} = {value:g} is negative, so it is a gain: more power arrives at 1 m than was sent. "
-            f"For a loss of {-value:g} dB, write {-value:g}",
-            stacklevel=3,
+            f"For a loss of {-value:g} dB, write {-value:g}"
         )
 
 
@@ -42,7 +40,7 @@ def warn_if_unverified(scenarios: Iterable[Scenario], statistics: Collection[str
     }
     if outside:
         message = f"outside the range where the accuracy is verified: {'; '.join(outside.values())}"
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warn(message, AccuracyWarning)
 
 
 def warn_of_ideal_receiver(scenarios: Iterable[Scenario]) -> None:
@@ -53,13 +51,12 @@ def warn_of_ideal_receiver(scenarios: Iterable[Scenario]) -> None:
             si_watts = scenario.users * budget.stream_power * budget.bs_si_attenuation
             # The margin keeps rounding error from deciding a case that is exactly at the limit.
             if si_watts > budget.noise * linear(_LOUDEST_HARMLESS_SI_DB + 1e-9):
-                warnings.warn(
+                warn(
                     f"precoder={scenario.precoder} runs with an ideal receiver, though the SI p_d Omega is "
                     f"over {_LOUDEST_HARMLESS_SI_DB} dB above the noise at Omega = "
                     f"{scenario.si_attenuation_db:g} dB. "
                     "A real receiver distorts such SI before any filter can null it, so "
                     "the uplink may be far too high; set rx_dynamic_range_db, for instance to 60",
                     AccuracyWarning,
-                    stacklevel=3,
                 )
                 return

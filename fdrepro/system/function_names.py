@@ -9,22 +9,26 @@ from numbers import Number
 from fdrepro.parsing.numbers import plain_value
 
 
-def name_of(function: object, choices: Collection[str], as_before: bool = False) -> str:
+def name_of(
+    function: object, choices: Collection[str], as_before: bool = False, swept: Collection[str] = ()
+) -> str:
     """Return a function's name, which is never one of a key's `choices`.
 
-    With `as_before`, it is the name that release 1.4.0 gave, which `relative_to` still takes.
+    With `as_before`, it is the name that release 1.4.0 gave, which `relative_to` still takes. It leaves
+    out the arguments of a partial that are `swept`, since the sweep replaces their values.
     """
-    name = _name_before(function) if as_before else _name(function)
+    name = _name_before(function) if as_before else _name(function, swept)
     return f"own {name}" if name.casefold().replace("_", "-") in choices else name
 
 
-def _name(function: object) -> str:
+def _name(function: object, swept: Collection[str]) -> str:
     """Return `__name__`, or else show the plain values that a partial has fixed or a dataclass holds."""
     if hasattr(function, "__name__"):
         return str(function.__name__)
     name, settings = type(function).__name__, []
     if isinstance(function, partial):
-        name, settings = _name(function.func), _arguments(function)
+        name = _name(function.func, swept)
+        settings = [pair for pair in _arguments(function) if pair[0].removesuffix("=") not in swept]
     elif is_dataclass(function):
         settings = [(f"{f.name}=", getattr(function, f.name, None)) for f in fields(function) if f.repr]
     plain = ((key, plain_value(value) if getattr(value, "ndim", 0) == 0 else None) for key, value in settings)

@@ -1,15 +1,17 @@
 """Lets a user's function stand wherever `precoder` or `power_control` takes a choice."""
 
 import inspect
-import warnings
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, Self, TypeAlias, TypeVar
 
-from fdrepro.errors import InputError, quoted
+from fdrepro.errors import InputError, quoted, warn
 from fdrepro.system.function_names import name_of, numbered
 
 # Link lengths in metres and linear SI gains to watts, all as arrays.
 PowerRule: TypeAlias = Callable[[Any, Any], Any]
+Bound: TypeAlias = tuple[tuple[str, object], ...]
 Item = TypeVar("Item")
 
 
@@ -18,15 +20,19 @@ class OwnFunction(str):
 
     It is the text of the function's name, so tables, legends and records show it like any other choice. It
     equals only its own function, and never a built-in choice or another function of the same name.
-    `argument` is the key or the argument that it was given as.
+    `argument` is the key or the argument that it was given as. At one point of a sweep over its own
+    arguments, `bound` holds their names and values.
     """
 
     function: Callable[..., Any] | None  # None once `without_code` has dropped it
     argument: str
+    bound: Bound
 
-    def __new__(cls, name: str, function: Callable[..., Any] | None, argument: str) -> Self:
+    def __new__(
+        cls, name: str, function: Callable[..., Any] | None, argument: str, bound: Bound = ()
+    ) -> Self:
         self = super().__new__(cls, name)
-        self.function, self.argument = function, argument
+        self.function, self.argument, self.bound = function, argument, bound
         return self
 
     @classmethod
@@ -37,7 +43,7 @@ class OwnFunction(str):
 
     def __call__(self, *arguments: object) -> Any:
         assert self.function is not None, "a result that has dropped its functions never simulates"
-        return self.function(*arguments)
+        return self.function(*arguments, **dict(self.bound))
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, OwnFunction):
@@ -48,13 +54,29 @@ class OwnFunction(str):
         return not self == other
 
     def __hash__(self) -> int:
-        return hash(_identity(self.function))
+        return hash((_identity(self.function), self.bound))
 
     def __repr__(self) -> str:
         return str(self)
 
     def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
-        return type(self), (str(self), self.function, self.argument)
+        return type(self), (str(self), self.function, self.argument, self.bound)
+
+    def at(self, values: Mapping[str, object]) -> "OwnFunction":
+        """Return the function with those of these values that are its own arguments. Its name says them."""
+        bound = tuple((name, value) for name, value in values.items() if name in self.own_arguments)
+        name = f"{self} at {', '.join(f'{name} = {value!r}' for name, value in bound)}"
+        return OwnFunction(name, self.function, self.argument, bound) if bound else self
+
+    @cached_property
+    def own_arguments(self) -> list[str]:
+        """The keywords that its signature names, beyond the arguments that the simulator passes."""
+        with suppress(TypeError, ValueError):  # it has no signature, or the simulator's call would not fit
+            signature = inspect.signature(self.function)  # type: ignore[arg-type]
+            passed = signature.bind_partial(*[None] * (1 if self.key == "precoder" else 2)).arguments
+            named = (p for p in signature.parameters.values() if p.name not in passed)
+            return [p.name for p in named if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+        return []
 
     @property
     def key(self) -> str:
@@ -63,7 +85,9 @@ class OwnFunction(str):
     @property
     def subject(self) -> str:
         """What an error message calls the function."""
-        return self.argument if self.argument == "power_rule" else f"{self.argument}={self}"
+        return (
+            self.argument if self.argument == "power_rule" and not self.bound else f"{self.argument}={self}"
+        )
 
     @property
     def phrase(self) -> str:
@@ -87,11 +111,10 @@ def told_apart(values: Iterable[Item]) -> list[Item | OwnFunction]:
         names.update(zip(own, numbered(map(str, own)), strict=True))
     if shared := [function for function, name in names.items() if name != str(function)]:
         alike = (quoted(name) for function, name in names.items() if str(function) == str(shared[0]))
-        warnings.warn(
+        warn(
             f"{shared[0].key}: several functions have one name, so in their order they are called "
             f"{', '.join(alike)}. These numbers are none of their arguments; to name a function, set its "
-            "`__name__`",
-            stacklevel=2,
+            "`__name__`"
         )
     return [
         OwnFunction(names[v], v.function, v.argument) if isinstance(v, OwnFunction) else v for v in values

@@ -135,7 +135,7 @@ class LinkBudget:
     @property
     def nulls_cell_mates(self) -> bool:
         """Whether the beams and the receive filters are zero forcing, and not maximum ratio."""
-        return precoder_row(self._scenario.precoder).nulls_cell_mates
+        return bool(precoder_row(self._scenario.precoder).nulls_cell_mates)
 
     @property
     def unknown_si_share(self) -> float:

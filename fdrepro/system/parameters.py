@@ -152,5 +152,5 @@ class Parameter:
     @property
     def axis_label(self) -> str:
         unit = self.unit_text
-        name = self.meaning[0].upper() + self.meaning[1:]
+        name = self.meaning if self.meaning == self.symbol else self.meaning[0].upper() + self.meaning[1:]
         return " ".join(filter(None, [name, self.tex and f"${self.tex}$", unit and f"({unit})"]))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from fdrepro.errors import InputError, located
+from fdrepro.errors import InputError, located, option
 from fdrepro.parsing.numbers import read_count, read_finite
 from fdrepro.system.scenario import Scenario
 
@@ -42,7 +42,7 @@ class Sampling:
         if not no_mc and trials is not None:
             return sampling
         if radius_km is not None:
-            remedy = "which --no-mc skips" if no_mc else "so give trials"
+            remedy = f"which {option('no_mc', True)} skips" if no_mc else "so give trials"
             raise InputError(f"radius_km: needs Monte Carlo, {remedy}; the theorems are for the whole plane")
         return None
 

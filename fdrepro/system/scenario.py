@@ -1,15 +1,15 @@
 """Defines the parameters of a network, as one table of keys."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
-from fdrepro.errors import ImpossibleScenario, InputError, letters, quoted
+from fdrepro.errors import IS_COMMAND, ImpossibleScenario, InputError, letters, option, quoted
 from fdrepro.system import conditions as when
-from fdrepro.system.functions import power_rule_keys
+from fdrepro.system.functions import OwnFunction, power_rule_keys
 from fdrepro.system.parameters import DUPLEX_MODES, MODELS, Parameter, Value
 from fdrepro.system.precoders import PRECODERS, precoder_row
 
@@ -37,6 +37,7 @@ _LINE_OF_SIGHT: dict[str, Any] = {"models": ("network",), "modes": ("full",), "l
 _MAXIMUM_RATIO = ("mrt", "mrc", "cb", "mf", "conjugate", "maximumratio")
 _MMSE = ("mmse", "smmse", "lmmse", "regularizedzf", "regularisedzf", "regularizedzeroforcing")
 _FREQUENCY = ("frequency", "f_c", "carrier", "carrier_frequency", "frequency_ghz", "fc_ghz", "wavelength")
+_RUN_SETTINGS = ("trials", "seed", "radius_km", "no_mc", "jobs", "scheduler")
 
 # The time of a precoder that is formed as matrices grows with these counts.
 _LARGEST_MATRICES = {"tx_antennas": 1024, "rx_antennas": 1024, "users": 128}
@@ -229,14 +230,14 @@ def _refuse_what_the_model_lacks(scenario: Scenario) -> None:
             model = PARAMETERS[key].models[-1]
             raise InputError(
                 f"{key}: {value} needs the {model} model, since {scenario.model} does not have this "
-                f"key; use --model {model}"
+                f"key; use {option('model', model)}"
             )
     for key, row in _CHOICES.items() if scenario.model != "network" else ():
         value = getattr(scenario, key)
         if value in row.network_choices or (callable(value) and scenario.model not in row.function_models):
             raise InputError(
                 f"{key}: {value} needs the network model, since {scenario.model} does not have this "
-                "choice; use --model network (in Python, model='network')"
+                f"choice; use {option('model', 'network')}"
             )
 
 
@@ -309,11 +310,28 @@ KEY_BY_HINT = {
 }
 
 
-def spell_key(name: str) -> str:
-    """Return the key that `name` spells in any letter case, or refuse it and suggest the nearest."""
+def refuse_run_setting(name: str) -> None:
+    """Refuse the name of an option where a key or a figure's section should stand, and say where it goes."""
+    if (setting := name.strip().casefold().replace("-", "_")) in _RUN_SETTINGS:
+        place = "on the command line" if IS_COMMAND.get() else "as an argument of the call, such as `figure`"
+        raise InputError(f"{setting} belongs to a run, and not to its keys; give {option(setting)} {place}")
+
+
+def spell_key(name: str, functions: Iterable[OwnFunction] = ()) -> str:
+    """Return the key that `name` spells in any letter case, or refuse it and suggest the nearest.
+
+    The refusal names the arguments of the run's `functions`, since one of them may have been meant.
+    """
     key = name.strip().casefold()
     if key in PARAMETERS:
         return key
+    arguments = {str(function): function.own_arguments for function in functions}
+    for function in (function for function, own in arguments.items() if name in own):
+        raise InputError(
+            f"{name} is an argument of {function}, and no scenario key. Only `sweep` and `figure` vary an "
+            "argument, and `solve` and `optimise` do not; to fix it, use functools.partial"
+        )
+    refuse_run_setting(name)
     typed = letters(key)[:100]
     nearest = get_close_matches(typed, KEY_BY_HINT, n=1, cutoff=0.7)
     nearest += [hint for hint in KEY_BY_HINT if len(typed) > 2 and typed in hint]
@@ -322,14 +340,17 @@ def spell_key(name: str) -> str:
     if nearest:
         meant = KEY_BY_HINT[nearest[0]]
         hint = f"did you mean {meant}? {PARAMETERS[meant].advice}".strip() + " "
-    raise InputError(f"unknown key {quoted(name)}; {hint}`fdrepro params` lists the keys")
+    hint += "`fdrepro params` lists the keys"
+    for function, own in arguments.items():
+        hint += f"; {function} takes {', '.join(own) or 'no named argument of its own'}"
+    raise InputError(f"unknown key {quoted(name)}; {hint}")
 
 
-def spell_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
+def spell_keys(pairs: Iterable[tuple[str, Any]], spell: Callable[[str], str] = spell_key) -> dict[str, Any]:
     """Spell each key properly, and refuse one that is given twice."""
     values: dict[str, object] = {}
     for name, value in pairs:
-        key = spell_key(name)
+        key = spell(name)
         if key in values:
             raise InputError(f"{key} is given twice")
         values[key] = value

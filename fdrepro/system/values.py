@@ -4,12 +4,11 @@ The command line, figure files and Python all read them here, so that the same w
 """
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any, cast
 
-from fdrepro.errors import ImpossibleScenario, InputError, choose, located, quoted
+from fdrepro.errors import ImpossibleScenario, InputError, choose, located, quoted, warn
 from fdrepro.parsing.numbers import plain_value
 from fdrepro.parsing.ranges import (
     MAX_POINTS,
@@ -122,7 +121,7 @@ def _allowed_part(low: float, high: float, key: str, parameter: Parameter) -> tu
         rule = f"{key}: must be {parameter.range}"
         if first > last:
             raise ImpossibleScenario(f"{rule}, so it cannot be searched from {low:g} to {high:g}")
-        warnings.warn(f"{rule}, so the search covers only {first:.10g} to {last:.10g}", stacklevel=2)
+        warn(f"{rule}, so the search covers only {first:.10g} to {last:.10g}")
     return first, last
 
 

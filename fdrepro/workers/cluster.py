@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from fdrepro.arrays import Array
-from fdrepro.errors import InputError, RunError, briefly
+from fdrepro.errors import InputError, RunError, briefly, option, try_again
 from fdrepro.workers.provenance import code_fingerprint
 from fdrepro.workers.tasks import Results, Task
 
@@ -25,7 +25,7 @@ NO_WORKER_SECONDS = 120
 def require_dask() -> None:
     if find_spec("distributed") is None:
         raise InputError(
-            "--scheduler needs Dask; install fdrepro with its `cluster` extra: pip install '.[cluster]'"
+            f"{option('scheduler')} needs Dask; install fdrepro's `cluster` extra: pip install '.[cluster]'"
         )
 
 
@@ -69,7 +69,8 @@ def _connect(distributed: ModuleType, client: Any, address: str) -> None:
         _scheduler_version(distributed, address, CONNECT_SECONDS)
         client.__init__(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except ValueError as error:
-        raise InputError(f"--scheduler: {address} is not an address like tcp://HOST:8786: {error}") from None
+        cause = f"{address} is not an address like tcp://HOST:8786: {error}"
+        raise InputError(f"{option('scheduler')}: {cause}") from None
     except OSError:
         raise RunError(f"no Dask scheduler answers at {address}") from None
 
@@ -90,7 +91,7 @@ def _diagnosis(distributed: ModuleType, address: str, error: Exception) -> str:
     try:
         version = _scheduler_version(distributed, address, DIAGNOSIS_SECONDS)
     except Exception:
-        return f"the scheduler at {address} has stopped answering; restart it, and run the command again"
+        return f"the scheduler at {address} has stopped answering; restart it, and {try_again()}"
     if version != distributed.__version__:
         return (
             f"the scheduler at {address} has distributed {version}, and this machine has "
@@ -98,7 +99,7 @@ def _diagnosis(distributed: ModuleType, address: str, error: Exception) -> str:
         )
     return (
         f"the cluster at {address} failed ({briefly(error)}). It must be up, with the same "
-        "fdrepro on the scheduler and on every worker"
+        "Python and the same fdrepro on the scheduler and on every worker"
     )
 
 

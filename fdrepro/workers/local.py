@@ -12,7 +12,7 @@ from queue import Empty, Queue
 from typing import TYPE_CHECKING
 
 from fdrepro.arrays import Array
-from fdrepro.errors import RunError
+from fdrepro.errors import RunError, option
 from fdrepro.workers.memory import reuse_freed_memory
 from fdrepro.workers.tasks import Results, Task
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:  # a system without semaphores cannot import this, and can sti
 MAX_JOBS = 1024
 
 _SECONDS_A_WAIT = 0.2
-_DIED = "a worker process died, perhaps out of memory; run again, or with --jobs 1 (in Python, jobs=1)"
+_DIED = "a worker process died, perhaps out of memory; run again, or with {}"
 _NEVER_STARTED = (
     "the worker processes could not start. Each imports your script, so a script that asks for several jobs "
     'must be a file, and make its calls under the main guard, `if __name__ == "__main__":`. '
@@ -49,7 +49,8 @@ def run_on_cores(tasks: Mapping[int, Task], jobs: int) -> Results:
         for future in _as_completed(futures):
             yield futures[future], future.result()
     except BrokenExecutor:
-        raise RunError(_DIED if started.acquire(block=False) else _NEVER_STARTED) from None
+        has_started = started.acquire(block=False)
+        raise RunError(_DIED.format(option("jobs", 1)) if has_started else _NEVER_STARTED) from None
     finally:
         # A shutdown alone would wait for the running tasks.
         for worker in set(multiprocessing.active_children()) - others:

@@ -11,6 +11,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from fdrepro.errors import IS_COMMAND
+
 Item = TypeVar("Item")
 
 _SECONDS_FOR_A_BAR = 1.5
@@ -31,13 +33,13 @@ class Workload:
 
 
 @contextmanager
-def progress(workload: Workload, is_command: bool = False) -> Iterator[Callable[[float], None]]:
+def progress(workload: Workload) -> Iterator[Callable[[float], None]]:
     """Give the function to call after each task, with the seconds that were guessed for it.
 
     A bar shows only where somebody watches. A command also tells its log how long it should take.
     """
     is_watched = _is_watched()
-    if is_watched or is_command:
+    if is_watched or IS_COMMAND.get():
         _announce(workload)
     if not is_watched:
         yield lambda seconds: None

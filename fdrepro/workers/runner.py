@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from fdrepro.errors import InputError, as_text, located
+from fdrepro.errors import IS_COMMAND, InputError, as_text, located, option
 from fdrepro.parsing.numbers import read_count
 from fdrepro.workers.cluster import require_dask, run_on_cluster
 from fdrepro.workers.journal import Journal
@@ -27,21 +27,20 @@ class Runner:
 
     jobs: int | None = 1
     scheduler: str | None = None
-    is_command: bool = False
 
     @classmethod
-    def read(cls, jobs: object, scheduler: str | None, is_command: bool = False) -> "Runner":
+    def read(cls, jobs: object, scheduler: str | None) -> "Runner":
         """Read the user's choice. Without one, a command may start processes, and a call in Python never."""
-        if jobs is None and not is_command and scheduler is None:
+        if jobs is None and not IS_COMMAND.get() and scheduler is None:
             return cls()
         if scheduler is not None:
             if jobs is not None:
-                raise InputError("give --jobs or --scheduler, not both")
+                raise InputError(f"give {option('jobs')} or {option('scheduler')}, not both")
             if not as_text(scheduler).strip():
-                raise InputError("--scheduler: the address is empty")
+                raise InputError(f"{option('scheduler')}: the address is empty")
             require_dask()
-        with located("--jobs"):
-            return cls(None if jobs is None else read_count(jobs, 1, MAX_JOBS), scheduler, is_command)
+        with located(option("jobs")):
+            return cls(None if jobs is None else read_count(jobs, 1, MAX_JOBS), scheduler)
 
     def run(self, work: Work[Outcome]) -> Outcome:
         with self.completed(work) as outcome:
@@ -56,7 +55,7 @@ class Runner:
         seconds = sum(task.seconds for task in left.values())
         jobs = max(1, min(self.jobs or _paying_jobs(seconds), len(left), most_jobs()))
         workload = Workload(len(left), seconds, len(results), jobs)
-        with progress(workload, self.is_command) as on_done, closing(self._results(left, jobs)) as finished:
+        with progress(workload) as on_done, closing(self._results(left, jobs)) as finished:
             for index, result in finished:
                 if index not in results:
                     on_done(left[index].seconds)

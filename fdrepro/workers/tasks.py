@@ -24,6 +24,7 @@ class Task:
     seconds: float  # a rough guess, for the progress bar and the choice of workers
     # If it calls a user's function, this is a short task with the same calls, which a worker must reproduce.
     sample: "Task | None" = None
+    functions: tuple[object, ...] = ()  # of a sample: the user's functions that it calls
 
     def run(self) -> Array:
         return np.asarray(self.function(*self.arguments), float)

@@ -140,3 +140,19 @@ def test_a_function_that_forgets_half_duplex_is_named_and_an_entry_needs_a_name(
         fdrepro.figure("a", entry)
     with pytest.raises(InputError, match="needs a name"):
         fdrepro.figure(entry)
+
+
+@pytest.mark.parametrize("as_keys", [False, True])
+def test_a_scenario_as_a_curve_is_drawn_as_it_is(as_keys):
+    base = fdrepro.Scenario(duplex="half", precoder="zf", bs_power_dbm=40)
+    curves = {"same": base, "full": base.replace(duplex="full"), "defaults": fdrepro.Scenario(duplex="half")}
+    scenario = (
+        {"model": "paper", "duplex": "half", "precoder": "zf", "bs_power_dbm": "10 W"} if as_keys else base
+    )
+    entry = {"scenario": scenario, "sweep": {"users": [2]}, "curves": curves, "metrics": "throughput"}
+    expected = [
+        fdrepro.sweep(c, {"users": [2]}, "throughput").analytic["throughput"][0] for c in curves.values()
+    ]
+    assert fdrepro.figure("a", entry, no_mc=True).table["analytic"].tolist() == expected
+    with pytest.raises(fdrepro.InputError, match="users: the sweep would override"):
+        fdrepro.figure("a", entry | {"curves": {"a": base.replace(users=3)}})

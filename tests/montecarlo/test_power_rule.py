@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 from helpers import SIGMAS
+from scipy import interpolate
 
 from fdrepro import AccuracyWarning, InputError, Scenario, analyse, figure, point, samples, simulate, sweep
 
@@ -65,6 +66,7 @@ def test_a_rule_has_no_analytic_value_and_may_change_its_arguments():
         (lambda d, h: d + 0j, "real numbers"),
         (lambda d, h: min(d, 0.2), "np.minimum"),
         (lambda d: d, "TypeError"),
+        (lambda d, h: np.ma.masked_where(d > 400, 0.2 + 0 * d), r"masked array.*filled\(0\)"),
         (0.2, "needs a function"),
     ],
 )
@@ -108,6 +110,9 @@ def nearer_half(distance, si_gain):
         lambda d, h: 1 / len(d),
         lambda d, h: 0.2 * np.roll(d, 1) / (d + np.roll(d, 1)),
         nearer_half,
+        lambda d, h: np.where(d == d.min(), 0.2, 0),
+        lambda d, h: np.where(d > np.percentile(d, 95), 0, 0.2),
+        lambda d, h: np.minimum(1e-11 * d**4, 0.2) * d.mean() / 500,
         lambda d, h: np.where(d < np.median(d), 0.2, 0) * RNG.uniform(0.9, 1, d.shape),
     ],
 )
@@ -171,3 +176,58 @@ def test_a_rule_that_repeats_its_random_numbers_in_every_call_gets_a_warning():
 def test_a_rules_exception_gets_only_the_advice_that_fits(rule, advice):
     with pytest.raises(InputError, match=advice):
         simulate(Scenario(), 16, power_rule=rule)
+
+
+def capped(distance):
+    return np.minimum(1e-11 * distance**4, 0.2)
+
+
+def only_the_near_by_hand(distance, si_gain):
+    watts, near = np.full(len(distance), 0.2), distance < 300
+    watts[near] = np.vectorize(capped)(distance[near])  # it fails if no terminal is near
+    return watts
+
+
+def tabulated(function, points, kind):
+    def rule(distance, si_gain):
+        grid = np.linspace(distance.min(), distance.max(), points)
+        return abs(interpolate.interp1d(grid, function(grid), kind)(distance))
+
+    return rule
+
+
+@pytest.mark.parametrize("density", [0.1, 4 / math.pi, 100])
+@pytest.mark.parametrize(
+    "rule",
+    [
+        *(tabulated(capped, points, kind) for points in (50, 200) for kind in ("linear", "cubic")),
+        tabulated(capped, 200, "nearest"),
+        tabulated(lambda distance: 0.2 * (distance < 400), 200, "linear"),
+        lambda d, h: np.ma.minimum(1e-11 * d**4, 0.2),
+    ],
+)
+def test_a_table_or_a_spline_over_the_batchs_range_is_a_sound_rule(rule, density):
+    assert samples(Scenario(bs_density_per_km2=density), 64, power_rule=rule).downlink.rate.any()
+
+
+def test_a_rule_may_fail_on_a_batch_that_no_simulation_has():
+    def whole_watts(distance, si_gain):
+        return (only_the_near_by_hand(distance, si_gain) > 0.1).astype(int)
+
+    def in_small_cells(distance, si_gain):
+        assert distance.max() < 600
+        return 0.1
+
+    scenario = Scenario(model="network", bs_layout="hexagonal", terminal_duplex="half")
+    for rule in (only_the_near_by_hand, whole_watts, in_small_cells):
+        assert simulate(scenario, 4, power_rule=rule).uplink > 0
+
+
+def test_every_rule_of_a_sweep_is_tried():
+    def share(distance, si_gain, power):
+        return 0.1 * (distance / distance.max()) ** power
+
+    with pytest.raises(InputError, match=r"=nearer_half: .* only the other terminals changed"):
+        sweep(Scenario(), {"power_control": [rule_7, nearer_half]}, trials=16)
+    with pytest.raises(InputError, match=r"share at power = 2: .* only the other terminals changed"):
+        sweep(Scenario(power_control=share), {"power": [0, 2]}, trials=16)

@@ -37,7 +37,7 @@ def changed(column, change):
     ],
 )
 def test_check_fails_with_a_table_and_leaves_the_baseline_alone(cli, monkeypatch, rows, words):
-    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: {"fig1": lambda: Work([], lambda _: ROWS)})
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda _: {"fig1": lambda: Work([], lambda _: ROWS)})
     text = "".join(",".join(row) + "\n" for row in rows)
     Path("fig1.csv").write_text(text)
     assert words in cli("check fig1 --baseline .", code=1).stdout
@@ -52,7 +52,7 @@ def test_only_a_users_baseline_may_be_less_sharp():
 
 def test_a_baseline_from_before_the_newer_tables_is_checked_for_what_it_holds(cli, monkeypatch):
     makers = {name: make for name, make in guarded().items() if name in ("fig1", "fig-siso-gain", "network")}
-    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: makers)
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda _: makers)
     for name in ("fig1", "fig-siso-gain"):
         shutil.copy(RELEASED / "baseline" / f"{name}.csv", ".")
     assert "in 2 files" in cli("check --baseline .").stdout
@@ -88,14 +88,14 @@ def test_a_built_in_table_has_the_names_that_fig_takes(cli):
 
 def test_an_update_is_not_advised_for_values_that_it_would_refuse(cli, monkeypatch):
     rows = changed(4, lambda _: "nan")
-    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: {"fig1": lambda: Work([], lambda _: rows)})
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda _: {"fig1": lambda: Work([], lambda _: rows)})
     assert "--update" not in cli("check --baseline .", code=1).stderr.splitlines()[-1]
     assert "analytic is not a number" in cli("check --baseline . --update", code=1).stderr
     assert not Path("fig1.csv").exists()
 
 
 def test_an_update_of_the_packages_baseline_removes_only_its_old_tables(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda: {"fig1": lambda: Work([], lambda _: ROWS)})
+    monkeypatch.setattr("fdrepro.cli.check.guarded", lambda _: {"fig1": lambda: Work([], lambda _: ROWS)})
     shutil.copy(baseline.FOLDER / "fig1.csv", "fig9.csv")
     Path("notes.csv").write_text("x,y\n")
     monkeypatch.setattr(baseline, "FOLDER", tmp_path)

@@ -1,6 +1,7 @@
 """Guards the figures of a user's file with `check --config`, and follows the advice of each failure."""
 
 import json
+import shlex
 import shutil
 from pathlib import Path
 
@@ -130,12 +131,12 @@ def test_on_the_same_draws_half_a_standard_error_fails(check, few_layouts):
     (after,) = read_csv("louder/figa.csv")
     assert 0.5 < (float(after["mc"]) - float(before["mc"])) / float(before["mc_stderr"]) < 4
     assert "over 0.5 standard errors" in check(cells(bs_power_dbm=30.3), code=1).stdout
-    check(cells(bs_power_dbm=30.01))
+    assert "bs_power_dbm = 30.0 (now 30.01), so its caption" in check(cells(bs_power_dbm=30.01)).stderr
 
     path = FOLDER / "figa.json"
     record = json.loads(path.read_text("utf-8"))
     versions = [{"versions": record["versions"] | {name: "0.1"}} for name in ("fdrepro", "numpy", "scipy")]
-    for change in (*versions, {"trials": 20_000}, {"seed": 1}, {"simulator": "plain"}, {"versions": 3}):
+    for change in (*versions, {"trials": "many"}, {"simulator": "plain"}, {"versions": 3}):
         path.write_text(json.dumps(record | change))
         assert (
             "about five standard errors, since the record has another"
@@ -159,3 +160,38 @@ def test_the_check_says_that_it_leaves_overlays_out(check, stored):
     panels = [{"metric": "downlink", "overlay": {"x": [1], "y": [3]}}]
     said = check(FIGURES | {"my rates (v1.2)": RATES | {"panels": panels}}).stdout
     assert "The overlays of fig-my rates (v1.2) are left out" in said
+
+
+DRAW = ("all --format tex --trials 64 --seed 3 --out paper --config", FILE)
+
+
+def test_the_published_folder_is_checked_with_its_own_draws_until_it_is_redrawn(check, cli, few_layouts):
+    check(cells(), code=2)
+    cli(*DRAW)
+    assert "half a standard error, since the record" in check(cells(), "--baseline", "paper").stdout
+    published = Path("paper/figa.tex").read_bytes()
+    failure = check(cells(bs_power_dbm=50), "--baseline", "paper", code=1).stderr
+    assert "--update" not in failure
+    cli("", *shlex.split(failure.split("`")[1])[1:])
+    assert Path("paper/figa.tex").read_bytes() != published
+    assert not check(cells(bs_power_dbm=50), "--baseline", "paper").stderr
+    record = json.loads(Path("paper/figa.json").read_text("utf-8"))
+    assert (record["trials"], record["seed"]) == (64, 3)
+
+
+def test_an_update_names_the_plots_that_it_leaves_behind(check, cli, few_layouts):
+    check(cells(), code=2)
+    cli(*DRAW)
+    assert not check(cells(), "--baseline", "paper", "--update").stderr
+    warning = check(cells(bs_power_dbm=50), "--baseline", "paper", "--update").stderr
+    assert (
+        f"older {Path('paper/figa.tex')} beside new values" in warning and "--trials 64 --seed 3" in warning
+    )
+
+
+def test_a_figure_that_was_published_without_a_simulation_is_checked_without_one(check, cli, few_layouts):
+    analytic = cells(model="paper")
+    check(analytic, code=2)
+    cli("all --no-mc --format dat --out paper --config", FILE)
+    check(analytic, "--baseline", "paper")
+    assert "missing now" in check(cells(), "--baseline", "paper", code=1).stdout

@@ -137,7 +137,7 @@ def test_a_spread_that_gives_no_bars_is_a_curve_with_a_warning(name):
     text = f"omega,mean,{name} / -120,3.9,1 / -90,3.1,1"
     sets, (warning,) = read_with_warnings(text)
     assert [(data.label, data.error) for data in sets] == [("mean", ()), (name, ())]
-    assert f"{name} is not half the length of a bar" in warning and "--columns" in warning
+    assert f"{name} is not half the length of a bar" in warning and "`columns`" in warning
     assert read(text, "1,2,3") == sets
 
 

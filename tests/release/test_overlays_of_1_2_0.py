@@ -203,7 +203,7 @@ def test_a_large_error_finds_its_y(text):
 
 def test_the_axis_decides_which_swept_column_is_x():
     text = "omega,U,rate / -120,1,3.9 / -90,1,3.1 / -120,5,2.8 / -90,5,2.2"
-    with pytest.warns(UserWarning, match="U is taken for x.*--columns"):
+    with pytest.warns(UserWarning, match="U is taken for x.*`columns`"):
         assert curves(read(text, axis=USERS))[0] == ("omega = -120", [(1, 3.9), (5, 2.8)])
     assert curves(read("rate,users / 3.9,1 / 2.8,5", axis=USERS)) == [("rate", [(1, 3.9), (5, 2.8)])]
     assert [data.x for data in read(",zf,mr / 1,30,20 / 2,40,30", axis=USERS)] == [(1, 2), (1, 2)]

@@ -130,14 +130,72 @@ def test_check_catches_a_small_change_on_the_same_draws_and_passes_other_draws(m
     assert result.check("paper") is None
     with pytest.raises(AssertionError, match=r"(?s)half a standard error.*downlink +mc moved"):
         worse.check("paper")
-    make(weaker, seed=1).check("paper")
-    record = Path("paper/sweep.json")
-    record.write_text(json.dumps(json.loads(record.read_text()) | {"versions": {}}))
-    worse.check("paper")
-    with pytest.raises(
-        AssertionError, match="about five standard errors, since the record has another version"
-    ):
+    with pytest.warns(UserWarning, match=r"loose rule.*another value of seed \(0, now 1\).* `save` it again"):
+        make(weaker, seed=1).check("paper")
+    edit_record(lambda record: record["versions"].update(scipy="1.2.3"))
+    with pytest.warns(UserWarning) as caught:
+        worse.check("paper")
+    renamed, loose = (str(warning.message) for warning in caught)
+    assert "precoder = weaker (now weaker(share=0.85))" in renamed and "scipy (1.2.3, now" in loose
+    with pytest.raises(AssertionError, match=r"five standard errors, since the record has another version"):
         make(partial(weaker, share=0.1)).check("paper")
+
+
+def edit_record(change):
+    path = Path("paper/sweep.json")
+    record = json.loads(path.read_text("utf-8"))
+    change(record)
+    path.write_text(json.dumps(record))
+
+
+def test_check_warns_of_a_key_that_is_no_longer_the_one_in_the_caption():
+    def result(**keys):
+        scenario = SMALL.replace(**{"precoder": "zf", "rx_dynamic_range_db": 50, **keys})
+        return fdrepro.sweep(scenario, {"rician_k": [0]}, "uplink", trials=64)
+
+    result().save("paper", [])
+    with pytest.warns(
+        UserWarning, match=r"rx_dynamic_range_db = 50.0 \(now 50.5\), so its caption"
+    ) as caught:
+        result(rx_dynamic_range_db=50.5).check("paper")
+    assert [warning.filename for warning in caught] == [__file__]
+    result(edge_percent=10).check("paper")  # the caption does not state it
+    edit_record(lambda record: record["figure"]["scenario"].pop("si_attenuation_db"))
+    result().check("paper")
+    with pytest.warns(UserWarning, match=r"si_attenuation_db = -100.0 \(now -100.01\)"):
+        result(si_attenuation_db=-100.01).check("paper")
+    edit_record(lambda record: record.update(figure=[]))
+    result().check("paper")
+
+
+def test_analytic_values_need_no_record():
+    result = fdrepro.sweep(Scenario(), {"users": [1, 2]})
+    result.save("paper", [])[-1].unlink()
+    result.check("paper")
+
+
+@pytest.mark.parametrize("model", ["paper", "network"])
+def test_fewer_trials_may_have_larger_errors(model, monkeypatch):
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 32)
+    saved, thinner = (
+        fdrepro.sweep(Scenario(model=model), {"duplex": "full,half"}, "throughput", trials=n)
+        for n in (2000, 250)
+    )
+    assert (thinner.mc_stderr["throughput"] > 2 * saved.mc_stderr["throughput"]).any()
+    saved.save("paper", [])
+    with pytest.warns(UserWarning, match=r"trials \(2000, now 250\)"):
+        thinner.check("paper")
+    edit_record(lambda record: record.update(trials=250))
+    with pytest.raises(AssertionError, match="mc_stderr changed"):
+        thinner.check("paper")
+
+
+def test_a_failure_names_an_arbitrary_basis_only_where_there_is_a_precoders_function():
+    as_sweep("zf").save("paper", [])
+    for precoder in ("mr", own_mr):
+        with pytest.raises(AssertionError) as raised:
+            as_sweep(precoder).check("paper")
+        assert ("arbitrary basis" in str(raised.value)) == callable(precoder)
 
 
 def test_a_stem_cannot_leave_its_folder():

@@ -284,18 +284,21 @@ def test_a_terminal_gets_a_progress_bar(start):
 
 
 USERS_SCRIPT = """
-import os, sys, fdrepro, helper
+import functools, os, sys, warnings, fdrepro, helper, cached
 from fdrepro.beamformers import zf_precoder, zf_receiver
 
-def mine(station):
+def mine(station, scale=1):
     open(os.path.join(HERE, f"ran-{os.getpid()}"), "w").close()
-    return helper.bent(zf_precoder(station.downlink)), zf_receiver(station.uplink)
+    warnings.warn(f"in {os.getpid()}")
+    return helper.bent(zf_precoder(station.downlink) + scale), zf_receiver(station.uplink)
 
 HERE, helper.POWER = os.getcwd(), 2
 scenario = fdrepro.Scenario(model="network", tx_antennas=4, rx_antennas=2, users=2)
-over = {"precoder": ["zf", mine, helper.theirs], "power_control": ["sia", lambda d, h: 0.1]}
-there, here = (fdrepro.sweep(scenario, over, trials=32, scheduler=s) for s in (sys.argv[1], None))
+over = {"precoder": ["zf", mine, functools.partial(helper.theirs)], "scale": [0, 0.5]}
+over["power_control"] = ["sia", lambda d, h: 0.1]
+there, here = (fdrepro.sweep(scenario, over, trials=4, scheduler=s) for s in (sys.argv[1], None))
 assert all(there.mc[link].tobytes() == here.mc[link].tobytes() for link in there.mc)
+fdrepro.sweep(scenario, {"power_control": [lambda d, h: cached.watts()]}, trials=2, scheduler=sys.argv[1])
 """
 USERS_MODULE = """
 POWER = 1
@@ -311,7 +314,10 @@ def test_a_cluster_runs_a_function_without_the_users_files(dask):
     folder.mkdir()
     (folder / "script.py").write_text(USERS_SCRIPT)
     (folder / "helper.py").write_text(USERS_MODULE)
+    (folder / "cached.py").write_text("import functools\n@functools.cache\ndef watts(): return 0.1")
     command = [sys.executable, "script.py", scheduler_address()]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=PATIENCE)
-    assert (run.returncode, run.stderr) == (0, "")
-    assert (folder / f"ran-{worker.pid}").exists()
+    assert run.returncode == 0 and (folder / f"ran-{worker.pid}").exists(), run.stderr
+    assert f"UserWarning: in {worker.pid}" in run.stderr
+    (stayed,) = (line for line in run.stderr.splitlines() if "runs in this process" in line)
+    assert "functools.cache" in stayed and "install the module" in stayed and "`def`" not in stayed

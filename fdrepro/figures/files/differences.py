@@ -26,6 +26,8 @@ _MOST_BYTES = 250_000_000  # twice the table of the largest figure that a file m
 _MOST_SHOWN = 40
 _REPLICATES = 39  # behind each standard error at the default number of trials
 _STDERR_FACTOR = 2  # a standard error is itself known to about 12 %
+# With Sobol points, an n-th of the trials can give n times the error, and by chance over twice that.
+_THINNED_FACTOR = 4
 _FEW_TRIALS = 3 / DEFAULT_TRIALS  # the error of a coverage below this rests on a handful of trials
 _ON_THE_SAME_DRAWS = 0.5  # standard errors
 _ROUNDING = 1e-9  # of a value; a ratio of two values that are the same has no other error
@@ -60,22 +62,29 @@ def read_rows(path: Path) -> Rows:
 
 
 def differences(
-    baseline: Rows, now: Rows, may_sharpen: bool = False, has_same_draws: bool = False
+    baseline: Rows, now: Rows, may_sharpen: bool = False, has_same_draws: bool = False, thinning: float = 1
 ) -> list[Difference]:
-    """Return all that differs. With `may_sharpen`, a standard error may shrink to anything above zero."""
+    """Return all that differs. With `may_sharpen`, a standard error may shrink to anything above zero.
+
+    `thinning` is the baseline's number of trials over today's.
+    """
     if not baseline or list(baseline[0]) != list(now[0]):
         return [Difference("header", "changed", ",".join(baseline[0] if baseline else ()), ",".join(now[0]))]
     found: list[Difference] = []
     before, after = (_by_place(rows[1:], len(now[0]), found) for rows in (baseline, now))
     simulated = sum(bool(values[1]) for values in after.values())
     by_chance = None if has_same_draws else limit(10 * max(1, simulated), _REPLICATES)
+    factors = (
+        0 if may_sharpen else 1 / _STDERR_FACTOR,
+        _THINNED_FACTOR * thinning if thinning > 1 else _STDERR_FACTOR,
+    )
     for place in dict.fromkeys((*before, *after)):
         if place not in after:
             found.append(Difference(place, "missing now"))
         elif place not in before:
             found.append(Difference(place, "extra: not in the baseline"))
         else:
-            found += _value_differences(place, before[place], after[place], by_chance, may_sharpen)
+            found += _value_differences(place, before[place], after[place], by_chance, factors)
     return found
 
 
@@ -98,9 +107,12 @@ def _is_number_or_empty(text: str) -> bool:
 
 
 def _value_differences(
-    place: str, before: Sequence[str], after: Sequence[str], by_chance: float | None, may_sharpen: bool
+    place: str, before: Sequence[str], after: Sequence[str], by_chance: float | None, factors: Sequence[float]
 ) -> Iterator[Difference]:
-    """Compare one row, which other draws may move `by_chance` standard errors. None means the same draws."""
+    """Compare one row, which other draws may move `by_chance` standard errors. None means the same draws.
+
+    Its standard error may change by anything between the two `factors`.
+    """
     broken = [
         Difference(place, f"{name} is not a number" if old and new else f"{name} is missing", old, new)
         for name, old, new in zip(VALUE_NAMES, before, after, strict=True)
@@ -121,8 +133,8 @@ def _value_differences(
     allowed, unit = (by_chance, math.hypot(error, new_error)) if by_chance else (_ON_THE_SAME_DRAWS, error)
     if abs(mean - new_mean) > allowed * unit:
         yield Difference(place, f"mc moved by over {allowed:.1f} standard errors", before[1], after[1])
-    least, most = min(error, math.ulp(0)) if may_sharpen else error / _STDERR_FACTOR, error * _STDERR_FACTOR
+    least, most = max(error * factors[0], min(error, math.ulp(0))), error * factors[1]
     if metric.statistic == "coverage" and min(error, new_error) > 0:
         least, most = least - _FEW_TRIALS, most + _FEW_TRIALS
     if not least <= new_error <= most:
-        yield Difference(place, f"mc_stderr changed by over {_STDERR_FACTOR} times", before[2], after[2])
+        yield Difference(place, f"mc_stderr changed by over {factors[1]:.3g} times", before[2], after[2])

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from fdrepro.errors import RunError
+from fdrepro.errors import RunError, try_again
 
 WAIT_SECONDS = 60
 _WINDOWS_LOCK = ".fdrepro-lock"
@@ -52,10 +52,7 @@ def locked(folders: Iterable[Path]) -> Iterator[None]:
 
 
 def _why_locked(folder: Path) -> str:
-    message = (
-        f"another program has kept {folder} locked for {WAIT_SECONDS} s; "
-        "let it finish, then run the command again to resume"
-    )
+    message = f"another program has kept {folder} locked for {WAIT_SECONDS} s; when it ends, {try_again()}"
     # The file can outlive its run, as after a power cut or on a network drive.
     if (lock := folder / _WINDOWS_LOCK).exists():
         message += f". If none is running, a killed run left the lock behind, so delete {lock}"

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from fdrepro.errors import InputError, choose
+from fdrepro.errors import InputError, choose, option
 from fdrepro.figures.files.exports import FORMATS
 from fdrepro.figures.files.writing import require_writable
 from fdrepro.figures.runs import Run
@@ -14,7 +14,10 @@ def read_formats(formats: str | Iterable[str]) -> list[str]:
     names = formats.split(",") if isinstance(formats, str) else formats
     if not isinstance(names, Iterable):
         raise InputError("formats: needs a list of names, such as ['pdf', 'png']")
-    return list(dict.fromkeys(choose(str(n).strip().removeprefix("."), FORMATS, "format") for n in names))
+    names = [str(name).strip().removeprefix(".") for name in names]
+    for name in (name for name in names if name.casefold() in ("csv", "json")):
+        raise InputError(f"the {name} file is always written, so leave it out of the formats")
+    return list(dict.fromkeys(choose(name, FORMATS, "format") for name in names))
 
 
 def planned_paths(run: Run, folder: Path, formats: Sequence[str], saved: Iterable[Path] = ()) -> list[Path]:
@@ -24,16 +27,15 @@ def planned_paths(run: Run, folder: Path, formats: Sequence[str], saved: Iterabl
     """
     paths = [folder / f"{run.stem}.{suffix}" for suffix in (*formats, "csv", "json")]
     read = {overlay.file for panel in run.figure.panels for overlay in panel.overlays if overlay.file}
+    elsewhere = f"choose another {option('stem', flag='--name')} or {option('folder', flag='--out')}"
     for path in paths:
         for other in saved:
             if _is_same(path, other):
                 raise InputError(f"--save: {other} is also one of the run's own files; choose another name")
         if any(_is_same(path, other) for other in read):
-            raise InputError(f"the run would replace its own overlay {path}; choose another --name or --out")
+            raise InputError(f"the run would replace its own overlay {path}; {elsewhere}")
         if path.suffix == ".tex" and path.is_file() and rb"\documentclass" in path.read_bytes():
-            raise InputError(
-                f"the run would replace the LaTeX document {path}; choose another --name or --out"
-            )
+            raise InputError(f"the run would replace the LaTeX document {path}; {elsewhere}")
     require_writable(folder, [path.name for path in paths])
     return paths
 

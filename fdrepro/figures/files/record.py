@@ -1,14 +1,12 @@
 """Writes and reads a run's JSON record, which is enough to repeat it."""
 
 import json
-import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 
-from fdrepro.errors import InputError, located, quoted
+from fdrepro.errors import InputError, located, quoted, warn
 from fdrepro.figures.files.json_text import json_text
 from fdrepro.figures.runs import Run
 from fdrepro.figures.specs.figure_file import read_figure, read_name, restore_automatic_titles
@@ -19,7 +17,7 @@ from fdrepro.system.sampling import Sampling, draw_settings
 from fdrepro.workers.provenance import versions
 
 FORMAT = 1
-_MAX_BYTES = 20_000_000
+MAX_BYTES = 20_000_000
 # For each key that takes a function, the record's entry that says so, and what it calls that function.
 _FUNCTIONS = {"power_control": ("power_rule", "power rule"), "precoder": ("precoder_function", "precoder")}
 _UNREPEATABLE = "this run used the user's own {}, and cannot be repeated without that function"
@@ -56,34 +54,9 @@ def record_bytes(run: Run, caption: str, simulator: str | None = None) -> bytes:
     return (json_text(record) + "\n").encode()
 
 
-def _stored(path: Path) -> dict[str, Any]:
-    """Return a record's entries unchecked, or none if the file is no record."""
-    with suppress(ValueError, RecursionError):
-        record = json.loads(read_text(path, _MAX_BYTES)) if path.is_file() else None
-        if isinstance(record, dict) and record.keys() >= {"format", "figure", "trials"}:
-            return record
-    return {}
-
-
-def is_record(path: Path) -> bool:
-    return bool(_stored(path))
-
-
-def why_other_draws(path: Path, sampling: Sampling | None, simulator: str | None) -> str:
-    """Say why the run of a stored record may have had other draws than this one. Return "" if it had not."""
-    record = _stored(path)
-    if not record:
-        return "there is no record"
-    then = record["versions"] if isinstance(record.get("versions"), dict) else {}
-    if others := [name for name in ("fdrepro", "numpy", "scipy") if then.get(name) != versions()[name]]:
-        return f"the record has another version of {' and '.join(others)}"
-    others = [name for name, now in draw_settings(sampling, simulator).items() if record.get(name) != now]
-    return f"the record has another value of {' and '.join(others)}" if others else ""
-
-
 def read_record(path: Path) -> Run:
     """Return the run that a record describes, with a warning if other versions made it."""
-    text = read_text(path, _MAX_BYTES)
+    text = read_text(path, MAX_BYTES)
     try:
         # Python refuses to convert a very long integer. As text, its reader refuses it by name.
         record = json.loads(text, parse_int=lambda digits: int(digits) if len(digits) < 100 else digits)
@@ -133,4 +106,4 @@ def _warn_of_other_versions(path: Path, recorded: object) -> None:
         message = (
             f"{path} was made with {', '.join(changes)}, so the simulated values and the plot may differ"
         )
-        warnings.warn(message, stacklevel=3)
+        warn(message)

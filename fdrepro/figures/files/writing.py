@@ -7,12 +7,11 @@ a replaced file keeps its permissions.
 import os
 import secrets
 import stat
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from fdrepro.errors import InputError, RunError
+from fdrepro.errors import InputError, RunError, try_again, warn
 from fdrepro.figures.files.folder_lock import locked
 
 
@@ -51,17 +50,14 @@ def write_files(files: Mapping[Path, bytes]) -> None:
             cause = getattr(error, "strerror", None) or "the run was interrupted"
             hint = " (is it open in another program?)" if isinstance(error, PermissionError) else ""
             raise RunError(
-                f"{path} cannot be written: {cause}{hint}{left or '; no file was changed'}; "
-                "run the command again to resume"
+                f"{path} cannot be written: {cause}{hint}{left or '; no file was changed'}; {try_again()}"
             ) from None
         finally:
             for replacement in replacements.values():
                 replacement.clean_up()
     for path, replacement in replacements.items():
         if replacement.before and replacement.before.st_nlink > 1:
-            warnings.warn(
-                f"the hard links to {path} keep its old content; use a symbolic link instead", stacklevel=2
-            )
+            warn(f"the hard links to {path} keep its old content; use a symbolic link instead")
 
 
 def _temporary(folder: Path) -> Path:

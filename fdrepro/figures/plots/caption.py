@@ -57,7 +57,7 @@ def _sentences(tables: Sequence[Table], sampling: Sampling | None) -> Iterator[s
         yield "A link's throughput in Mbit/s is $U B$ times its SE per user, and half of that in half duplex."
         if any(len(metric.links) > 1 for metric in throughputs):
             yield "That of the cell adds downlink and uplink."
-    yield from _parameter_sentences(figure, _keys_read(tables))
+    yield from _parameter_sentences(figure, keys_read(tables))
     yield figure.source.conditions
     meanings = _MODEL_MEANINGS if figure.is_from_theorems and not has_own_rule else None
     yield model_sentence(tables, meanings, is_brief=False)
@@ -81,10 +81,9 @@ def _subject(figure: FigureSpec) -> str:
     while all(len(words) > shared + 1 and words[-1 - shared] == names[0][-1 - shared] for words in names):
         shared += 1
     metrics = joined([" ".join(words[: len(words) - shared]) for words in names[:-1]] + [" ".join(names[-1])])
-    swept = [figure.source.axes[axis.key] for axis in figure.axes]
-    return (
-        f"{metrics} against {joined([f'${key.tex}$' if key.tex else f'the {key.meaning}' for key in swept])}"
-    )
+    rows = (figure.source.row(axis.key) for axis in figure.axes)
+    swept = [f"${row.tex}$" if row.tex else row.symbol or f"the {row.meaning}" for row in rows]
+    return f"{metrics} against {joined(swept)}"
 
 
 def _simulation(sampling: Sampling | None) -> str:
@@ -94,7 +93,7 @@ def _simulation(sampling: Sampling | None) -> str:
     return f"simulation ({sampling.trials:,} trials{disc})"
 
 
-def _keys_read(tables: Sequence[Table]) -> dict[str, set[str]]:
+def keys_read(tables: Sequence[Table]) -> dict[str, set[str]]:
     """Return, by label, the scenario keys that each drawn curve depends on at some point."""
     read: dict[str, set[str]] = {}
     for panel, own in shown_panels(tables):

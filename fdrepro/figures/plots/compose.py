@@ -1,12 +1,12 @@
 """Turns a figure's tables into the description of its plot."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from fdrepro.errors import warn
 from fdrepro.evaluation.requests import Cell
 from fdrepro.figures.plots.description import Chart, Entry, Look, Page, Scale, Surface, Trace
 from fdrepro.figures.plots.looks import GREY, MODEL_DASHES, looks_of, overlay_look
@@ -106,7 +106,7 @@ def _chart(
 ) -> Chart:
     figure, surface = tables[0].figure, None
     axes = panel.shown_axes(figure.axes)
-    x, *map_y = (swept_scale(axis, figure.source.axes[axis.key]) for axis in axes)
+    x, *map_y = (swept_scale(axis, figure.source.row(axis.key)) for axis in axes)
     y = map_y[0] if map_y else Scale(figure.source.metrics[panel.metric], is_log=panel.log)
     x = replace(x, limits=panel.xlim, label=x.label if panel.xlabel is None else safe_text(panel.xlabel))
     y = replace(y, limits=panel.ylim, label=y.label if panel.ylabel is None else safe_text(panel.ylabel))
@@ -200,6 +200,6 @@ def _overlay(overlay: Overlay, look: Look, x: Scale, y: Scale) -> Trace:
         message = (
             f"{hidden} of the points of {overlay.label} are not positive, so a log axis cannot show them"
         )
-        warnings.warn(message, stacklevel=2)
+        warn(message)
     text = overlay.label if overlay.style.legend is None else overlay.style.legend
     return Trace(safe_text(text), look, points[:, :2], points)

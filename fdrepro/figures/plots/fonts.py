@@ -3,7 +3,6 @@
 Only a text with such letters gets another font, so every other plot is the same on every machine.
 """
 
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -15,6 +14,7 @@ from matplotlib.cbook import is_math_text
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
+from fdrepro.errors import warn
 from fdrepro.figures.plots.words import MATH
 
 OWN_FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with matplotlib
@@ -77,10 +77,10 @@ def warn_of_missing_letters(artist: Artist) -> None:
         formulas = MATH.findall(text.get_text()) if is_math_text(text.get_text()) else []
         if lost := _lacking("".join(formulas), OWN_FONTS[:1]):
             message = f"the font of formulas lacks {lost[0]!r}; put such letters outside the dollar signs"
-            warnings.warn(message, stacklevel=2)
+            warn(message)
     if missing:
         message = f"a label has letters that the plot's fonts lack, such as {missing[0]!r}"
-        warnings.warn(f"{message}; they are drawn as boxes. To draw them, {_advice(missing)}", stacklevel=2)
+        warn(f"{message}; they are drawn as boxes. To draw them, {_advice(missing)}")
 
 
 def _advice(letters: str) -> str:

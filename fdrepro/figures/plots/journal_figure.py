@@ -1,7 +1,6 @@
 """Defines the matplotlib figure that every plot is, which stays right however it is saved or shown."""
 
 import io
-import warnings
 from typing import Any
 
 import matplotlib as mpl
@@ -14,6 +13,7 @@ from matplotlib.legend import Legend
 from matplotlib.text import Text
 from matplotlib.transforms import BboxBase
 
+from fdrepro import errors
 from fdrepro.figures.plots.fonts import add_fallback_fonts
 
 _DPI, _NOTEBOOK_DPI = 220, 130
@@ -63,7 +63,7 @@ class JournalFigure(Figure):
         if mpl.get_backend().lower() in _BACKENDS_WITHOUT_A_SCREEN:
             if warn:
                 message = f"matplotlib's backend here, {mpl.get_backend()}, has no screen to show a plot on"
-                warnings.warn(f'{message}; write it to a file with savefig("plot.png")', stacklevel=2)
+                errors.warn(f'{message}; write it to a file with savefig("plot.png")')
             return
         # pyplot gives a closed figure's number to the next one. Asking it for the figure of that number also
         # makes the figure current, and ipympl shows only the current one.

@@ -4,7 +4,6 @@ Positions inside a panel are fractions of its frame, from (0, 0) at the lower le
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from fdrepro.arrays import Array
+from fdrepro.errors import warn
 from fdrepro.figures.plots.description import Chart, Entry, Page
 from fdrepro.figures.plots.fonts import add_fallback_fonts
 from fdrepro.figures.plots.looks import line_keywords
@@ -73,9 +73,7 @@ def add_panel_legend(axes: Axes, chart: Chart, page: Page, frame: tuple[float, f
     if height > 1:
         legend, (width, height) = _panel_legend(axes, chart, page, frame, math.ceil(height / _MOST_HEIGHT))
     if max(width, height) > 1:
-        warnings.warn(
-            "a legend is larger than its panel; set `legend` to above, below or right", stacklevel=2
-        )
+        warn("a legend is larger than its panel; set `legend` to above, below or right")
     corner = page.legend_place
     if corner == "inside":
         corner = _free_corner(axes, chart, width, height)

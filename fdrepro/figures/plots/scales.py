@@ -41,7 +41,7 @@ def swept_scale(axis: Axis, parameter: Parameter) -> Scale:
     """Describe the axis of a swept key. Choices and infinities get ticks that name them."""
     finite = _finite(axis)
     if len(finite) == len(axis.values):
-        return Scale(parameter.axis_label, is_log=axis.log, is_whole=parameter.whole)
+        return Scale(parameter.axis_label, is_log=axis.log, is_whole=isinstance(finite[0], int))
     ticks = list(axis.values)
     if len(finite) > 1:
         round_numbers = ticker.MaxNLocator(5, integer=parameter.whole).tick_values(finite[0], finite[-1])

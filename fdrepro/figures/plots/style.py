@@ -13,6 +13,7 @@ import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from fdrepro.errors import warn
 from fdrepro.figures.plots.fonts import OWN_FONTS, add_fallback_fonts, users_fonts, warn_of_missing_letters
 from fdrepro.figures.plots.journal_figure import JournalFigure, StackingLayout
 from fdrepro.figures.plots.words import wrapped
@@ -79,7 +80,7 @@ def journal_style(font_size: float = FONT_SIZE) -> Iterator[None]:
             continue
         if "constrained_layout" in message:
             message = "the plot's text leaves its panels no room; raise its width, or lower its font size"
-        warnings.warn(message, stacklevel=2)
+        warn(message)
 
 
 @contextmanager

@@ -2,14 +2,13 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from matplotlib.cbook import is_math_text
 from matplotlib.mathtext import MathTextParser
 
-from fdrepro.errors import quoted
+from fdrepro.errors import quoted, warn
 from fdrepro.figures.specs.spec import ONLY_CURVE, Curve, FigureSpec, Panel, Series
 from fdrepro.figures.specs.wording import one_line, setting_text
 from fdrepro.figures.tables.table import Table, best_row
@@ -42,7 +41,7 @@ _WHY_FLAT = {
 def series_text(figure: FigureSpec, series: Series) -> str:
     """Return a line's text in the legend. It names the model if the figure's curves differ in that."""
     curve = next(curve for curve in figure.curves if curve.label == series.curve)
-    cut = setting_text(figure.source.axes[series.cut_key], series.cut) if series.cut_key else ""
+    cut = setting_text(figure.source.row(series.cut_key), series.cut) if series.cut_key else ""
     if curve.style.legend is not None:
         return curve.style.legend and ", ".join(filter(None, [curve.style.legend, cut]))
     if cut and len(figure.curves) == 1:
@@ -75,7 +74,7 @@ def panel_title(table: Table, panel: Panel) -> str:
         title = ", ".join(filter(None, [title, series_text(figure, Series(panel.curves[0]))]))
     if panel.marks_best and (best := best_row(table, panel)):
         places = zip(figure.axes, best.point, strict=True)
-        title += ": best at " + ", ".join(setting_text(figure.source.axes[a.key], at) for a, at in places)
+        title += ": best at " + ", ".join(setting_text(figure.source.row(a.key), at) for a, at in places)
     return title
 
 
@@ -188,7 +187,7 @@ def safe_text(text: str, longest: int = _LONGEST_LABEL) -> str:
     if is_math_text(text) and len(text) <= 4 * longest:
         if all(map(_parses, MATH.findall(text))):
             return text
-        warnings.warn(f"{quoted(text)} is printed as typed, since it is not valid mathtext", stacklevel=2)
+        warn(f"{quoted(text)} is printed as typed, since it is not valid mathtext")
     if len(text) > longest:
         text = text[: longest - 1] + "\u2026"
     return text.replace("$", r"\$")

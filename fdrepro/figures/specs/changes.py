@@ -1,33 +1,32 @@
 """Changes a figure's specification: by the keys of `--set` or `fdrepro.figure`, and for a power rule."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from fdrepro.errors import InputError, quoted
+from fdrepro.errors import InputError, quoted, warn
 from fdrepro.figures.specs.sources import SOURCES
 from fdrepro.figures.specs.spec import Axis, Curve, FigureSpec, Panel
 from fdrepro.figures.specs.wording import setting_text
+from fdrepro.system.arguments import named_without
 from fdrepro.system.conditions import OWN_RULE
 from fdrepro.system.functions import OwnFunction, told_apart
 from fdrepro.system.parameters import Value
-from fdrepro.system.scenario import PARAMETERS, read_keys, spell_key
+from fdrepro.system.scenario import PARAMETERS, read_keys, spell_key, spell_keys
 from fdrepro.system.values import ordered, read_values
 
 _REPLACED_BY_A_RULE = ["power_control", *(key for key, row in PARAMETERS.items() if OWN_RULE in row.unless)]
 
 
-def spell_changes(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
-    """Spell each key, which is a scenario's or one that only some figure sweeps, such as `antennas`."""
-    changes: dict[str, object] = {}
-    for name, value in pairs:
-        key = name.strip().casefold()
-        if not any(key in source.axes for source in SOURCES.values()):
-            key = spell_key(name)
-        if key in changes:
-            raise InputError(f"{key} is given twice")
-        changes[key] = value
-    return changes
+def spell_changes(pairs: Iterable[tuple[str, object]], spec: FigureSpec | None = None) -> dict[str, object]:
+    """Spell each key: a scenario's, one that only some source sweeps, or an argument that `spec` sweeps."""
+
+    def spell(name: str) -> str:
+        if spec and any(axis.key == name for axis in spec.axes):
+            return name
+        is_of_a_source = any(name.strip().casefold() in source.axes for source in SOURCES.values())
+        return name.strip().casefold() if is_of_a_source else spell_key(name, spec.functions if spec else ())
+
+    return spell_keys(pairs, spell)
 
 
 def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
@@ -42,6 +41,7 @@ def with_keys(spec: FigureSpec, written: Mapping[str, object]) -> FigureSpec:
                 f"{key}: figure {spec.name} takes one value of it; to compare several, use `sweep`"
             )
     keys = read_keys(pair for pair in written.items() if pair[0] not in ranges)
+    keys = {key: named_without(value, (axis.key for axis in spec.axes)) for key, value in keys.items()}
     if isinstance(rule := keys.get("power_control"), OwnFunction):
         return under_own_rule(with_keys(spec, {k: v for k, v in written.items() if k != rule.key}), rule)
     for key, value in keys.items():
@@ -88,11 +88,10 @@ def under_own_rule(spec: FigureSpec, rule: OwnFunction) -> FigureSpec:
 
     had_matches = any(overlay.match for panel in spec.panels for overlay in panel.overlays)
     lost_matches = ", and matches no overlay" if had_matches else ""
-    warnings.warn(
+    warn(
         f"{rule.subject} replaces {', '.join(replaced)}, so in place of {', '.join(map(quoted, renamed))} "
         f"figure {spec.name} shows {', '.join(map(quoted, curves))}{lost_matches}; to compare your rule "
-        "with those curves, `sweep` power_control over all of them",
-        stacklevel=2,
+        "with those curves, `sweep` power_control over all of them"
     )
     panels = dict.fromkeys(map(with_new_curves, spec.panels))
     return replace(spec, curves=tuple(curves.values()), panels=tuple(panels))
@@ -151,11 +150,12 @@ def _over_range(spec: FigureSpec, axis: Axis, written: object) -> Axis:
     # Here a list may have a space after only some commas.
     if isinstance(written, str) and not callable(written) and ":" not in written:
         written = written.replace(", ", ",")
-    values, log = read_values(written, axis.key, spec.source.axes[axis.key])
+    values, log = read_values(written, axis.key, spec.source.row(axis.key))
+    values = tuple(told_apart(named_without(value, (other.key for other in spec.axes)) for value in values))
     if len(values) < 2:
         raise InputError(
             f"{axis.key} cannot be set to one value: figure {spec.name} sweeps it; "
             "give a list or a range, as in START:STEP:STOP"
         )
     markers = values if axis.markers == axis.values else evenly_picked(values, max(2, len(axis.markers)))
-    return Axis(axis.key, values, markers, log)
+    return replace(axis, values=values, markers=markers, log=log)

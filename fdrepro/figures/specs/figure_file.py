@@ -1,8 +1,7 @@
 """Reads a figure file. Every refusal names its line, or the path of its key in an entry from Python."""
 
 import re
-import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
@@ -27,9 +26,9 @@ from fdrepro.parsing.files import read_text
 from fdrepro.parsing.numbers import read_count
 from fdrepro.parsing.ranges import MAX_POINTS
 from fdrepro.parsing.tree import Node, read_yaml
-from fdrepro.system.functions import named_as
+from fdrepro.system.functions import OwnFunction, named_as
 from fdrepro.system.parameters import Value
-from fdrepro.system.scenario import DEFAULTS, read_keys, spell_key
+from fdrepro.system.scenario import DEFAULTS, Scenario, read_keys, refuse_run_setting, spell_key
 from fdrepro.system.values import ordered, read_values
 
 FORMAT = 1
@@ -40,7 +39,7 @@ MAX_FILE_POINTS = 10 * MAX_POINTS
 _SECTIONS = ("title", "source", "scenario", "sweep", "markers", "curves", "metrics", "panels", "columns")
 _PAGE_SECTIONS = ("width", "font_size", "legend", "note")
 # Only releases 1.0.0 and 1.1.0 began a saved sweep with this line.
-_OLD_SWEEP_HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line."
+OLD_SWEEP_HEADER = "# Saved by `fdrepro sweep --save`, which replaces only files that start with this line."
 
 
 @cache
@@ -58,23 +57,17 @@ def _read_sections(root: Node) -> dict[str, Node]:
     return sections
 
 
-def figures_in(config: Path | None) -> dict[str, FigureSpec]:
+def figures_in(config: Path | None, functions: Sequence[OwnFunction] = ()) -> dict[str, FigureSpec]:
     """Return the figures of a file, or the built-in ones."""
-    return builtin_figures() if config is None else read_figures(config)
+    return builtin_figures() if config is None else read_figures(config, functions)
 
 
-def read_defaults(path: Path) -> dict[str, Value]:
-    """Return a file's `defaults`, for a command that reads nothing else of it."""
-    defaults = _read_scenario(_read_sections(read_yaml(path)).get("defaults"), "defaults")
-    if not defaults:
-        warnings.warn(
-            f"{path} has no effect here: this command reads only its `defaults`, and it has none",
-            stacklevel=2,
-        )
-    return defaults
+def defaults_in(path: Path) -> dict[str, Value]:
+    """Return a file's `defaults`, and read nothing else of it."""
+    return _read_scenario(_read_sections(read_yaml(path)).get("defaults"), "defaults")
 
 
-def read_figures(path: Path) -> dict[str, FigureSpec]:
+def read_figures(path: Path, functions: Sequence[OwnFunction] = ()) -> dict[str, FigureSpec]:
     root = read_yaml(path)
     sections = _read_sections(root)
     defaults = _read_scenario(sections.get("defaults"), "defaults")
@@ -83,13 +76,13 @@ def read_figures(path: Path) -> dict[str, FigureSpec]:
         root.refuse("the file holds no figure; list them under `figures:`")
     figures: dict[str, FigureSpec] = {}
     points = 0
-    is_old_sweep = path.is_file() and _OLD_SWEEP_HEADER in read_text(path)
+    is_old_sweep = path.is_file() and OLD_SWEEP_HEADER in read_text(path)
     for name, node in entries.items():
         if name.casefold() in map(str.casefold, figures):
             node.refuse(f"the figure {name} is given twice, in different letter case")
         if is_old_sweep:
             restore_automatic_titles(node)
-        figures[name] = read_figure(name, node, defaults, path.parent)
+        figures[name] = read_figure(name, node, defaults, path.parent, functions)
         points += figures[name].size
         if points > MAX_FILE_POINTS:
             node.refuse(f"the file's figures have more than the limit of {MAX_FILE_POINTS:,} points")
@@ -122,16 +115,24 @@ def read_name(name: str, longest: int = 120) -> str:
 
 
 def read_figure(
-    name: str, node: Node, defaults: Mapping[str, Value], folder: Path | None = None
+    name: str,
+    node: Node,
+    defaults: Mapping[str, Value],
+    folder: Path | None = None,
+    functions: Sequence[OwnFunction] = (),
 ) -> FigureSpec:
-    """Read one figure. It may name data files only if there is a `folder` to look for them in."""
-    parts = node.mapping(f"figure {name}", lambda key: choose(key, _SECTIONS + _PAGE_SECTIONS, "section"))
+    """Read one figure. It may name data files only if there is a `folder` to look for them in.
+
+    It may sweep the arguments of the run's `functions`.
+    """
+    parts = node.mapping(f"figure {name}", _spell_section)
     source_name = parts["source"].choice(SOURCES, "source") if "source" in parts else THEOREMS
-    source = SOURCES[source_name]
+    source = replace(SOURCES[source_name], functions=functions)
     if "sweep" not in parts:
         node.refuse(f"figure {name} has no sweep")
     axes = _read_axes(parts["sweep"], source)
-    curves = _read_curves(parts.get("curves"), source, axes)
+    scenario = _read_scenario(parts.get("scenario"), "scenario", functions)
+    curves = _read_curves(parts.get("curves"), source, axes, scenario)
     metrics = _read_metrics(_items(parts, "metrics"), source)
     panels = tuple(read_panel(n, source, axes, curves, folder) for n in _items(parts, "panels"))
     if not panels:
@@ -147,7 +148,7 @@ def read_figure(
     if "columns" in parts:
         columns = min(parts["columns"].read("columns", lambda text: read_count(text, 1, 4)), len(panels))
 
-    keys = _inherited(defaults, source, axes, curves) | _read_scenario(parts.get("scenario"), "scenario")
+    keys = _inherited(defaults, source, axes, curves) | scenario
     title = parts["title"].read("title", read_title) if "title" in parts else ""
     font_size = parts["font_size"].read("font_size", read_font_size) if "font_size" in parts else FONT_SIZE
     legend = parts["legend"].read("legend", read_legend_place) if "legend" in parts else "above"
@@ -161,7 +162,13 @@ def read_figure(
     return with_functions_told_apart(figure)
 
 
+def _spell_section(name: str) -> str:
+    refuse_run_setting(name)
+    return choose(name, _SECTIONS + _PAGE_SECTIONS, "section")
+
+
 def _spell_top_level(name: str) -> str:
+    refuse_run_setting(name)
     # As in Compose files, a key that starts with x- only holds anchors.
     return name if name.startswith("x-") else choose(name, ("format", "defaults", "figures"), "section")
 
@@ -196,8 +203,8 @@ def _inherited(
     }
 
 
-def _read_scenario(node: Node | None, what: str) -> dict[str, Value]:
-    return _read_entries(node.mapping(what, spell_key)) if node else {}
+def _read_scenario(node: Node | None, what: str, functions: Sequence[OwnFunction] = ()) -> dict[str, Value]:
+    return _read_entries(node.mapping(what, lambda name: spell_key(name, functions))) if node else {}
 
 
 def _read_entries(entries: Mapping[str, Node]) -> dict[str, Value]:
@@ -217,25 +224,31 @@ def _read_axes(node: Node, source: Source) -> tuple[Axis, ...]:
         entries["model"].refuse("model: cannot be swept; give each model a curve, or use `fdrepro compare`")
     axes = []
     for key, entry in entries.items():
-        values, log = read_values(entry, key, source.axes[key])
-        axes.append(Axis(key, values, values, log))
+        values, log = read_values(entry, key, source.row(key))
+        axes.append(Axis(key, values, values, log, key not in source.axes))
     return tuple(axes)
 
 
-def _read_curves(node: Node | None, source: Source, axes: tuple[Axis, ...]) -> tuple[Curve, ...]:
+def _read_curves(
+    node: Node | None, source: Source, axes: tuple[Axis, ...], scenario: Mapping[str, Value]
+) -> tuple[Curve, ...]:
     def spell(name: str) -> str:
         own = (*STYLE_KEYS, "form") if source.forms else STYLE_KEYS
         is_own = get_close_matches(name.casefold()[:100], own, cutoff=0.75)
-        return choose(name, own, "key") if is_own else spell_key(name)
+        return choose(name, own, "key") if is_own else spell_key(name, source.functions)
 
-    default_form, curves = "".join(source.forms[:1]), []
+    default_form, swept, curves = "".join(source.forms[:1]), {axis.key for axis in axes}, []
     for label, entry in (node.mapping("curves") if node else {}).items():
         entries = entry.mapping(f"the curve {quoted(label)}", spell)
         form = entries.pop("form").choice(source.forms, "form") if "form" in entries else default_form
-        for key in entries.keys() & {axis.key for axis in axes}:
-            entries[key].refuse(f"{key}: the sweep would override its value in the curve {quoted(label)}")
         style = read_style({key: entries.pop(key) for key in STYLE_KEYS if key in entries})
-        curves.append(Curve(label, _read_entries(entries), form, style))
+        keys = _read_entries(entries)
+        if isinstance(entry.given, Scenario):  # it keeps what differs from the figure's, defaults included
+            keys = {key: DEFAULTS[key] for key in scenario if key not in swept} | keys
+            keys = {key: value for key, value in keys.items() if value != scenario.get(key)}
+        for key in keys.keys() & swept:
+            entries[key].refuse(f"{key}: the sweep would override its value in the curve {quoted(label)}")
+        curves.append(Curve(label, keys, form, style))
         if len(curves) > MAX_CURVES:
             entry.refuse(f"curves: more than the limit of {MAX_CURVES}")
     return tuple(curves) or (Curve(ONLY_CURVE, form=default_form),)
@@ -251,6 +264,6 @@ def _with_markers(node: Node, source: Source, axes: tuple[Axis, ...]) -> tuple[A
     else:
         entries = node.mapping("markers", lambda name: choose(name, by_key, "swept key"))
     for key, entry in entries.items():
-        markers = named_as(read_values(entry, key, source.axes[key])[0], by_key[key].values)
+        markers = named_as(read_values(entry, key, source.row(key))[0], by_key[key].values)
         by_key[key] = replace(by_key[key], values=ordered((*by_key[key].values, *markers)), markers=markers)
     return tuple(by_key.values())

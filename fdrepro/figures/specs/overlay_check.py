@@ -1,21 +1,22 @@
 """Warns of an overlay's points that cannot belong to their panel, however they were read."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
+from fdrepro.errors import option, warn
 from fdrepro.figures.specs.sources import SOURCES
 from fdrepro.figures.specs.spec import Axis, Overlay
+from fdrepro.system.arguments import row_of
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import Parameter
 
+_ROWS = {key: row for source in SOURCES.values() for key, row in source.axes.items()}
 _ROUNDING = 1e-9
 _DIGITISING = 0.01  # a digitised whole number may be off by this share of its axis
-_ADVICE = "check its rows and its units, and choose its columns with --columns"
 
 
 def _row_of(axis: Axis) -> Parameter:
-    return next(source.axes[axis.key] for source in SOURCES.values() if axis.key in source.axes)
+    return row_of(axis.key, {} if axis.is_argument else _ROWS)
 
 
 def allows(axis: Axis, value: float) -> bool:
@@ -61,4 +62,5 @@ def warn_if_misplaced(overlay: Overlay, metric: str, axes: Sequence[Axis]) -> No
         wrong = [y for y in overlay.y if not -_ROUNDING <= y <= most + _ROUNDING]
         faults += [f"{name} has y = {y:g}, but {metric} {rule}" for y in wrong[:1]]
     if faults:
-        warnings.warn(f"{'; '.join(faults)}; {_ADVICE}", stacklevel=2)
+        advice = f"check its rows and its units, and choose its columns with {option('columns')}"
+        warn("; ".join([*faults, advice]))

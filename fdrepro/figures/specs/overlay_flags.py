@@ -1,13 +1,12 @@
 """Adds the overlays of `--overlay`, or of `fdrepro.figure`, to a figure's specification."""
 
 import os
-import warnings
 from collections.abc import Collection, Mapping, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from fdrepro.errors import InputError, quoted
+from fdrepro.errors import InputError, option, quoted, warn
 from fdrepro.figures.specs.overlays import OVERLAY_KEYS, data_sets, read_overlays, x_axis_of
 from fdrepro.figures.specs.spec import FigureSpec, panel_letter
 from fdrepro.parsing.tree import Node
@@ -161,5 +160,5 @@ def _own_panels(figure: FigureSpec, node: Node) -> list[int]:
     if metrics != {""}:
         return [i for i, p in enumerate(figure.panels) if p.metric in metrics and not figure.is_map(p)] or [0]
     where = f"{file or 'the overlay'} is drawn in panel (a), {figure.panels[0].metric}"
-    warnings.warn(f"{where}; choose its panel with --panel, or with panel= in Python", stacklevel=4)
+    warn(f"{where}; choose its panel with {option('panel')}")
     return [0]

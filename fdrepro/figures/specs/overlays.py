@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from fdrepro.errors import InputError, choose, located, quoted
+from fdrepro.errors import InputError, choose, letters, located, quoted
 from fdrepro.figures.specs.overlay_check import allows, warn_if_misplaced
 from fdrepro.figures.specs.spec import Axis, FigureSpec, Overlay, Panel, Series, panel_letter
 from fdrepro.figures.specs.style_keys import LARGEST_DRAWN, STYLE_KEYS, read_style
@@ -87,7 +87,7 @@ def read_overlays(
         if not sets:
             others = ", ".join(metrics)
             item.refuse(f"{source} has no {panel.metric}, which the panel shows; it has {others}{advice}")
-        if sets[0].x_key not in ("", x_axis.key) and "columns" not in parts:
+        if letters(sets[0].x_key) not in ("", letters(x_axis.key)) and "columns" not in parts:
             item.refuse(
                 f"{source} sweeps {sets[0].x_key}, but the panel's x is {x_axis.key}; "
                 "to draw it anyway, choose x and y with `columns`"
@@ -143,7 +143,9 @@ def data_sets(item: Node, x_axis: Axis, folder: Path | None) -> tuple[Path | Non
         )
     x_range = float(x_axis.values[0]), float(x_axis.values[-1])
     columns, errors = _column_names(parts, "columns"), _column_names(parts, "error")
-    request = Request(x_axis.key, x_range, partial(allows, x_axis), KEY_BY_HINT, columns, errors)
+    key = x_axis.key.casefold()  # the name of an argument may have capitals, and may be the symbol of a key
+    keys = KEY_BY_HINT | ({letters(key): key} if x_axis.is_argument else {})
+    request = Request(key, x_range, partial(allows, x_axis), keys, columns, errors)
     if "data" in parts:
         if parts["data"].pairs is None:
             item.refuse("data: needs a DataFrame, or a mapping of each column's name to its values")

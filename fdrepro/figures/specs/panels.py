@@ -72,7 +72,7 @@ def read_panel(
     if held and not cuts and len(labels) > 1:
         node.refuse("a map shows one curve; name it under `curves`, or give `cuts`")
     cut_key = next(iter(cuts), "")
-    values = read_values(cuts[cut_key], cut_key, source.axes[cut_key])[0] if cuts else ()
+    values = read_values(cuts[cut_key], cut_key, source.row(cut_key))[0] if cuts else ()
     values = named_as(values, (value for axis in axes for value in axis.values))
     if len(values) > MAX_CUTS:
         parts["cuts"].refuse(f"cuts: more than the limit of {MAX_CUTS}")
@@ -97,7 +97,7 @@ def read_panel(
             return None
         if axis and axis.has_choices:
             parts[key].refuse(f"{key}: {axis.key} takes choices, so its axis has no limits")
-        unit, is_log = (source.axes[axis.key].unit, axis.log) if axis else ("", panel.log)
+        unit, is_log = (source.row(axis.key).unit, axis.log) if axis else ("", panel.log)
         return read_limits(parts[key], key, unit, is_log)
 
     overlays = read_overlays(parts["overlay"], panel, axes, folder) if "overlay" in parts else ()

@@ -1,14 +1,16 @@
 """Lists what a figure can be computed from: the theorems, or one of the paper's other results."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from fdrepro.errors import choose
+from fdrepro.system.arguments import row_of, spell_swept
 from fdrepro.system.conditions import NO_SI_TO_LIMIT
+from fdrepro.system.functions import OwnFunction
 from fdrepro.system.metrics import METRICS
 from fdrepro.system.parameters import LINKS, Parameter, Value
-from fdrepro.system.scenario import PARAMETERS, spell_key
+from fdrepro.system.scenario import PARAMETERS
 
 
 @dataclass(frozen=True)
@@ -21,13 +23,19 @@ class Source:
     # Given a curve's keys and form, this finds those of `keys` that the curve does not read, and says why.
     idle_keys: Callable[[Mapping[str, Value], str], dict[str, str]] = lambda keys, form: {}
     corrected_forms: tuple[str, ...] = ()  # that belong to the consistent model, and not to the paper's
+    functions: Sequence[OwnFunction] = ()  # of the figure that is being read, whose arguments it may sweep
 
     @property
     def default_metrics(self) -> tuple[str, ...]:
         return LINKS if self.axes is PARAMETERS else tuple(self.metrics)
 
     def spell_axis(self, name: str) -> str:
-        return spell_key(name) if self.axes is PARAMETERS else choose(name, self.axes, "key")
+        return (
+            spell_swept(name, self.functions) if self.axes is PARAMETERS else choose(name, self.axes, "key")
+        )
+
+    def row(self, key: str) -> Parameter:
+        return row_of(key, self.axes)
 
 
 THEOREMS = "theorems"

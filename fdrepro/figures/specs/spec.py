@@ -11,6 +11,7 @@ from fdrepro.errors import InputError
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits, Style
 from fdrepro.parsing.ranges import MAX_POINTS
+from fdrepro.system.arguments import as_passed, with_arguments_bound
 from fdrepro.system.functions import OwnFunction, functions_among, is_power_rule_argument
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
@@ -30,6 +31,11 @@ class Axis:
     values: tuple[Value, ...]
     markers: tuple[Value, ...]
     log: bool = False
+    is_argument: bool = False  # of a user's function
+
+    def __post_init__(self) -> None:
+        if self.is_argument:  # a cut or a marker may have added the first value that is not whole
+            object.__setattr__(self, "values", as_passed(self.values))
 
     @property
     def has_choices(self) -> bool:
@@ -202,4 +208,5 @@ class FigureSpec:
         swept = {axis.key: value for axis, value in zip(self.axes, point, strict=True)}
         # The argument `power_rule` holds even where the figure sweeps `power_control`.
         rule = {key: value for key, value in self.keys.items() if is_power_rule_argument(value)}
-        return {**self.keys, **curve.keys, **swept, **rule}
+        keys = {**self.keys, **curve.keys, **swept, **rule}
+        return with_arguments_bound(keys) if self.is_from_theorems else keys

@@ -6,24 +6,21 @@ from itertools import product
 from math import prod
 from pathlib import Path
 
-import yaml
-
 from fdrepro.errors import InputError, located
-from fdrepro.figures.specs.figure_file import FORMAT, MAX_CURVES, read_figure, read_name
+from fdrepro.figures.specs.figure_file import MAX_CURVES, defaults_in, read_figure, read_name
 from fdrepro.figures.specs.plain_data import panel_data
+from fdrepro.figures.specs.saved_sweeps import saved_text, with_figure
 from fdrepro.figures.specs.spec import Curve, FigureSpec
 from fdrepro.figures.specs.style_keys import Style
 from fdrepro.figures.specs.wording import setting_text
 from fdrepro.parsing.files import MAX_BYTES
 from fdrepro.parsing.ranges import split_list
 from fdrepro.parsing.tree import Node
+from fdrepro.system.arguments import row_of
 from fdrepro.system.metrics import spell_metrics
 from fdrepro.system.parameters import Value
-from fdrepro.system.scenario import PARAMETERS, spell_key
+from fdrepro.system.scenario import DEFAULTS, PARAMETERS, spell_key
 from fdrepro.system.values import read_values
-
-_SIGNATURE = "# Saved by `fdrepro sweep --save`"
-_HEADER = f"{_SIGNATURE}, which replaces only files that start with these words.\n"
 
 
 @dataclass(frozen=True)
@@ -44,18 +41,17 @@ class SweepFlags:
 
     def file_bytes(self, path: Path, figure: FigureSpec) -> bytes:
         """Return the figure file of `--save`. It holds the points of the overlays that `figure` has."""
-        if path.is_file():
-            with path.open("rb") as file:
-                if file.read(len(_SIGNATURE)) != _SIGNATURE.encode():
-                    raise InputError(f"--save: {path} exists and is not a saved sweep; choose another name")
-        name, entry = self._entry()
+        saved = saved_text(path)
+        # The file's own `defaults` did not reach this sweep, so the figure must undo them.
+        undone = {key: DEFAULTS[key] for key in (defaults_in(path) if saved else ())}
+        name, entry = replace(self, defaults={**undone, **self.defaults})._entry()
         if any(panel.log or panel.overlays for panel in figure.panels):
             entry["panels"] = [panel_data(panel) for panel in figure.panels]
-        data = {"format": FORMAT, "figures": {name: entry}}
-        content = (_HEADER + yaml.safe_dump(data, sort_keys=False, allow_unicode=True)).encode()
+        with located(str(path)):
+            content = with_figure(saved, name, entry).encode()
         if len(content) > MAX_BYTES:
             raise InputError(
-                f"--save: the overlays' points would pass a figure file's limit of {MAX_BYTES:,} bytes; "
+                f"the overlays' points would pass a figure file's limit of {MAX_BYTES:,} bytes; "
                 "save the sweep without them, and name their files under `overlay:`"
             )
         return content
@@ -109,11 +105,11 @@ def _items(assignment: tuple[str, str]) -> tuple[str, list[str]]:
 
 
 def _legend(keys: Mapping[str, Value], digits: int) -> str:
-    return ", ".join(setting_text(PARAMETERS[key], value, digits) for key, value in keys.items())
+    return ", ".join(setting_text(row_of(key), value, digits) for key, value in keys.items())
 
 
 def _label(key: str, value: Value, digits: int) -> str:
-    parameter = PARAMETERS[key]
+    parameter = row_of(key)
     if isinstance(value, str):
         return value
     unit = "" if parameter.unit == "linear" else parameter.unit

@@ -3,17 +3,10 @@
 import re
 
 from fdrepro.system.parameters import Parameter, Value
+from fdrepro.system.precoders import PRECODERS
 
-_SPELLINGS = {
-    "full": "full duplex",
-    "half": "half duplex",
-    "sia": "SIA",
-    "zf": "ZF",
-    "zf-sin": "ZF-SIN",
-    "rzf": "RZF",
-    "mr": "MR",
-    "poisson": "Poisson",
-}
+_SPELLINGS = {"full": "full duplex", "half": "half duplex", "sia": "SIA", "poisson": "Poisson"}
+_SPELLINGS |= {name: row.spelling or name for name, row in PRECODERS.items()}
 
 
 def one_line(text: str) -> str:

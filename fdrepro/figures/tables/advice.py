@@ -1,12 +1,11 @@
 """Warns where a figure would mislead: by its model, by a key with no effect, or by an unfair metric."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
 
-from fdrepro.errors import ImpossibleScenario, quoted
+from fdrepro.errors import ImpossibleScenario, quoted, warn
 from fdrepro.evaluation.advice import Question, advise, warn_of_no_effect
 from fdrepro.evaluation.fairness import warn_of_one_slot_rates
 from fdrepro.evaluation.model_check import MOST_CONCLUSION_POINTS, break_even_conclusions
@@ -28,9 +27,7 @@ def advise_on_figure(figure: FigureSpec, checks_model: bool) -> None:
         return
     for curve in figure.curves:
         if not figure.metrics_of(curve):
-            warnings.warn(
-                f"the curve {quoted(curve.label)} is left out, since no panel shows it", stacklevel=2
-            )
+            warn(f"the curve {quoted(curve.label)} is left out, since no panel shows it")
     _warn_of_unfair_panels(figure)
     advise([_question(figure, c, checks_model) for c in figure.curves if figure.metrics_of(c)])
 
@@ -64,7 +61,9 @@ def _question(figure: FigureSpec, curve: Curve, checks_model: bool) -> Question:
     is_checked = checks_model and "model" not in {**figure.keys, **curve.keys}
     to_check = _landmarks(figure, curve) if is_checked else []
     conclusions = break_even_conclusions(_coarse_grid(figure, curve), metrics) if is_checked else []
-    return Question(dict.fromkeys(keys), idle, metrics, to_check, conclusions, curve.label, curve.keys)
+    # A curve that only puts one of the figure's keys back to its default asks nothing of that key.
+    own = [k for k, value in curve.keys.items() if value != DEFAULTS[k] or k not in _set_keys(figure)]
+    return Question(dict.fromkeys(keys), idle, metrics, to_check, conclusions, curve.label, own)
 
 
 def _side_question(figure: FigureSpec, curve: Curve) -> Question:

@@ -46,7 +46,7 @@ def _curve_rows(figure: FigureSpec, curve: Curve, sampling: Sampling | None) -> 
     (axis,), (metric,) = figure.axes, figure.source.metrics
     keys = {key: value for key, value in {**figure.keys, **curve.keys}.items() if key in figure.source.keys}
     result = _RESULTS[figure.source_name](keys, curve.form)
-    values = [float(figure.source.axes[axis.key].check(axis.key, value)) for value in axis.values]
+    values = [float(figure.source.row(axis.key).check(axis.key, value)) for value in axis.values]
     analytic = {value: result.formula(value) for value in values}
     markers = [float(marker) for marker in axis.markers]
     simulation: Work[list[Estimate | None]] = Work([], lambda _: [None] * len(markers))

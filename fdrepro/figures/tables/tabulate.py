@@ -8,6 +8,8 @@ from fdrepro.figures.specs.figure_file import builtin_figures
 from fdrepro.figures.specs.spec import FigureSpec
 from fdrepro.figures.tables.side_results import side_result
 from fdrepro.figures.tables.table import Row, Table
+from fdrepro.system.arguments import spell_swept
+from fdrepro.system.functions import functions_among
 from fdrepro.system.sampling import Sampling
 from fdrepro.system.scenario import has_analysis
 from fdrepro.workers.tasks import Work
@@ -45,10 +47,12 @@ def _from_theorems(figure: FigureSpec, sampling: Sampling | None) -> Work[Table]
         for point, is_marker in figure.points()
         if metrics[curve.label] and (is_marker or has_analysis(figure.keys_at(curve, point)))
     ]
-    points = (
+    points = [
         GridPoint(figure.keys_at(curve, point), metrics[curve.label], is_marker)
         for _, curve, point, is_marker in slots
-    )
+    ]
+    for axis in (axis for axis in figure.axes if axis.is_argument):  # its function may have been overridden
+        spell_swept(axis.key, functions_among(value for point in points for value in point.keys.values()))
 
     def table(answers: list[dict[str, Cell]]) -> Table:
         rows = [

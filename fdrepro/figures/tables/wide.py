@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fdrepro.arrays import Array
-from fdrepro.figures.specs.spec import Coordinates
+from fdrepro.figures.specs.spec import Coordinates, FigureSpec
 from fdrepro.figures.specs.wording import one_line
 from fdrepro.figures.tables.table import Table
 
@@ -34,7 +34,7 @@ def wide_columns(tables: Sequence[Table]) -> tuple[list[Coordinates], list[Colum
     place = {point: index for index, point in enumerate(points)}
     analytic: list[Column] = []
     simulated: list[Column] = []
-    taken: set[str] = set()
+    taken = set(axis_names(tables[0].figure))
     for table in tables:
         models = {curve.label: table.figure.model_of(curve) for curve in table.figure.curves}
         for (curve, metric), rows in table.by_curve.items():
@@ -50,6 +50,18 @@ def wide_columns(tables: Sequence[Table]) -> tuple[list[Coordinates], list[Colum
     return points, analytic + simulated
 
 
+def axis_names(figure: FigureSpec) -> list[str]:
+    """Return the names of the swept keys. Only an argument of a user's function may need another."""
+    names = ["meanings", "caption"]  # a `mat` file has these variables too
+    for axis in figure.axes:
+        # A letter beyond ASCII gives the last word of its name in Unicode, which for a Greek one is its own.
+        spelled = (
+            c if c.isascii() else f" {unicodedata.name(c, 'x').split()[-1].lower()} " for c in axis.key
+        )
+        names.append(_free_name("".join(spelled).replace("lamda", "lambda"), set(names)))
+    return names[2:]
+
+
 def ascii_text(text: str) -> str:
     """Return one line of ASCII, with other letters as Python's escapes, since Octave misreads them."""
     return one_line(text).translate(_ASCII_SIGNS).encode("ascii", "backslashreplace").decode()
@@ -59,7 +71,7 @@ def _free_name(words: str, taken: set[str]) -> str:
     """Return a new name of ASCII letters and digits, in which m is a minus sign and p a decimal point."""
     words = re.sub(r"(?<!\w)[-\u2212](?=\d|inf)", "m", re.sub(r"(?<=\d)\.(?=\d)", "p", words))
     letters = unicodedata.normalize("NFKD", words).encode("ascii", "ignore").decode()
-    # Only an entry that the user has added to a sweep can start with anything but a letter.
+    # Only a name that the user has chosen can start with anything but a letter.
     name = stem = re.sub("^(?![A-Za-z])", "x", "_".join(re.findall("[A-Za-z0-9]+", letters)))[:_LONGEST_NAME]
     number = 1
     while any(name + suffix in taken for suffix in _SUFFIXES):

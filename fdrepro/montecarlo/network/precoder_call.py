@@ -58,7 +58,7 @@ def _arrays(result: object, shapes: dict[str, tuple[int, ...]], subject: str) ->
     arrays = []
     for (name, shape), value in zip(shapes.items(), result, strict=False):
         try:
-            array = np.asarray(value)
+            array = np.ma.asarray(value)
         except (ValueError, TypeError, RuntimeError) as error:  # a ragged list, or a tensor on a GPU
             kind = type(value).__name__
             raise InputError(f"{subject}: its {name} are {kind}, which numpy cannot read: {error}") from error
@@ -67,7 +67,9 @@ def _arrays(result: object, shapes: dict[str, tuple[int, ...]], subject: str) ->
             raise InputError(f"{subject}: its {name} are {kind}; {expected}, as arrays of numbers")
         if array.shape != shape:
             raise InputError(f"{subject}: its {name} have the shape {array.shape}; {expected}")
-        arrays.append(array)
+        if np.ma.is_masked(array):
+            raise InputError(f"{subject}: its {name} have masked entries; to make them zero, use `filled(0)`")
+        arrays.append(np.asarray(array))
     return arrays
 
 

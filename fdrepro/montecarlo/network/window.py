@@ -5,13 +5,12 @@ then gets a weaker one, and the rates come out too low. Against a plane without 
 lowers a mean downlink by up to 0.6 % and its edge rate by up to 4 %, for shadows of up to 10 dB.
 """
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.polynomial import hermite_e
 
-from fdrepro.errors import AccuracyWarning
+from fdrepro.errors import AccuracyWarning, warn
 from fdrepro.montecarlo.network import layouts
 from fdrepro.system.link_budget import LinkBudget
 from fdrepro.system.scenario import Scenario
@@ -43,11 +42,10 @@ def warn_if_window_is_small(scenarios: Iterable[Scenario]) -> None:
     if not doubtful:
         return
     worst = max(doubtful, key=missed.__getitem__)
-    warnings.warn(
+    warn(
         f"at shadowing_db = {worst.shadowing_db:g} and path_loss_exponent = "
         f"{worst.path_loss_exponent:g}, the simulated window cannot be trusted: it misses the strongest base "
         f"station of about {100 * missed[worst]:.2g} % of the terminals, so rates may be too low by more "
         "than their errors, and edge rates most",
         AccuracyWarning,
-        stacklevel=3,
     )

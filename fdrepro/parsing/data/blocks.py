@@ -1,12 +1,11 @@
 """Cuts a file into blocks. A block is a run of data rows, and the lines above it are its heading."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from fdrepro.errors import InputError, quoted
+from fdrepro.errors import InputError, quoted, warn
 from fdrepro.parsing.data import cells
 from fdrepro.parsing.data.cells import COMMENT, NOT_DATA, RULER, Row, is_number, is_value, number_in
 
@@ -78,7 +77,7 @@ def _is_pandas_header(first: Row, *others: Row) -> bool:
     if first[0] and len(xs) > 1 and xs == sorted(xs) and xs[0] < 0:
         cause = "0, 1 is taken for the header that pandas writes, since x then rises from below zero"
         advice = "write 0.0 if it is a point, or else start the line with #"
-        warnings.warn(f"{first.place}: {cause}; {advice}", stacklevel=2)
+        warn(f"{first.place}: {cause}; {advice}")
         return True
     return not first[0]
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
+from fdrepro.errors import option
 from fdrepro.parsing.data.cells import Row, carried_on
 from fdrepro.parsing.data.names import CURVE_NAMES, REMARKS, ROW_INDEX
 from fdrepro.parsing.data.table import Column, Table
@@ -65,7 +66,8 @@ def _is_setting(table: Table, x: Column, y: Column, groups: Sequence[Sequence[in
     if not (is_key or is_likely) or not _is_fixed(y, groups):
         return False
     if not is_key:
-        table.warn(f"{y} is fixed along each curve, so it is not drawn; list it in --columns to draw it")
+        advice = f"list it in {option('columns')} to draw it"
+        table.warn(f"{y} is fixed along each curve, so it is not drawn; {advice}")
     return True
 
 
@@ -154,7 +156,9 @@ def _parts_curves(table: Table, divider: _Divider, rows: Sequence[int], points: 
     if not are_sweeps and not (is_long and _zigzags(parts, CLEAR_ZIGZAG)):
         return False
     if not are_sweeps or divider.kind not in ("words", "breaks"):
-        advice = "list it in --columns" if divider.column and divider.column.numbers else "remove it"
+        advice = (
+            f"list it in {option('columns')}" if divider.column and divider.column.numbers else "remove it"
+        )
         by = divider.column or "an empty line"
         table.warn(f"{by} splits the rows into curves, though they share no x; {advice} if it should not")
     return True

@@ -3,13 +3,12 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice, product
 from pathlib import Path
 
-from fdrepro.errors import InputError, quoted
+from fdrepro.errors import InputError, quoted, warn
 from fdrepro.parsing.data import cells
 from fdrepro.parsing.data.blocks import Block, names_digitised_sets
 from fdrepro.parsing.data.cells import COMMENT, NOT_DATA, Row, check_decimal_marks, is_missing
@@ -166,7 +165,7 @@ def _plain_sets(sheet: Sheet, request: Request) -> Iterator[DataSet]:
     placed = (row for row in table.rows if any(row[x.index] for x in roles))
     if bare := [row for row in placed if not any(row[y.index] for _, y, _ in drawn)]:
         more = f" (nor do {len(bare) - 1} more)" if len(bare) > 1 else ""
-        warnings.warn(f"{bare[0].place}: the row has no y, so it gives no point{more}", stacklevel=3)
+        warn(f"{bare[0].place}: the row has no y, so it gives no point{more}")
 
 
 def _points(rows: Sequence[tuple[Row, Column, Column | None]], x: Column, remedy: str) -> DataSet:
@@ -174,9 +173,7 @@ def _points(rows: Sequence[tuple[Row, Column, Column | None]], x: Column, remedy
     xs, ys, bars, y_names, error_names = [], [], [], set(), set()
     for row, y, error in rows:
         if row[x.index] in ("inf", "-inf"):  # a sweep of fdrepro may end there
-            warnings.warn(
-                f"{row.place}: an overlay cannot show an infinite x, so it is left out", stacklevel=2
-            )
+            warn(f"{row.place}: an overlay cannot show an infinite x, so it is left out")
             continue
         at, value = row.number(x.index, remedy), row.number(y.index, remedy)
         if value is None:
@@ -208,7 +205,7 @@ def _check_one_pass(data: DataSet, rows: Sequence[Row]) -> None:
         )
         if is_clear:
             raise doubt
-        warnings.warn(str(doubt), stacklevel=2)
+        warn(str(doubt))
 
 
 def _own_csv(name: str, lines: Sequence[str]) -> list[Sheet]:

@@ -8,7 +8,7 @@ values are only a hint. A rule that lets them overturn the plain reading warns, 
 import re
 from typing import Literal, TypeAlias
 
-from fdrepro.errors import InputError, letters, located
+from fdrepro.errors import InputError, letters, located, option
 from fdrepro.parsing.data import clues, names
 from fdrepro.parsing.data.table import CHOOSE, Column, Table
 
@@ -65,7 +65,8 @@ def _x_by_fit(table: Table) -> Column | None:
     best, second, *_ = sorted([first, *rivals], key=table.fit, reverse=True)
     if table.fit(second) > (table.fit(best) / clues.CLEAR_LEAD if first.name else 0):
         raise InputError(f"x may be {best} or {second}; {CHOOSE}")
-    table.warn(f"{best} is taken for x, since its values fit the axis best; settle it with --columns")
+    advice = f"settle it with {option('columns')}"
+    table.warn(f"{best} is taken for x, since its values fit the axis best; {advice}")
     return best
 
 
@@ -124,10 +125,11 @@ def _error(table: Table, column: Column, owner: Column | None) -> Role | None:
         return None
     if is_efficiency:
         if not table.chosen and not table.request.errors:
-            table.warn(f"{column} is drawn as a curve; if it is the error of {owner}, say so with --error")
+            advice = f"if it is the error of {owner}, say so with {option('error')}"
+            table.warn(f"{column} is drawn as a curve; {advice}")
         return None
     if not table.given_errors and (not table.chosen or (owner in table.chosen and not table.wants_no_bars)):
-        advice = "say so with --error, or list it in --columns if it is a curve"
+        advice = f"say so with {option('error')}, or list it in {option('columns')} if it is a curve"
         table.warn(f"{column} is taken for the error of {owner}, since its values are small; {advice}")
     return owner
 
@@ -137,9 +139,11 @@ def _curve(table: Table, column: Column, owner: Column | None) -> Role:
     if table.chosen:
         return "not drawn"
     if names.is_other_spread(column.name):
-        table.warn(f"{column} is not half the length of a bar, so it is drawn as a curve; see --columns")
+        advice = f"see {option('columns')}"
+        table.warn(f"{column} is not half the length of a bar, so it is drawn as a curve; {advice}")
     elif clues.has_values_like_x(table, column):
-        table.warn(f"{column} has values like those of {table.x}, but is drawn as a curve; see --columns")
+        advice = f"see {option('columns')}"
+        table.warn(f"{column} has values like those of {table.x}, but is drawn as a curve; {advice}")
     return "curve"
 
 
@@ -185,7 +189,8 @@ def _error_of(table: Table, y: Column, roles: dict[Column, Role]) -> Column | No
         return None
     (error,) = own
     if not clues.is_small(error, y) and not names.is_own_stderr(error.name):
-        advice = "say so with --error, or if it is a curve, list it in --columns and add --error none"
+        as_curve = f"list it in {option('columns')} and add {option('error', 'none')}"
+        advice = f"say so with {option('error')}, or if it is a curve, {as_curve}"
         table.warn(f"{error} is taken for the error of {y}, though its values are large; {advice}")
     return error
 

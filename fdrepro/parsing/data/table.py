@@ -1,12 +1,11 @@
 """Holds the facts about a sheet's columns that the rules go by. It decides nothing."""
 
 import re
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from fdrepro.errors import InputError, choose, letters, located, quoted
+from fdrepro.errors import InputError, choose, letters, located, quoted, warn
 from fdrepro.parsing.data import names
 from fdrepro.parsing.data.cells import as_seen, is_missing, is_quantity, number_in
 from fdrepro.parsing.data.sheet import Sheet
@@ -96,7 +95,7 @@ class Table:
         return column.overlap(self.request.x_range) if all(map(self.request.allows, column.numbers)) else 0
 
     def warn(self, doubt: str) -> None:
-        warnings.warn(f"{self.rows[0].place}: {doubt}", stacklevel=2)
+        warn(f"{self.rows[0].place}: {doubt}")
 
     def _find(self, written: str) -> Column:
         written, titles = as_seen(written).strip(), self.sheet.names

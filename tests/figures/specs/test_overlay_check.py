@@ -31,7 +31,7 @@ def figure(sweep, metric="downlink", **more):
 )
 def test_points_that_cannot_belong_to_the_panel_are_reported(text, sweep, fault, tmp_path):
     (tmp_path / "a.csv").write_text(text.replace(" / ", "\n"))
-    with pytest.warns(UserWarning, match=f"{fault}.*--columns"):
+    with pytest.warns(UserWarning, match=f"{fault}.*`columns`"):
         with_overlays(figure(sweep), tmp_path / "a.csv")
 
 

@@ -17,7 +17,7 @@ def bars(sets):
 @pytest.mark.parametrize("name", ["sd", "SD", "CI", "se", "sigma", "ZF_sd"])
 def test_small_values_give_bars_with_a_warning_that_either_flag_settles(name):
     text = f"omega,ZF,{name} / {SMALL}"
-    with pytest.warns(UserWarning, match=f"{name} is taken for the error of ZF.*--error.*--columns"):
+    with pytest.warns(UserWarning, match=f"{name} is taken for the error of ZF.*`error`.*`columns`"):
         assert bars(read(text)) == {"ZF": (0.2, 0.1)}
     assert bars(read(text, errors=name)) == {"ZF": (0.2, 0.1)}
     assert bars(read(text, f"omega,ZF,{name}")) == {"ZF": (), name: ()}
@@ -26,7 +26,7 @@ def test_small_values_give_bars_with_a_warning_that_either_flag_settles(name):
 
 @pytest.mark.parametrize("names", ["throughput,se", "mean throughput,se", "rate,SE"])
 def test_a_small_spectral_efficiency_stays_a_curve_with_a_warning(names):
-    with pytest.warns(UserWarning, match="is drawn as a curve.*--error"):
+    with pytest.warns(UserWarning, match="is drawn as a curve.*`error`"):
         assert list(bars(read(f"omega,{names} / -120,78,3.9 / -90,62,3.1"))) == names.split(",")
 
 
@@ -174,7 +174,7 @@ def test_a_doubtful_x_is_refused_and_can_be_chosen(text, axis, cause, columns, f
     ],
 )
 def test_a_doubt_is_reported_and_columns_settles_it(text, axis, doubt, columns, first):
-    with pytest.warns(UserWarning, match=f"{doubt}.*--columns"):
+    with pytest.warns(UserWarning, match=f"{doubt}.*`columns`"):
         read(text, axis=axis)
     assert curves(read(text, columns, axis=axis))[0][1] == first
 

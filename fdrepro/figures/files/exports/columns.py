@@ -9,7 +9,7 @@ import scipy  # it loads scipy.io, which is slow, only when a mat file is writte
 
 from fdrepro.figures.plots.words import models_of
 from fdrepro.figures.tables.table import Table
-from fdrepro.figures.tables.wide import ascii_text, wide_columns
+from fdrepro.figures.tables.wide import ascii_text, axis_names, wide_columns
 
 # This replaces scipy's header, which holds the time.
 _MAT_HEADER = b"MATLAB 5.0 MAT-file, written by fdrepro".ljust(116)
@@ -24,7 +24,7 @@ def dat_bytes(tables: Sequence[Table], caption: str) -> bytes:
         else "swept"
         for axis in axes
     ] + [column.meaning for column in columns]
-    names = [axis.key for axis in axes] + [column.name for column in columns]
+    names = axis_names(tables[0].figure) + [column.name for column in columns]
     # The names come first, where `np.genfromtxt(names=True)` looks for them.
     comments = [
         " ".join(names),
@@ -48,10 +48,12 @@ def mat_bytes(tables: Sequence[Table], caption: str) -> bytes:
     """Return named arrays for MATLAB and Octave."""
     axes, (points, columns) = tables[0].figure.axes, wide_columns(tables)
     swept = {
-        axis.key: np.array([ascii_text(str(name)) for name in dict.fromkeys(values)], object)
+        key: np.array([ascii_text(str(name)) for name in dict.fromkeys(values)], object)
         if axis.has_choices
         else np.array(list(dict.fromkeys(values)), float)
-        for axis, values in zip(axes, zip(*points, strict=True), strict=True)
+        for key, axis, values in zip(
+            axis_names(tables[0].figure), axes, zip(*points, strict=True), strict=True
+        )
     }
     shape = [len(values) for values in swept.values()]
     variables = {

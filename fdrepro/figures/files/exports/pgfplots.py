@@ -9,7 +9,6 @@ pgfplots is told to skip it, and the visible part of the line towards it is draw
 
 import re
 import textwrap
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -19,6 +18,7 @@ from matplotlib.legend import Legend
 from matplotlib.path import Path
 
 from fdrepro.arrays import Array
+from fdrepro.errors import warn
 from fdrepro.figures.files.exports.tex_text import STAND_INS, tex_text
 from fdrepro.figures.files.exports.tikz import box_of, colour, dash_pattern, font, shapes, text_node
 from fdrepro.figures.plots.description import Chart, Entry, Look, Page
@@ -90,6 +90,7 @@ def tex_bytes(page: Page, canvas: Canvas, caption: str) -> bytes:
     lines = [
         r"% Written by fdrepro. It needs \usepackage{pgfplots}; \input it inside a "
         + ("figure." if page.width < 4 else "figure* environment."),
+        r"% Do not paste it into \resizebox or a beamer frame, where its tables fail; \input works there.",
         *(f"% {line}" for line in comment),
         f"\\begin{{tikzpicture}}[font={font(page.font_size)}]",
         f"\\useasboundingbox (0pt,0pt) rectangle ({width:.2f}pt,{height:.2f}pt);",
@@ -117,7 +118,7 @@ def _warn_if_too_large(page: Page, source: str) -> None:
         words += _WORDS_FOR["error bar"] * int(np.count_nonzero(trace.marks[:, 2]))
     if words > _FREE_WORDS:
         message = "the tex file has so many points that pdflatex may run out of memory"
-        warnings.warn(f"{message}; use fewer points, lualatex, or the pdf", stacklevel=3)
+        warn(f"{message}; use fewer points, lualatex, or the pdf")
 
 
 def _length(points: float) -> str:

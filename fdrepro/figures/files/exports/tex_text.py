@@ -6,9 +6,9 @@ read item by item, and written again with the braces that LaTeX needs.
 
 import re
 import unicodedata
-import warnings
 from collections import deque
 
+from fdrepro.errors import warn
 from fdrepro.figures.plots.words import MATH
 
 _TOKENS = re.compile(r"\\text\s*\{[^{}]*\}|\\[A-Za-z]+|\\.|.")
@@ -127,9 +127,7 @@ def _letter(letter: str) -> str:
         return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     if (simpler := unicodedata.normalize("NFKC", letter)) != letter:
         return "".join(map(_letter, simpler))
-    warnings.warn(
-        "a label has letters that pdflatex lacks; the tex file has question marks for them", stacklevel=2
-    )
+    warn("a label has letters that pdflatex lacks; the tex file has question marks for them")
     return "?"
 
 
@@ -160,7 +158,7 @@ def _formula(formula: str) -> str:
         return f"${_items(tokens) or '{}'}$"
     except _NotPlainLatex:
         message = f"the tex file prints {formula} as text, since it holds more than plain LaTeX mathematics"
-        warnings.warn(message, stacklevel=2)
+        warn(message)
         return _plain(formula)
 
 
