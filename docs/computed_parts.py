@@ -32,11 +32,15 @@ def markdown(header, rows):
 
 
 def picture(stem):
-    """Return a committed figure with the caption that its record holds."""
+    """Return a committed figure with its caption if it is one of the paper's, and else with its record."""
     if not (path := ROOT / "outputs" / f"{stem}.json").exists():
         raise fdrepro.InputError(f"the gallery needs outputs/{path.name}; run `make all` first")
     record = json.loads(path.read_text("utf-8"))
-    return f"![{record['figure']['title']}](../outputs/{stem}.png)\n\n{record['caption']}\n"
+    title = record["figure"]["title"]
+    caption = (
+        record["caption"] if record["name"].isdigit() else f"{title} ([record](../outputs/{stem}.json))."
+    )
+    return f"![{title}](../outputs/{stem}.png)\n\n{caption}\n"
 
 
 def gallery():

@@ -195,7 +195,7 @@ def test_any_name_reaches_every_file(name, variable):
 def test_the_tex_of_an_argument_compiles():
     name = "\u03bb_db"
     figure({**ENTRY, "sweep": {name: POWERS}, "curves": {}}, precoder=with_argument(name)).save(".", "tex")
-    caption = "".join(line[1:] for line in Path("figa.tex").read_text().splitlines()[2:] if line[0] == "%")
+    caption = "".join(line[1:] for line in Path("figa.tex").read_text().splitlines()[1:] if line[0] == "%")
     body = rf"\begin{{figure}}\input{{figa}}{caption[: caption.index('lines.}') + 7]}\end{{figure}}"
     source = rf"\documentclass{{article}}\usepackage{{pgfplots}}\begin{{document}}{body}\end{{document}}"
     Path("main.tex").write_text(source)

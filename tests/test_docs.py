@@ -11,7 +11,7 @@ import run_recipes
 import surface
 import yaml
 from helpers import RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened, simulated_point
-from schemes import null_behind_the_filters, own_zf_sin
+from schemes import own_zf_sin
 
 import fdrepro
 from fdrepro import beamformers, closed_forms
@@ -61,19 +61,22 @@ def test_every_command_runs(cli, words, few_layouts):
 
 
 @pytest.mark.parametrize("page", [name for name, text in MANUAL.items() if blocks("python", text)])
-def test_the_python_examples_run(page, tmp_path, monkeypatch):
+def test_the_python_examples_run(page, tmp_path, monkeypatch, few_layouts):
     monkeypatch.chdir(tmp_path)
     names = {}
     for block in blocks("python", PAGES[page]):
-        exec(block, names)
+        exec(re.sub(r"trials=\d+", "trials=256", block), names)
         assert all(Path(name).stat().st_size for name in re.findall(r'savefig\("(.*?)"', block))
     assert "fdrepro" in names
 
 
 @pytest.mark.parametrize("title", run_recipes.RECIPES)
 def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path, monkeypatch):
-    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
-    printed, pictures = run_recipes.run(run_recipes.RECIPES[title], tmp_path)
+    """The tests below hold its numbers, so here it has few trials. `make report` runs it as it stands."""
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 8)
+    recipe = re.sub(r"trials=\d+", "trials=2", run_recipes.RECIPES[title])
+    recipe = re.sub(r"--trials \d+|(?=--name (eight-users|throughput)|--out paper)", "--trials 256 ", recipe)
+    printed, pictures = run_recipes.run(recipe, tmp_path)
     assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in pictures)
     for name in re.findall(r"\\input\{(.*?)\}", run_recipes.RECIPES[title]):
         pictures.append(tmp_path / f"{name}.tex")
@@ -185,37 +188,44 @@ def test_the_recipes_si_above_the_noise_is_the_programs(macro_cell):
     assert abs(macro_cell.si_null_depth_db - omega + more - needed) < allowed
 
 
-def test_the_recipes_precoder_gains_and_loses_what_the_recipe_says():
+def test_the_recipes_precoder_gains_and_pays_what_the_recipe_says(monkeypatch):
+    monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
+    exec(blocks("python letter.py", PAGES["recipes.md"])[0], letter := {"__name__": "letter"})
     above, weak, below, strong = stated("is # % above ZF-SIN's at \u03a9 = # dB, but # % below at # dB")
-    (crossing,) = stated("the ranking reverses at \u03a9 = # dB")
-    scenario = fdrepro.Scenario(model="network", terminal_duplex="half")
+    tie, paid = stated("The two meet at \u03a9 = # dB, where the scheme's uplink is already # % lower")
+    weight, gain, cost = stated("a weight of # dB gains # % of throughput, and costs # % of the uplink")
+    (depth,) = stated("With `si_null_depth_db` at #, ZF-SIN leaks too, and stays behind in throughput")
+    loudest, left = stated("at # dB the scheme's uplink falls to # of ZF-SIN's")
+    (more,) = stated("with # dB more, every")
+    assert letter["TIE"] == {"si_attenuation_db": tie}
     over = {
-        "precoder": ["zf-sin", null_behind_the_filters],
-        "rx_dynamic_range_db": [60, 70],
-        "si_attenuation_db": [weak, strong, crossing, crossing + 10],
+        "precoder": ["zf-sin", own_zf_sin, letter["soft_null"]],
+        "weight_db": [-np.inf, weight],
+        "rx_dynamic_range_db": [60, 60 + more],
+        "si_null_depth_db": [np.inf, depth],
+        "si_attenuation_db": [weak, -60, tie, strong, tie + more, loudest],
     }
-    ratios = fdrepro.sweep(scenario, over, "throughput", trials=2048).relative_to(precoder="zf-sin")
-    expected = {(0, 0): 1 + above / 100, (0, 1): 1 - below / 100, (0, 2): 1, (1, 3): 1}
-    for place, ratio in expected.items():
-        allowed = 0.005 + SIGMAS * ratios.mc_stderr["throughput"][1][place]
-        assert abs(ratios.mc["throughput"][1][place] - ratio) < allowed, place
-
-
-def test_the_recipes_precoder_stays_ahead_of_a_null_that_leaks():
-    (depth,) = stated("with `si_null_depth_db` at #, ZF-SIN leaks too")
-    keys = {"terminal_duplex": "half", "rx_dynamic_range_db": 60, "si_null_depth_db": depth}
-    over = {"precoder": ["zf-sin", null_behind_the_filters], "si_attenuation_db": "-80:10:-20"}
-    rates = fdrepro.sweep(fdrepro.Scenario(model="network", **keys), over, "throughput", trials=2048)
+    rates = fdrepro.sweep(fdrepro.Scenario(**letter["KEYS"]), over, "throughput,uplink", trials=2048)
     ratios = rates.relative_to(precoder="zf-sin")
-    assert all(ratios.mc["throughput"][1] - 1 > SIGMAS * ratios.mc_stderr["throughput"][1])
-
-
-def test_a_reference_that_is_a_function_sharpens_the_uplinks_ratio():
-    scenario = fdrepro.Scenario(model="network", terminal_duplex="half", rx_dynamic_range_db=60)
-    over = {"precoder": ["zf-sin", own_zf_sin, null_behind_the_filters]}
-    rates = fdrepro.sweep(scenario, over, "uplink", trials=2048)
-    built_in, own = (rates.relative_to(precoder=p).mc_stderr["uplink"][2] for p in over["precoder"][:2])
-    assert 5 < built_in / own < 20  # an error from 32 replicates is known to about 13 %
+    claims = [
+        ("throughput", (0, 0, 0, 0), 1 + above / 100),
+        ("throughput", (0, 0, 0, 3), 1 - below / 100),
+        ("throughput", (0, 0, 0, 2), 1),
+        ("throughput", (0, 1, 0, 4), 1),
+        ("uplink", (0, 0, 0, 2), 1 - paid / 100),
+        ("throughput", (1, 0, 0, 2), 1 + gain / 100),
+        ("uplink", (1, 0, 0, 2), 1 - cost / 100),
+        ("uplink", (0, 0, 1, 5), left),
+    ]
+    for metric, place, ratio in claims:
+        allowed = 0.005 + SIGMAS * ratios.mc_stderr[metric][2][place]
+        assert abs(ratios.mc[metric][2][place] - ratio) < allowed, (metric, place)
+    leaking = 2, 0, 0, 1
+    assert all(ratios.mc["throughput"][leaking] - 1 > SIGMAS * ratios.mc_stderr["throughput"][leaking])
+    built_in, own = (
+        r.mc_stderr["uplink"][2, 0, 0, 0, 0] for r in (ratios, rates.relative_to(precoder=own_zf_sin))
+    )
+    assert 5 < built_in / own < 20
 
 
 def test_the_manual_names_every_key_command_and_function():

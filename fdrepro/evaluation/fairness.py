@@ -16,7 +16,7 @@ from fdrepro.system.scenario import PARAMETERS, Scenario
 _SCHEME_KEYS = ("precoder", "power_control")
 _NEGLIGIBLE = 0.002  # baselines that are this close move a gain by less than its usual error
 _CAP_MARGIN_DB = 0.1  # a rule may round its cap, as 0.2 W does 23 dBm
-_CAUTION = 10  # chance gives the warning of unlike baselines this many times less often than a false verdict
+_CAUTION = 10  # a false warning of unlike baselines is this many times rarer than a false verdict
 # Each rate of one slot, with the metrics that compare the duplex modes fairly in its place.
 RATES_OF_ONE_SLOT = {
     **dict.fromkeys(("downlink", "uplink", "sum"), "throughput, or by two_slot or gain"),
@@ -62,7 +62,7 @@ def warn_of_unlike_baselines(formulas: Iterable[Formula], drawn: Mapping[Measure
         by_scheme.setdefault(tuple(getattr(over[0].scenario, key) for key in _SCHEME_KEYS), []).append(over)
     first, *others = by_scheme or [()]
     for other in others:
-        # Built-in schemes that are alike in half duplex have one baseline. A function has to show it.
+        # Built-in schemes that are alike in half duplex share a baseline. A function's is compared by value.
         has_function = any(map(callable, (*first, *other)))
         if not (has_function and _agree(*(_baselines(by_scheme[s], drawn) for s in (first, other)))):
             keys = (

@@ -2,7 +2,8 @@
 
 A few of a run's points are simulated briefly under `network`, and two things are compared. Is a link's value
 far from the network's? And does a conclusion turn round, as when `paper` says that full duplex gains and the
-network says that it loses? A gap of a few per cent can do that.
+network says that it loses? A gap of a few per cent can do that, but a network within about 3 % of the value
+may pass. Conclusions are not compared at percentiles or sizes that a short simulation cannot judge.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

@@ -14,10 +14,11 @@ from fdrepro.arrays import Array
 from fdrepro.errors import AccuracyWarning, InputError, warn
 from fdrepro.system.functions import OwnFunction
 
-_ASKED_ALONE = 64  # terminals of a batch that came out in whole watts
-_REPEATS = 24  # of a call; in so many, a random rule almost never looks as if it had changed
-# A table or an iteration may move a power by the first share of itself, and by the second of the largest.
-_OWN_SLACK, _COMMON_SLACK = 0.1, 0.01
+_ASKED_ALONE = 64  # if a batch comes out in whole watts, this many of its terminals are asked one by one
+# A trial repeats a call this often. A random rule's powers then almost never fall into two separate ranges.
+_REPEATS = 24
+_OWN_SLACK = 0.1  # a rule's table or iteration may move a power by this share of that power,
+_COMMON_SLACK = 0.01  # and by this share of the batch's largest power on top
 # What Python and numpy say if a rule takes the wrong arguments, or treats an array as one number.
 _ADVICE = {
     "positional argument": "It must take two arrays, distance and si_gain",

@@ -33,7 +33,7 @@ _CORNERS = ("upper right", "upper left", "lower right", "lower left")
 _STEP_OFFSETS = {1: 1.5, -1: -1.5, 2: 6, -2: -6}
 # It stands at one of these places along the line, with this alignment. The first of equals is taken.
 _LABEL_SPOTS = {0.98: "right", 0.02: "left", 0.5: "center", 0.75: "center", 0.25: "center"}
-# A spot scores its distance from the data, less these. A second step pays only if a curve crosses the first.
+# These penalties come off a place's distance from the data, so a label keeps near its line where it can.
 _COSTS = {
     "extending the axis": 0.1,
     "the second step": 0.6,

@@ -48,7 +48,7 @@ class Layout:
         """Return the layout of stations that lie between 0 and width + 1j height."""
         for margin in (_MARGIN, max(width, height)):
             layout = cls(width, height, stations, *_fans(stations, width, height, margin))
-            # A missed neighbour can only enlarge a cell, so the total area proves them all.
+            # A missed neighbour can only enlarge a cell, so all are right if their areas fill the window.
             if abs(layout.triangle_areas.sum() / (width * height) - 1) < 1e-9:
                 return layout
         raise RunError("the Voronoi cells do not tile the window; try another seed")

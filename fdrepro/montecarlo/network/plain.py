@@ -190,7 +190,7 @@ class Network:
         heard = (pilots.watts[:, None] * cells.path_gains * is_in_group).reshape(count, users, count)
         far = pilots.far_watts * self._beyond_window(scenario, station_to_terminal) / reuse
         on_pilot = heard.sum(axis=0) + far + LinkBudget(scenario).noise / (reuse * users)
-        # A pilot on which nothing is heard teaches nothing.
+        # If a station hears nothing on a pilot, not even noise, kappa is zero.
         return np.asarray((heard / np.where(on_pilot > 0, on_pilot, 1)).reshape(-1, count))
 
     def _estimated_gains(self, scenario: Scenario, role: str) -> Array:
@@ -434,7 +434,7 @@ class PlainSimulator(Simulator):
             (*geometry(s), LinkBudget(s).density, s.pilot_reuse, transmit_dimensions(s)) for s in scenarios
         }
         entries = sum(s.users * (s.tx_antennas + s.rx_antennas) for s in scenarios if forms_matrices(s))
-        # Stations whose SI channels a function sees each need their own.
+        # A user's function may read the SI channel, so one is drawn for every station.
         seen = {(s.tx_antennas * s.rx_antennas, s.precoder) for s in scenarios if callable(s.precoder)}
         entries += sum(size for size, _ in seen) // 3
         a_layout = sum(3e-3 + 8e-4 * users for users, *_ in cells) + 1e-4 * len(scenarios) + 1e-5 * entries

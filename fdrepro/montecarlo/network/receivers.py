@@ -9,7 +9,7 @@ from fdrepro.arrays import Array
 from fdrepro.errors import RunError
 from fdrepro.montecarlo.network.layouts import Layout
 
-# Every terminal of this many nearest cells counts by itself. In any other cell, one stands for all.
+# Every terminal of this many nearest cells is simulated. In any other cell, one terminal counts U times.
 NEAR_CELLS = 16
 
 # A closer interferer is moved out to this area, whose path gain single precision can hold for every exponent.

@@ -89,8 +89,8 @@ def tex_bytes(page: Page, canvas: Canvas, caption: str) -> bytes:
     )
     lines = [
         r"% Written by fdrepro. It needs \usepackage{pgfplots}; \input it inside a "
-        + ("figure." if page.width < 4 else "figure* environment."),
-        r"% Do not paste it into \resizebox or a beamer frame, where its tables fail; \input works there.",
+        + ("figure." if page.width < 4 else "figure* environment.")
+        + r" Pasted into \resizebox or a beamer frame it fails, but \input works there too.",
         *(f"% {line}" for line in comment),
         f"\\begin{{tikzpicture}}[font={font(page.font_size)}]",
         f"\\useasboundingbox (0pt,0pt) rectangle ({width:.2f}pt,{height:.2f}pt);",
