@@ -1,6 +1,7 @@
 import gc
 import os
 import signal
+from dataclasses import replace
 from functools import cache, lru_cache
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -13,6 +14,7 @@ from fdrepro.cli.main import main
 from fdrepro.evaluation import measuring
 from fdrepro.montecarlo.network import layouts
 from fdrepro.montecarlo.plan import Chunk
+from fdrepro.system.sampling import Sampling
 from fdrepro.workers.memory import reuse_freed_memory
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
@@ -67,6 +69,18 @@ def few_layouts(monkeypatch):
     """Serves the tests that judge no simulated value or error. A short run's time goes into its layouts."""
     monkeypatch.setattr(layouts, "WINDOW_CELLS", 40)
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 2)
+
+
+@pytest.fixture
+def few_trials(few_layouts, monkeypatch):
+    """Lets a documented command or program run as it stands, whatever trials it asks for."""
+    read = Sampling.read
+
+    def thinned(*settings):
+        sampling = read(*settings)
+        return replace(sampling, trials=min(sampling.trials, 512))
+
+    monkeypatch.setattr(Sampling, "read", thinned)
 
 
 @pytest.fixture

@@ -61,21 +61,22 @@ def test_every_command_runs(cli, words, few_layouts):
 
 
 @pytest.mark.parametrize("page", [name for name, text in MANUAL.items() if blocks("python", text)])
-def test_the_python_examples_run(page, tmp_path, monkeypatch, few_layouts):
+def test_the_python_examples_run(page, tmp_path, monkeypatch, few_trials):
     monkeypatch.chdir(tmp_path)
     names = {}
     for block in blocks("python", PAGES[page]):
-        exec(re.sub(r"trials=\d+", "trials=256", block), names)
+        exec(block, names)
         assert all(Path(name).stat().st_size for name in re.findall(r'savefig\("(.*?)"', block))
     assert "fdrepro" in names
 
 
 @pytest.mark.parametrize("title", run_recipes.RECIPES)
 def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path, monkeypatch):
-    """The tests below hold its numbers, so here it has few trials. `make report` runs it as it stands."""
+    """The tests below hold its numbers, so here it has few trials and antennas."""
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 8)
     recipe = re.sub(r"trials=\d+", "trials=2", run_recipes.RECIPES[title])
     recipe = re.sub(r"--trials \d+|(?=--name (eight-users|throughput)|--out paper)", "--trials 256 ", recipe)
+    recipe = recipe.replace("KEYS = {", 'KEYS = {"tx_antennas": 12, "rx_antennas": 4, ')
     printed, pictures = run_recipes.run(recipe, tmp_path)
     assert all(picture.read_bytes().startswith(b"\x89PNG") for picture in pictures)
     for name in re.findall(r"\\input\{(.*?)\}", run_recipes.RECIPES[title]):

@@ -94,7 +94,9 @@ class Field:
         """Return the sum of mark times t^(-beta/2), over `density` transmitters on start < t < stop."""
         start = np.maximum(start, _LEAST_AREA)
         # The n-th strongest has the level at which the mean count equals the n-th Poisson arrival.
-        levels = np.interp(np.log(density * start) - draws.log_arrivals, -self.log_count, self.levels)
+        counts = np.log(density * start) - draws.log_arrivals
+        rising, levels = np.argsort(counts, axis=None), np.empty_like(counts)  # sorted, the search is faster
+        levels.flat[rising] = np.interp(counts.take(rising), -self.log_count, self.levels)
         strongest = np.exp(levels - np.log(start) / self.delta)
         weakest, unit = levels[-1], strongest[-1].copy()
 

@@ -41,9 +41,9 @@ def test_the_figures_give_the_papers_numbers(cli):
     "change", ["--set users=2", "--trials 300", "--seed 1", "--no-mc", "--radius-km 100"]
 )
 def test_a_changed_run_leaves_the_papers_files_alone(cli, change):
-    cli(f"fig 5 {change}")
+    cli(f"fig 5 --format dat {change}")
     assert not contents("outputs")
-    assert set(contents("outputs/custom")) == {"fig5.pdf", "fig5.csv", "fig5.json"}
+    assert set(contents("outputs/custom")) == {"fig5.dat", "fig5.csv", "fig5.json"}
 
 
 def test_other_ways_to_the_papers_file_names_go_aside_too(cli):

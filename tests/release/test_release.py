@@ -5,7 +5,6 @@ Each folder in data/ was made by the release that it names, and must never be ma
 
 import json
 import math
-import re
 import shutil
 from pathlib import Path
 
@@ -74,11 +73,10 @@ def test_the_documented_commands_run(cli, words, request):
 
 
 @pytest.mark.parametrize("program", PROGRAMS, ids=PROGRAMS.get)
-def test_the_documented_programs_run(program, tmp_path, monkeypatch, capsys, few_layouts):
+def test_the_documented_programs_run(program, tmp_path, monkeypatch, capsys, few_trials):
     monkeypatch.chdir(tmp_path)
     # Workers could not import a program that is no file.
-    quick = re.sub(r"trials=[\d_]+", "trials=512", program).replace("jobs=2", "jobs=1")
-    exec(quick, {"__name__": "__main__"})
+    exec(program.replace("jobs=2", "jobs=1"), {"__name__": "__main__"})
     assert capsys.readouterr().out or list(tmp_path.iterdir())
 
 

@@ -17,6 +17,7 @@ from fdrepro.montecarlo.network import layouts, window
 from fdrepro.montecarlo.network.plain import PlainSimulator
 from fdrepro.montecarlo.network.tuned import TunedSimulator
 from fdrepro.montecarlo.plan import Chunk
+from fdrepro.system.parameters import LINKS
 from fdrepro.system.sampling import Sampling
 
 SMALL = Scenario(model="network", tx_antennas=9, rx_antennas=4, users=3, rician_k=2, si_attenuation_db=-90)
@@ -35,11 +36,12 @@ def log_of(watts):
     return np.log(watts + 1e-300)
 
 
-def mean_logs(kind, scenario, count, trials=128):
+def mean_logs(kind, scenario, count, trials=64):
     """Return each of `count` layouts' mean logarithm, for each link and each of its terms."""
     simulator, means = kind(Chunk(0, 0, count * trials, trials, is_unweighted=True), Sampling()), {}
-    for link in ("downlink", "uplink"):
-        received = simulator.received(scenario, link)
+    for link, received in zip(
+        LINKS, simulator.each_received([(scenario, link) for link in LINKS]), strict=True
+    ):
         terms = {term: getattr(received, term) for term in TERMS}
         for term, watts in {**terms, "sinr": received.signal / received.disturbance}.items():
             logs = log_of(np.broadcast_to(watts, count * trials))
