@@ -74,6 +74,7 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch, few_trials):
 def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path, monkeypatch):
     """The tests below hold its numbers, so here it has few trials and antennas."""
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 8)
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # a reader's pytest has none of our plugins
     recipe = re.sub(r"trials=\d+", "trials=2", run_recipes.RECIPES[title])
     recipe = re.sub(r"--trials \d+|(?=--name (eight-users|throughput)|--out paper)", "--trials 256 ", recipe)
     recipe = recipe.replace("KEYS = {", 'KEYS = {"tx_antennas": 12, "rx_antennas": 4, ')

@@ -171,5 +171,5 @@ def test_a_wheel_works_in_any_folder(tmp_path):
         ).stdout
 
     assert output(sys.executable, "-c", "import fdrepro; print(fdrepro.__file__)").startswith(str(tmp_path))
-    assert "the engines agree" in output(*FDREPRO, "fig", "2", "--trials=400", "--jobs=1")
+    assert "the engines agree" in output(*FDREPRO, "fig", "1", "--trials=400", "--jobs=1")
     assert "holds" in output(*FDREPRO, "check", "fig1", "--jobs=1")

@@ -51,6 +51,7 @@ def test_both_sides_of_a_gain_see_an_edit_to_the_plain_simulator(monkeypatch):
 @QUICK
 def test_the_error_of_a_ratio_is_its_spread_over_seeds(monkeypatch):
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
+    monkeypatch.setattr("fdrepro.montecarlo.network.layouts.WINDOW_CELLS", 20)
     over, metrics = {"precoder": ["zf-sin", null_behind_the_filters]}, ["downlink", "gain", "uplink_coverage"]
     runs = [fdrepro.sweep(NETWORK, over, metrics, trials=1024, seed=seed) for seed in range(50)]
     ratios = [run.relative_to(precoder="zf-sin") for run in runs]
