@@ -236,16 +236,30 @@ def scheme_rows() -> list[Row]:
     mr, rzf, own, sweep, with_powers = map(statistics.median, zip(*rounds, strict=True))
     return [
         at_most("rzf against mr", rzf, mr, 2),
-        at_most("the recipe's precoder against mr", own, mr, 5),
+        at_most("a null behind the filters against mr", own, mr, 5),
         at_most("the same with a finite dynamic range and its own powers", with_powers, mr, 6),
-        at_most("the recipe's precoder, 16 values of Omega against one", sweep, own, 2.5),
+        at_most("that null, 16 values of Omega against one", sweep, own, 2.5),
     ]
 
 
-def soft_null(station: fdrepro.Station) -> tuple[np.ndarray, np.ndarray]:
-    """Null the ten strongest directions of the SI channel, which an SVD finds."""
-    strongest = np.linalg.svd(station.si, full_matrices=False)[2][:, :10]
+def soft_null(station: fdrepro.Station, rank: int = 10) -> tuple[np.ndarray, np.ndarray]:
+    """Null the strongest directions of the SI channel, which an SVD finds."""
+    strongest = np.linalg.svd(station.si, full_matrices=False)[2][:, :rank]
     return zf_sin_precoder(station.downlink, strongest), zf_receiver(station.uplink)
+
+
+def argument_rows() -> list[Row]:
+    """The two ways to sweep a function's argument alternate, so that a change in the load meets both."""
+    scenario, ranks = NETWORK.replace(tx_antennas=40, rx_antennas=20), [2, 4, 8, 16]
+    works = [
+        partial(fdrepro.sweep, scenario, over, trials=2048)
+        for over in (
+            {"precoder": [soft_null], "rank": ranks},
+            {"precoder": [partial(soft_null, rank=rank) for rank in ranks]},
+        )
+    ]
+    swept, listed = map(statistics.median, zip(*([*map(seconds, works)] for _ in range(5)), strict=True))
+    return [at_most("a swept argument against a list of partials", swept, listed, 1.1)]
 
 
 def worker_rows() -> list[Row]:
@@ -321,6 +335,7 @@ if __name__ == "__main__":
         premises_rows,
         deployment_rows,
         scheme_rows,
+        argument_rows,
         worker_rows,
         sharpness_rows,
     ]

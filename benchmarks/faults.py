@@ -20,7 +20,9 @@ TEST_FILES = [
     "tests/regression/test_own_figures.py",
     "tests/studies/test_comparisons.py",
     "tests/studies/test_network_searches.py",
+    "tests/test_arguments.py",
     "tests/workers/test_functions.py",
+    "tests/montecarlo/test_power_rule.py",
     "tests/montecarlo/network/test_pilots.py",
     "tests/montecarlo/network/test_network_terms.py",
     "tests/montecarlo/network/test_plain.py",
@@ -29,8 +31,8 @@ TEST_FILES = [
 BEAMS, TUNED, RECEIVERS, PLAIN, LAWS = (
     f"montecarlo/network/{name}" for name in ("beams", "tuned", "receivers", "plain", "propagation")
 )
-MATRICES, SCHEMES, CALL, PILOTS = (
-    f"montecarlo/network/{name}" for name in ("matrices", "schemes", "precoder_call", "pilots")
+MATRICES, SCHEMES, CALL, PILOTS, DISTORTION = (
+    f"montecarlo/network/{name}" for name in ("matrices", "schemes", "precoder_call", "pilots", "distortion")
 )
 DRAWS, BUDGET, SCENARIO = "montecarlo/draws", "system/link_budget", "system/scenario"
 
@@ -38,7 +40,7 @@ DRAWS, BUDGET, SCENARIO = "montecarlo/draws", "system/link_budget", "system/scen
 # Each is a name, a file in fdrepro/, a text with its replacement, and words of the tests that see it.
 TUNED_FAULTS = [
     ("BS SI without its 1 / U", BEAMS,
-     "channels, scenario) / users,", "channels, scenario),", "under_plain_zf"),
+     "behind, scenario) / scenario.users,", "behind, scenario),", "under_plain_zf"),
     ("BS SI with twice the scatter", BEAMS,
      "scatter = 1 / (1 + k)", "scatter = 2 / (1 + k)", "under_plain_zf"),
     ("BS SI with no line of sight", BEAMS, "math.sqrt(k * scatter)", "0", "under_plain_zf"),
@@ -114,7 +116,7 @@ DEPLOYMENT_FAULTS = [
     ("maximum ratio that nulls on the uplink", PLAIN,
      "if LinkBudget(scenario).nulls_cell_mates:", "if True:", "matrices and maximum"),
     ("maximum ratio that nulls the SI", "system/precoders",
-     "Precoder(knows_si=False),", "Precoder(knows_si=True, nulls_si=True),", "separate_simulation"),
+     "False, nulls_cell_mates=False", "True, nulls_si=True, nulls_cell_mates=False", "separate_simulation"),
     ("maximum ratio in full duplex alone", SCENARIO, "if keys[key] == choice}", "}", "separate_simulation"),
 ]
 SCHEME_FAULTS = [
@@ -141,8 +143,8 @@ SCHEME_FAULTS = [
     ("a known SI channel with no line of sight", PLAIN,
      "''}\"), shape, scenario.rician_k)", "''}\"), shape, 0)", "station_knows"),
     ("all of the known SI beside the unknown", MATRICES,
-     "math.sqrt(1 - e) * known", "known", "add_up_to_omega"),
-    ("no unknown SI", MATRICES, "math.sqrt(e) * unknown", "0", "functions_null"),
+     "np.sqrt([1 - e, e])", "np.sqrt([1, e])", "add_up_to_omega"),
+    ("no unknown SI", MATRICES, "np.sqrt([1 - e, e])", "np.sqrt([1 - e, 0])", "functions_null"),
     ("a simulator for each scenario", "montecarlo/engine", "is_plain = any(", "is_plain = all(", "barely"),
     ("a sample's rate without the pilots", "studies/samples",
      "LinkBudget(scenario).data_share * ", "", "rate_of_a_sample"),
@@ -157,19 +159,31 @@ PILOT_FAULTS = [
 COMPARISON_FAULTS = [
     ("distortion 1 dB too loud", BUDGET,
      "(-self._scenario.rx_dyn", "(1 - self._scenario.rx_dyn", "its_share"),
-    ("no distortion under a built-in precoder", PLAIN,
-     "is_unweighted), 1.0", "is_unweighted), 0.0", "its_share"),
+    ("no distortion under a built-in precoder", DISTORTION,
+     "spread * total + (1 - spread) * mean", "0 * total", "its_share"),
+    ("distortion at its mean", DISTORTION,
+     "spread * total + (1 - spread) * mean", "1 + 0 * total", "reference_values_of_distortion"),
+    ("distortion from another draw of the SI", DISTORTION,
+     "free + filters.conj()", "free + 0 * filters.conj()", "one_antenna"),
+    ("distortion through other beams", DISTORTION,
+     "through_beams(beam_rng,", "through_beams(rng,", "joint_law"),
+    ("distortion by a filter of any sum", DISTORTION,
+     "(rng, drawn.filter_sums, antennas)", "(rng, drawn.filter_sums[::-1], antennas)", "joint_law"),
+    ("distortion of a large array with the spread of a small one", DISTORTION,
+     "spread = math.sqrt(", "spread = 1 or math.sqrt(", "joint_law"),
     ("distortion that the filters null", PLAIN,
-     "share * at_antennas", "share * passed.values", "real_matrices and distortion"),
+     "share * self._si_at_antennas(scenario)", "share * passed.values", "real_matrices and distortion"),
     ("distortion of all antennas alike", MATRICES,
-     '->su", abs(filters) ** 2', '->su", abs(filters) ** 0 / si.shape[1]', "pays_at"),
-    ("no distortion from the unknown SI", MATRICES, " + e * formed.loads[stations]", "", "its_share"),
-    ("all of the known SI in the distortion", MATRICES, "(1 - e) * formed.si_at", "formed.si_at", "in_full"),
-    ("unknown distortion at full power", MATRICES, "e * formed.loads[stations]", "e", "half_the_watts"),
+     "by_antenna.view(float)", "parts.view(float) / parts.shape[2] ** 0.5", "pays_at"),
+    ("distortion of the unknown SI at its mean", MATRICES,
+     "self.si_before @ roots @ roots", "(1 - e) * self.si_before[:, 0, 0] + e", "one_antenna"),
+    ("no distortion from the unknown SI", MATRICES, "@ roots @ roots", "[:, 0, 0] * (1 - e)", "its_share"),
+    ("unknown distortion at full power", MATRICES,
+     "passed[trials]) @ factors[own]", "passed[trials]) @ _factors(unit_beams)[own]", "half_the_watts"),
     ("a station that is not told the distortion", PLAIN, "LinkBudget(s).distortion_share", "0.0", "is_told"),
     ("powers that miss the own terminals", MATRICES, "down @ beams", "down @ unit_beams", "half_the_watts"),
     ("powers that miss other receivers", MATRICES,
-     "np.eye(users))) * roots", "np.eye(users)))", "half_the_watts"),
+     "_factors(unit_beams) * roots", "_factors(unit_beams)", "half_the_watts"),
     ("powers that miss the SI", MATRICES, "si @ beams", "si @ unit_beams", "half_the_watts"),
     ("powers that miss the far field", PLAIN, "self._precoders(scenario).mean_load * ", "", "half_the_watts"),
     ("powers as amplitudes", MATRICES, "np.sqrt(loads)[", "loads[", "half_the_watts"),
@@ -184,7 +198,19 @@ COMPARISON_FAULTS = [
     ("a loose check on the same draws", "figures/files/differences",
      "None if has_same_draws else ", "", "same_draws"),
     ("workers that are never compared", "workers/sending",
-     " and np.array_equal(_run(task.sample), expected, equal_nan=True)", "", "get_wrong and global"),
+     " and np.array_equal(_run(task.sample), expected, equal_nan=True)", "", "changed_global"),
+    ("one name for all parcels", "workers/sending", "secrets.token_hex(16)", '"one"', "changed_global"),
+    ("a trial of only the first power rule", "montecarlo/power",
+     "[distance, si_gain], axis=1))", "[distance, si_gain], axis=1)); break", "every_rule"),
+    ("a function that keeps its links apart", "system/precoders",
+     """function="the user's\"""", """function="the user's", mixes_links=False""", "mix_the_links"),
+    ("warnings that stay in the workers", "workers/sending",
+     "if not given_again(heard[index])", "if False", "callers_filters"),
+    ("workers with their own errstate", "workers/sending", "np.errstate(**errstate), ", "", "errstate"),
+    ("a function's state left to the workers", "workers/sending", "!= states:", "is None:", "keeps_what"),
+    ("an argument that never arrives", "system/functions", ", **dict(self.bound))", ")", "its_partial"),
+    ("a check with the default draws", "regression/guarded_tables",
+     ".sampling if folder else", ".sampling if False else", "own_draws"),
 ]
 # fmt: on
 FAULTS_BY_TABLE = {

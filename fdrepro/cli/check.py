@@ -121,13 +121,15 @@ def _update(folder: Path, now: Tables, whole: bool, recorded: Figures, renewals:
 def _renewal(folder: Path, result: FigureResult, config: Path | None) -> str:
     """Say how to bring a figure's table up to date. If it has plots, they must be redrawn with it."""
     run = result._run
-    formats = ",".join(path.suffix[1:] for path in baseline.plots_of(folder, run.stem))
+    # A new figure needs the formats that the folder's other figures have.
+    others = (plot for table in folder.glob("*.csv") for plot in baseline.plots_of(folder, table.stem))
+    formats = ",".join(sorted({plot.suffix[1:] for plot in baseline.plots_of(folder, run.stem) or others}))
     words = ["fdrepro", "fig", run.figure.name, "--out", str(folder), "--format", formats]
     words += ["--config", str(config)] if config else []
     words += ["--model", result.model] if run.stem != run.figure.stem else []
     for key, value in vars(run.sampling).items() if run.sampling else [("no_mc", True)]:
         words += option(key, value).split() if value != getattr(Sampling(), key, None) else []
-    return f"redraw it with `{shlex.join(words)}`" if formats else _UPDATE
+    return f"draw it anew with `{shlex.join(words)}`" if formats else _UPDATE
 
 
 def _compare(

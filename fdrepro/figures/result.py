@@ -153,7 +153,8 @@ class FigureResult:
         thinning = stored.sampling.trials / sampling.trials if sampling and stored.sampling else 1
         if found := differences(read_rows(path), self._rows, True, not why, thinning):
             rule = f" Its {rule_text(why)}." if sampling else ""
-            basis = _OF_A_BASIS if any(map(callable, self._run.figure.values_of("precoder"))) else ""
+            has_function = any(map(callable, self._run.figure.values_of("precoder")))
+            basis = _OF_A_BASIS if has_function and any(d.what.startswith("mc") for d in found) else ""
             raise AssertionError(
                 f"the values differ from {path} in {len(found)} {'places' if len(found) > 1 else 'place'}; "
                 f"if that is meant, `save` them again.{rule}{basis}\n"

@@ -28,15 +28,11 @@ _ADVICE = {
 }
 
 
-class _LostFractions(InputError):
-    """The rule rounds a batch down to whole watts, which it would do in a simulation too."""
-
-
 def watts_by_rule(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
     """Return the rule's watts, and refuse whatever is not a power for each terminal."""
     result = _answer(rule, distance, si_gain)
     if result.ndim and result.dtype.kind != "f":
-        _refuse_lost_fractions(rule, distance.ravel(), si_gain.ravel())
+        _refuse_lost_fractions(rule, np.array([distance.ravel(), si_gain.ravel()]))
     watts = np.broadcast_to(result.astype(float), distance.size)
     if len(bad := np.flatnonzero(~((watts >= 0) & (watts < math.inf)))):
         power = watts[bad[0]]
@@ -73,15 +69,19 @@ def _answer(rule: OwnFunction, distance: Array, si_gain: Array) -> Array:
     return np.asarray(result)
 
 
-def _refuse_lost_fractions(rule: OwnFunction, distance: Array, si_gain: Array) -> None:
+def _tried(rule: OwnFunction, batch: Array) -> Array:
+    """Return the watts of a made-up batch of distances and SI gains, or NaN, as a failure proves nothing."""
+    with suppress(InputError):
+        return np.broadcast_to(_answer(rule, *batch), batch.shape[1])
+    return np.full(batch.shape[1], math.nan)
+
+
+def _refuse_lost_fractions(rule: OwnFunction, batch: Array) -> None:
     """Refuse a batch of integers if one of its terminals gets a fraction of a watt when it is asked alone."""
-    ranks = np.linspace(0, len(distance) - 1, _ASKED_ALONE // 2).astype(int)
-    for index in np.unique([np.argsort(values)[ranks] for values in (distance, si_gain)]):
-        watts = 0.0
-        with suppress(InputError):  # no simulation asks about one terminal, so a rule may fail on that
-            watts = _answer(rule, distance[[index]], si_gain[[index]]).item()
-        if watts % 1 > 0:
-            raise _LostFractions(
+    ranks = np.linspace(0, batch.shape[1] - 1, _ASKED_ALONE // 2).astype(int)
+    for index in np.unique(np.argsort(batch)[:, ranks]):
+        if (watts := _tried(rule, batch[:, [index]]).item()) % 1 > 0:
+            raise InputError(
                 f"{rule.subject}: returned whole watts for a batch of terminals, but {watts:.3g} W for one "
                 "of them alone. np.vectorize rounds a batch down if its first power is an integer, such as "
                 "0; write 0.0, or pass otypes=[float]"
@@ -91,51 +91,36 @@ def _refuse_lost_fractions(rule: OwnFunction, distance: Array, si_gain: Array) -
 def refuse_unless_each_alone(rule: OwnFunction, usual: Array, near: Array, far: Array) -> None:
     """Refuse a rule that plainly treats a `usual` terminal otherwise among `near` ones than among `far`.
 
-    Each array has the distances in one row and the SI gains in the other. The usual terminals move a little
-    from call to call, so that each gets a range of powers in either company. The two ranges overlap if the
-    rule is only random, or reads a table that it has made for the batch.
+    The usual terminals move a little from call to call, so that each gets a range of powers in either
+    company. The two ranges overlap if the rule is only random, or reads a table that it made for the batch.
     """
-    count = usual.shape[1]
     # The second batch is longer, to expose a rule that counts. Fixed draws may change with the length too.
-    extra = far[:, :0] if _warns_of_fixed_draws(rule, usual) else far
-    watts = np.empty((2, _REPEATS, count))
-    for repeat, factor in enumerate(np.linspace(0.9, 1.1, _REPEATS)):
+    more, rounds = far[:, :0] if _warns_of_fixed_draws(rule, usual) else far, []
+    for factor in np.linspace(0.9, 1.1, _REPEATS):
         first, second = (np.dstack([others, factor * usual]).reshape(2, -1) for others in (near, far))
-        for company, batch in enumerate((first, np.hstack([second, extra]))):
-            watts[company, repeat] = _tried(rule, batch)[1 : 2 * count : 2]
-        so_far = watts[:, : repeat + 1]
-        bottom_of_upper, top_of_lower = so_far.min(axis=1).max(axis=0), so_far.max(axis=1).min(axis=0)
-        is_apart = bottom_of_upper > (1 + _OWN_SLACK) * top_of_lower + _COMMON_SLACK * so_far.max()
+        rounds.append([_tried(rule, both)[1 : usual.size : 2] for both in (first, np.hstack([second, more]))])
+        watts = np.abs(rounds)
+        upper_starts, lower_ends = watts.min(axis=0).max(axis=0), watts.max(axis=0).min(axis=0)
+        is_apart = upper_starts > (1 + _OWN_SLACK) * lower_ends + _COMMON_SLACK * watts.max()
         if not is_apart.any():
             return
     terminal = is_apart.argmax()
     raise InputError(
         f"{rule.subject}: the power of a terminal at {factor * usual[0, terminal]:.4g} m went from "
-        f"{watts[0, -1, terminal]:.4g} to {watts[1, -1, terminal]:.4g} W when only the other terminals "
+        f"{watts[-1, 0, terminal]:.4g} to {watts[-1, 1, terminal]:.4g} W when only the other terminals "
         "changed. A rule must act on each terminal alone, since its arrays mix the terminals of many cells "
-        "and trials; use a fixed number in place of their median, maximum, mean or count"
+        "and trials; use a fixed number in place of their median, maximum, mean or count. np.vectorize also "
+        "depends on the first terminal, whose 0 makes all powers integers, unless it has otypes=[float]"
     )
-
-
-def _tried(rule: OwnFunction, batch: Array) -> Array:
-    """Return a trial's watts, or NaN if the rule fails. That proves nothing, since the batch is made up."""
-    try:
-        return watts_by_rule(rule, *batch)
-    except _LostFractions:
-        raise
-    except InputError:
-        return np.full(batch.shape[1], math.nan)
 
 
 def _warns_of_fixed_draws(rule: OwnFunction, terminals: Array) -> bool:
     """Warn if a terminal's power goes by its place in the batch, as under a generator that starts anew."""
-    twice = np.tile(terminals, 2)
-    watts = _tried(rule, twice)
-    # The tiny change makes a rule that is seeded by its arguments draw anew.
-    again = (_tried(rule, twice * (1 + 1e-12 * repeat)) for repeat in range(1, _REPEATS))
-    first, second = watts.reshape(2, -1)
-    differs = not np.allclose(first, second, rtol=_OWN_SLACK, atol=0, equal_nan=True)
-    if is_fixed := differs and all(np.allclose(other, watts, atol=0) for other in again):
+    # Each terminal stands twice. The tiny change lets a rule that is seeded by its arguments draw anew.
+    calls = (_tried(rule, np.tile(terminals, 2) * (1 + 1e-12 * n)).reshape(2, -1) for n in range(_REPEATS))
+    watts = next(calls)
+    differs = not np.allclose(watts[0], watts[1], rtol=_OWN_SLACK, atol=0, equal_nan=True)
+    if is_fixed := differs and all(np.allclose(again, watts, atol=0) for again in calls):
         warn(
             f"{rule.subject}: it gives equal terminals different powers, and the same ones in every call, so "
             "the result may be off by more than its error. If it is random, make its generator outside it",

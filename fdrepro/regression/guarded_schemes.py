@@ -8,7 +8,7 @@ from fdrepro.system.station import Station
 
 
 def null_behind_the_filters(station: Station) -> tuple[Array, Array]:
-    """Null only the SI that would pass the receive filters, as the manual's recipe does."""
+    """Null only the SI that would pass the receive filters, as the manual's recipe does without a weight."""
     filters = zf_receiver(station.uplink)
     if station.si is None:
         return zf_precoder(station.downlink), filters

@@ -328,8 +328,8 @@ def spell_key(name: str, functions: Iterable[OwnFunction] = ()) -> str:
     arguments = {str(function): function.own_arguments for function in functions}
     for function in (function for function, own in arguments.items() if name in own):
         raise InputError(
-            f"{name} is an argument of {function}, and no scenario key. Only `sweep` and `figure` vary an "
-            "argument, and `solve` and `optimise` do not; to fix it, use functools.partial"
+            f"{name} is an argument of {function}, and no scenario key. `sweep` and `figure` can sweep it, "
+            "but `solve` and `optimise` cannot search it. To give it one value, use functools.partial"
         )
     refuse_run_setting(name)
     typed = letters(key)[:100]

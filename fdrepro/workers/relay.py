@@ -3,17 +3,17 @@
 import pickle
 import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-Heard: TypeAlias = list[tuple[Warning | str, type[Warning], str, int]]  # each with its file and line
+Heard: TypeAlias = list[tuple[Warning | str, type[Warning], str, int, str]]  # with its file, line and module
 
 _lock = threading.Lock()
 _heard: dict[int, Heard] = {}  # by thread
 _listening = ExitStack()
-_OTHER_CODE: dict[str, Any] = {"__name__": "__main__"}  # the module of code without a file, such as a cell
 
 
 @contextmanager
@@ -22,7 +22,7 @@ def heard_warnings() -> Iterator[Heard]:
     with _lock:
         if not _heard:
             _listening.enter_context(warnings.catch_warnings(action="always"))
-            warnings.showwarning = _hear
+            warnings.showwarning = _hear  # type: ignore[assignment]
         heard = _heard[threading.get_ident()] = []
     try:
         yield heard
@@ -33,8 +33,10 @@ def heard_warnings() -> Iterator[Heard]:
                 _listening.close()
 
 
-def _hear(*warning: Any, **_: Any) -> None:
-    _heard.get(threading.get_ident(), []).append(warning[:4])
+def _hear(message: Warning | str, category: type[Warning], file: str, line: int, *_: object) -> None:
+    frames = (frame for frame, _ in traceback.walk_stack(None) if frame.f_code.co_filename == file)
+    module = next((str(frame.f_globals.get("__name__")) for frame in frames), "__main__")
+    _heard.get(threading.get_ident(), []).append((message, category, file, line, module))
 
 
 def given_again(pickled: bytes) -> bool:
@@ -42,12 +44,10 @@ def given_again(pickled: bytes) -> bool:
 
     Return False if a filter makes an error of one, or they cannot be loaded. The task must then run here.
     """
-    names = (getattr(module, "__dict__", {}) for module in list(sys.modules.values()))
-    by_file = {str(of_module.get("__file__")): of_module for of_module in names}
     with suppress(Exception):
-        for message, category, file, line in pickle.loads(pickled):
-            module = by_file.get(file, _OTHER_CODE)
-            registry = module.setdefault("__warningregistry__", {})
-            warnings.warn_explicit(message, category, file, line, module["__name__"], registry)
+        for message, category, file, line, module in pickle.loads(pickled):
+            names = vars(sys.modules[module])
+            registry = names.setdefault("__warningregistry__", {})
+            warnings.warn_explicit(message, category, file, line, names["__name__"], registry)
         return True
     return False

@@ -177,6 +177,8 @@ def test_the_published_folder_is_checked_with_its_own_draws_until_it_is_redrawn(
     assert not check(cells(bs_power_dbm=50), "--baseline", "paper").stderr
     record = json.loads(Path("paper/figa.json").read_text("utf-8"))
     assert (record["trials"], record["seed"]) == (64, 3)
+    failure = check(cells(bs_power_dbm=50) | {"1": POWERS}, "--baseline", "paper", code=1).stderr
+    assert "`fdrepro fig 1 --out paper --format tex " in failure
 
 
 def test_an_update_names_the_plots_that_it_leaves_behind(check, cli, few_layouts):

@@ -201,3 +201,14 @@ def test_a_failure_names_an_arbitrary_basis_only_where_there_is_a_precoders_func
 def test_a_stem_cannot_leave_its_folder():
     with pytest.raises(InputError, match="cannot be part of a file name"):
         fdrepro.sweep(Scenario(), {"users": [1]}).save("paper", "dat", "../out")
+
+
+def test_a_swept_key_is_no_changed_key_and_a_damaged_record_is_named():
+    entry = {"scenario": SMALL, "sweep": {"users": [1, 3]}, "metrics": "downlink"}
+    with pytest.warns(UserWarning, match="the sweep overrides it"):
+        result = fdrepro.figure("a", entry, trials=4)
+    record = result.save("paper", [])[-1]
+    result.check("paper")
+    record.write_text("<<<<<<< HEAD")
+    with pytest.warns(UserWarning, match=r"loose rule.*figa.json cannot be read as a record"):
+        result.check("paper")

@@ -20,6 +20,7 @@ from fdrepro.workers.provenance import versions
 
 class StoredRun:
     def __init__(self, path: Path) -> None:
+        self.path = path
         self.entries: dict[str, Any] = {}  # there are none if the file is no record
         with suppress(ValueError, RecursionError):
             record = json.loads(read_text(path, MAX_BYTES)) if path.is_file() else None
@@ -37,7 +38,7 @@ class StoredRun:
     def why_other_draws(self, sampling: Sampling | None, simulator: str | None) -> str:
         """Say why the stored run may have had other draws than this one. Return "" if it had not."""
         if not self.entries:
-            return "there is no record"
+            return f"{self.path} cannot be read as a record" if self.path.exists() else "there is no record"
         stored = self.entries["versions"] if isinstance(self.entries.get("versions"), dict) else {}
         libraries = {name: versions()[name] for name in ("fdrepro", "numpy", "scipy")}
         kinds = ("version", stored, libraries), ("value", self.entries, draw_settings(sampling, simulator))
@@ -51,13 +52,13 @@ class StoredRun:
 
     def changed_keys(self, figure: FigureSpec, read: Mapping[str, Collection[str]]) -> list[str]:
         """Name each key that a curve reads and that has another value now. A function counts by its name."""
-        changes = []
+        changes, fixed = [], [key for key in DEFAULTS if all(key != axis.key for axis in figure.axes)]
         for curve in figure.curves:
             now = json.loads(json_text({**DEFAULTS, **figure.keys, **curve.keys}))
             with suppress(KeyError, TypeError):
                 stored = self.entries["figure"]
                 # A key that a later release added had its default then.
                 then = json.loads(json_text(DEFAULTS)) | stored["scenario"] | stored["curves"][curve.label]
-                keys = (key for key in DEFAULTS if key in read.get(curve.label, ()) and now[key] != then[key])
+                keys = (key for key in fixed if key in read.get(curve.label, ()) and now[key] != then[key])
                 changes += [f"{key} = {then[key]} (now {now[key]})" for key in keys]
         return list(dict.fromkeys(changes))

@@ -1,7 +1,7 @@
 """Replaces a run's files as a set: all of them, or none.
 
 Each file is at every moment either its old self or its new one. A symbolic link is written through, and
-a replaced file keeps its permissions.
+a replaced file keeps its permissions. A pipe or a device is refused.
 """
 
 import os

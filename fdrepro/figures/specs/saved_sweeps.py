@@ -25,8 +25,8 @@ _FIGURES = re.compile(r"^figures:.*\n(?:(?:[ #].*|)\n)*?(?=(?:#.*\n|\n)*(?:[^ #\
 def saved_text(path: Path) -> str:
     """Return the text of the file to add to, or "" if there is none yet."""
     text = read_text(path) if path.is_file() else ""
-    if path.is_file() and not text.startswith(_SIGNATURE):
-        raise InputError(f"{path} exists and is not a saved sweep; choose another name")
+    if path.is_file() and _SIGNATURE not in text:
+        raise InputError(f"{path} exists and is not a saved sweep; choose another file")
     return text
 
 

@@ -62,7 +62,7 @@ def test_an_edit_is_never_lost(save, old, new):
 def test_what_stands_around_the_figures_stays_and_does_not_change_a_new_one(save, cli, newline):
     save("a")
     ending = "\n# For all figures.\ndefaults: {bs_power_dbm: 40}".replace("\n", newline)
-    FILE.write_text(FILE.read_text().replace("\n", newline) + ending, "utf-8-sig", newline="")
+    FILE.write_text(f"# Mine.\n{FILE.read_text()}".replace("\n", newline) + ending, "utf-8-sig", newline="")
     save("b")
     save("a", "users=1:3")
     assert FILE.read_bytes().decode().endswith(ending + newline)
