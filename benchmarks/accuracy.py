@@ -7,7 +7,15 @@ from unittest.mock import patch
 
 import coverage_accuracy
 import numpy as np
-from helpers import AS_BUILT, LINK_METRICS, REFERENCES, WEAKEST_UPLINK, WITHOUT_PREMISES, simulated_point
+from helpers import (
+    AS_BUILT,
+    DISTORTION,
+    LINK_METRICS,
+    REFERENCES,
+    WEAKEST_UPLINK,
+    WITHOUT_PREMISES,
+    simulated_point,
+)
 from matrix_network import layout_means
 from random_scenarios import random_scenario
 from slow_quadrature import slow_rates
@@ -99,7 +107,7 @@ def premises() -> None:
 
 def deployments() -> None:
     """Compare with the references, and maximum ratio with beams that are formed as full matrices."""
-    print_gaps(AS_BUILT)
+    print_gaps(AS_BUILT + DISTORTION)
     small = NETWORK.replace(precoder="mr", tx_antennas=8, rx_antennas=4, users=3, duplex="half")
     for scenario in (small, small.replace(pilot_reuse=1, coherence_symbols=10**9)):
         matrices = layout_means(scenario, lambda watts: np.log2(1 + watts), 4000, layouts.WINDOW_CELLS)
@@ -114,7 +122,11 @@ def deployments() -> None:
 def print_gaps(references: list[dict]) -> None:
     for reference in references:
         run = simulated_point(Scenario(**reference["scenario"]), LINK_METRICS, 100_000, 1)
-        gaps = (f"{100 * (run.mc[name] / reference[name][0] - 1):+.1f} %" for name in LINK_METRICS)
+        gaps = (
+            f"{100 * (run.mc[name] / reference[name][0] - 1):+.1f} %"
+            for name in LINK_METRICS
+            if name in reference
+        )
         print(f"Against the reference {reference['scenario']}: {', '.join(gaps)}", flush=True)
 
 

@@ -72,6 +72,12 @@ def few_layouts(monkeypatch):
 
 
 @pytest.fixture
+def half_window(monkeypatch):
+    """Serves the tests that judge a value only to a few errors. The window moves a mean by less than one."""
+    monkeypatch.setattr(layouts, "WINDOW_CELLS", layouts.WINDOW_CELLS // 2)
+
+
+@pytest.fixture
 def few_trials(few_layouts, monkeypatch):
     """Lets a documented command or program run as it stands, whatever trials it asks for."""
     read = Sampling.read

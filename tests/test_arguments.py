@@ -245,6 +245,9 @@ def test_an_argument_is_not_searched_or_set():
     )
     with pytest.raises(InputError, match=cause):
         fdrepro.solve(scenario, "power", between=(0, 1))
+    for make in (scenario.replace, partial(Scenario, model="network", precoder=bent)):
+        with pytest.raises(InputError, match=cause):
+            make(power=1)
     with pytest.raises(InputError, match=cause):
         figure({"scenario": scenario, "sweep": {"users": [1, 2]}, "curves": {"a": {"power": 1}}})
     with pytest.raises(InputError, match=cause):

@@ -190,7 +190,7 @@ def test_the_recipes_si_above_the_noise_is_the_programs(macro_cell):
     assert abs(macro_cell.si_null_depth_db - omega + more - needed) < allowed
 
 
-def test_the_recipes_precoder_gains_and_pays_what_the_recipe_says(monkeypatch):
+def test_the_recipes_precoder_gains_and_pays_what_the_recipe_says(monkeypatch, half_window):
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
     exec(blocks("python letter.py", PAGES["recipes.md"])[0], letter := {"__name__": "letter"})
     above, weak, below, strong = stated("is # % above ZF-SIN's at \u03a9 = # dB, but # % below at # dB")

@@ -11,9 +11,8 @@ from fdrepro.montecarlo.network.plain import SENDERS, Network
 from fdrepro.montecarlo.plan import Chunk
 from fdrepro.system.link_budget import watts
 from fdrepro.system.metrics import Formula, Measure
-from fdrepro.system.scenario import PARAMETERS, Scenario
+from fdrepro.system.scenario import FUNCTION_KEYS, PARAMETERS, Scenario
 
-_SCHEME_KEYS = ("precoder", "power_control")
 _NEGLIGIBLE = 0.002  # baselines that are this close move a gain by less than its usual error
 _CAP_MARGIN_DB = 0.1  # a rule may round its cap, as 0.2 W does 23 dBm
 _CAUTION = 10  # a false warning of unlike baselines is this many times rarer than a false verdict
@@ -59,14 +58,14 @@ def warn_of_unlike_baselines(formulas: Iterable[Formula], drawn: Mapping[Measure
     """Warn once if the gains among a run's formulas divide by the half duplex of different schemes."""
     by_scheme: dict[tuple[object, ...], list[tuple[Measure, ...]]] = {}
     for over in (formula.over for formula in formulas if formula.over):
-        by_scheme.setdefault(tuple(getattr(over[0].scenario, key) for key in _SCHEME_KEYS), []).append(over)
+        by_scheme.setdefault(tuple(getattr(over[0].scenario, key) for key in FUNCTION_KEYS), []).append(over)
     first, *others = by_scheme or [()]
     for other in others:
         # Built-in schemes that are alike in half duplex share a baseline. A function's is compared by value.
         has_function = any(map(callable, (*first, *other)))
         if not (has_function and _agree(*(_baselines(by_scheme[s], drawn) for s in (first, other)))):
             keys = (
-                key for key, ours, theirs in zip(_SCHEME_KEYS, first, other, strict=True) if ours != theirs
+                key for key, ours, theirs in zip(FUNCTION_KEYS, first, other, strict=True) if ours != theirs
             )
             warn(
                 f"each {' and '.join(keys)} here has its own half-duplex baseline, so a scheme that is poor "
@@ -78,7 +77,7 @@ def warn_of_unlike_baselines(formulas: Iterable[Formula], drawn: Mapping[Measure
 
 def _baselines(sums: Iterable[tuple[Measure, ...]], drawn: Mapping[Measure, Replicated]) -> _Baselines:
     def place(measure: Measure) -> Hashable:
-        keys = (getattr(measure.scenario, key) for key in PARAMETERS if key not in _SCHEME_KEYS)
+        keys = (getattr(measure.scenario, key) for key in PARAMETERS if key not in FUNCTION_KEYS)
         return measure.link, measure.statistic, measure.level, *keys
 
     return {

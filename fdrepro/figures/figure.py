@@ -14,9 +14,9 @@ from fdrepro.figures.specs.figure_file import figures_in, find_figure, read_figu
 from fdrepro.figures.specs.overlay_flags import with_overlays
 from fdrepro.figures.specs.python_entry import entry_node
 from fdrepro.parsing.files import read_path
-from fdrepro.system.arguments import FUNCTION_KEYS
 from fdrepro.system.functions import PowerRule, power_rule_keys
 from fdrepro.system.sampling import DEFAULT_SEED, DEFAULT_TRIALS, Sampling
+from fdrepro.system.scenario import FUNCTION_KEYS
 from fdrepro.workers.runner import Runner
 
 

@@ -91,7 +91,7 @@ def solve(
     scenario : Scenario
         The network, under any model. Its own value of `key` is not used.
     key : str
-        The key to vary.
+        The key to vary. An argument of your own function cannot be searched; `sweep` it instead.
     metric : str
         One of those that `fdrepro params` lists.
     value : float, optional

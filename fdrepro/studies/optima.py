@@ -208,7 +208,7 @@ def optimise_antennas(
     Parameters
     ----------
     scenario : Scenario
-        The network, under any model. Its own antenna counts are not used.
+        The network, under any model. Its own antenna counts are not used. Its functions keep their arguments.
     total : int
         The number of transmit and receive antennas together.
     metric : str, optional
@@ -262,7 +262,7 @@ def optimise_powers(
     Parameters
     ----------
     scenario : Scenario
-        The network, under any model. Its own two powers are not used.
+        The network, under any model. Its own two powers are not used. Its functions keep their arguments.
     bs_power_dbm, mt_max_power_dbm : pair of float, or str
         The ranges to search in dBm, as two ends or as "LOW:HIGH". The defaults are those of Fig. 4.
     metric, weights, trials, seed

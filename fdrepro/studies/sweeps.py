@@ -13,14 +13,7 @@ from fdrepro.evaluation.requests import GridPoint, evaluate_grid, network_simula
 from fdrepro.parsing.ranges import MAX_POINTS
 from fdrepro.studies.sweep_result import Sweep, sweep_of
 from fdrepro.studies.sweep_setting import Setting
-from fdrepro.system.arguments import (
-    as_passed,
-    is_key,
-    named_without,
-    row_of,
-    spell_swept,
-    with_arguments_bound,
-)
+from fdrepro.system.arguments import as_passed, bound_keys, is_key, named_without, row_of, spell_swept
 from fdrepro.system.conditions import OWN_RULE
 from fdrepro.system.functions import PowerRule, former_names, functions_among, power_rule_keys, told_apart
 from fdrepro.system.metrics import spell_metrics
@@ -113,7 +106,7 @@ def sweep(
         raise InputError(f"over: needs from 1 to {MAX_POINTS:,} points, not {math.prod(shape):,}")
     names = spell_metrics(metrics)
     points = [
-        GridPoint(with_arguments_bound(fixed | dict(zip(axes, point, strict=True)) | rule), names, True)
+        GridPoint(bound_keys(fixed | dict(zip(axes, point, strict=True)) | rule), names, True)
         for point in product(*axes.values())
     ]
     if trials is None and (radius_km is not None or not all(has_analysis(point.keys) for point in points)):

@@ -13,7 +13,6 @@ from fdrepro.system.functions import OwnFunction
 from fdrepro.system.parameters import Parameter, Value
 from fdrepro.system.scenario import PARAMETERS, spell_key
 
-FUNCTION_KEYS = [key for key, row in PARAMETERS.items() if row.function_models]
 _COLUMNS = ("curve", "metric", "analytic", "mc", "mc_stderr")  # of every table, beside `model`
 _LARGEST_INT = 2**53  # beyond this, every float counts as whole
 
@@ -43,7 +42,7 @@ def as_passed(values: Sequence[Value]) -> tuple[Value, ...]:
     return tuple(map(int if are_whole else float, values))
 
 
-def with_arguments_bound(keys: Mapping[str, Value]) -> dict[str, Value]:
+def bound_keys(keys: Mapping[str, Value]) -> dict[str, Value]:
     """Return a point's scenario keys. Its others are arguments, and go to the functions that take them."""
     arguments = {key: value for key, value in keys.items() if key not in PARAMETERS}
     return {

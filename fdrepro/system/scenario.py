@@ -9,7 +9,7 @@ from typing import Any
 
 from fdrepro.errors import IS_COMMAND, ImpossibleScenario, InputError, letters, option, quoted
 from fdrepro.system import conditions as when
-from fdrepro.system.functions import OwnFunction, power_rule_keys
+from fdrepro.system.functions import OwnFunction, functions_among, power_rule_keys
 from fdrepro.system.parameters import DUPLEX_MODES, MODELS, Parameter, Value
 from fdrepro.system.precoders import PRECODERS, precoder_row
 
@@ -196,7 +196,7 @@ class Scenario:
             The changed copy.
         """
         copy = object.__new__(Scenario)
-        copy._fill(self.as_dict() | read_keys(keys.items()))
+        copy._fill(self.as_dict() | read_keys(keys.items(), (self.precoder, self.power_control)))
         return copy
 
     def as_dict(self) -> dict[str, Value]:
@@ -212,6 +212,7 @@ class Scenario:
 
 PARAMETERS: dict[str, Parameter] = {key.name: key.metadata["parameter"] for key in fields(Scenario)}
 DEFAULTS: dict[str, Any] = {key.name: key.default for key in fields(Scenario)}
+FUNCTION_KEYS = [key for key, row in PARAMETERS.items() if row.function_models]
 _UNREAD_BY_MODEL = {
     model: [key for key, row in PARAMETERS.items() if model not in row.models] for model in MODELS
 }
@@ -357,11 +358,14 @@ def spell_keys(pairs: Iterable[tuple[str, Any]], spell: Callable[[str], str] = s
     return values
 
 
-def read_keys(pairs: Iterable[tuple[str, object]]) -> dict[str, Value]:
-    """Read keys with their values, and check each on its own."""
+def read_keys(pairs: Iterable[tuple[str, object]], known: Iterable[object] = ()) -> dict[str, Value]:
+    """Read keys with their values, and check each on its own. `known` holds values that are set already."""
+    pairs = list(pairs)
+    given = (OwnFunction.of(v, key, ()) for key, v in pairs if callable(v) and key in FUNCTION_KEYS)
+    functions = functions_among([*known, *given])
     return {
         key: PARAMETERS[key].check(key, PARAMETERS[key].read(key, written))
-        for key, written in spell_keys(pairs).items()
+        for key, written in spell_keys(pairs, lambda name: spell_key(name, functions)).items()
     }
 
 

@@ -143,9 +143,9 @@ def _packed(tasks: Mapping[int, Task], expected: Mapping[int, Array], to_cluster
 
 def _lacks_main_guard() -> bool:
     """Say whether the script plainly has none. A notebook and a prompt have no script, and need none."""
-    if getattr(sys.modules["__main__"].__spec__, "name", "").rpartition(".")[2] == "__main__":
+    script, spec = (getattr(sys.modules["__main__"], name, None) for name in ("__file__", "__spec__"))
+    if spec and spec.name.rpartition(".")[2] == "__main__":
         return False  # workers never import a package's __main__.py
-    script = getattr(sys.modules["__main__"], "__file__", None)
     with suppress(OSError):
         return script is not None and b"__main__" not in Path(script).read_bytes()
     return not Path(str(script)).is_absolute()  # it was piped in, whereas a zipped program has a full path

@@ -6,11 +6,14 @@ Each folder in data/ was made by the release that it names, and must never be ma
 import json
 import math
 import shutil
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 import surface
 from helpers import RELEASED, RELEASES, ROOT, SIGMAS, WHOLE_BUILDS, quickened, read_csv
+from schemes import own_zf
 
 import fdrepro
 from fdrepro.figures.specs.figure_file import builtin_figures, figures_in
@@ -122,7 +125,7 @@ def overlay_points(record):
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=lambda path: f"{path.parents[1].name}-{path.stem}")
-def test_a_record_of_each_kind_gives_its_table_again(cli, record):
+def test_a_record_of_each_kind_gives_its_table_again(cli, record, half_window):
     cli("rerun", record, "--out", "again", "--format", "dat")
     then, now = read_csv(record.with_suffix(".csv")), read_csv(f"again/{record.stem}.csv")
     assert surface.row_names(now) == surface.row_names(then)
@@ -151,3 +154,14 @@ def test_a_users_own_baseline_holds(cli, version):
 @pytest.mark.parametrize("record", ["1.4.0/with-a-function/figcells", "1.5.0/with-a-function/ratio"])
 def test_a_record_with_a_function_is_still_refused(cli, record):
     assert "own precoder" in cli("rerun", RELEASED.parent / f"{record}.json", code=2).stderr
+
+
+def test_a_sweep_that_was_saved_with_a_function_still_holds_and_says_how_loosely():
+    def weaker(station, share):
+        return *own_zf(station), np.full(station.terminal_watts.shape, share * station.stream_watts)
+
+    scenario = fdrepro.Scenario(model="network", tx_antennas=6, rx_antennas=3, users=2)
+    rates = fdrepro.sweep(scenario, {"precoder": ["zf", partial(weaker, share=0.5)]}, "downlink", trials=512)
+    for stem, result in {"sweep": rates, "ratio": rates.relative_to(precoder="zf")}.items():
+        with pytest.warns(UserWarning, match=r"loose rule.* another version of fdrepro \(1.5.0, now"):
+            result.check(RELEASED.parent / "1.5.0/with-a-function", stem)

@@ -9,9 +9,9 @@ from itertools import count, islice
 from fdrepro.errors import as_text, located
 from fdrepro.figures.specs.overlay_flags import overlay_node
 from fdrepro.parsing.tree import MAX_DEPTH, MAX_NODES, TOO_DEEP, Node
-from fdrepro.system.arguments import FUNCTION_KEYS, is_key, named_without
+from fdrepro.system.arguments import is_key, named_without
 from fdrepro.system.functions import OwnFunction, functions_among
-from fdrepro.system.scenario import DEFAULTS, PARAMETERS, Scenario, spell_key
+from fdrepro.system.scenario import DEFAULTS, FUNCTION_KEYS, PARAMETERS, Scenario, spell_key
 from fdrepro.system.values import is_list, items_of
 
 

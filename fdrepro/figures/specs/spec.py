@@ -11,7 +11,7 @@ from fdrepro.errors import InputError
 from fdrepro.figures.specs.sources import SOURCES, THEOREMS, Source
 from fdrepro.figures.specs.style_keys import FONT_SIZE, Limits, Style
 from fdrepro.parsing.ranges import MAX_POINTS
-from fdrepro.system.arguments import as_passed, with_arguments_bound
+from fdrepro.system.arguments import as_passed, bound_keys
 from fdrepro.system.functions import OwnFunction, functions_among, is_power_rule_argument
 from fdrepro.system.idle_keys import idle_keys
 from fdrepro.system.metrics import METRICS
@@ -209,4 +209,4 @@ class FigureSpec:
         # The argument `power_rule` holds even where the figure sweeps `power_control`.
         rule = {key: value for key, value in self.keys.items() if is_power_rule_argument(value)}
         keys = {**self.keys, **curve.keys, **swept, **rule}
-        return with_arguments_bound(keys) if self.is_from_theorems else keys
+        return bound_keys(keys) if self.is_from_theorems else keys
