@@ -197,8 +197,8 @@ def test_the_recipes_precoder_gains_and_pays_what_the_recipe_says(monkeypatch, h
     tie, paid = stated("The two meet at \u03a9 = # dB, where the scheme's uplink is already # % lower")
     weight, gain, cost = stated("a weight of # dB gains # % of throughput, and costs # % of the uplink")
     (depth,) = stated("With `si_null_depth_db` at #, ZF-SIN leaks too, and stays behind in throughput")
-    loudest, left = stated("at # dB the scheme's uplink falls to # of ZF-SIN's")
-    (more,) = stated("with # dB more, every")
+    loudest, left = stated("at \u03a9 = # dB the scheme's uplink falls to # of ZF-SIN's")
+    (more,) = stated("With # dB more, the scheme")
     assert letter["TIE"] == {"si_attenuation_db": tie}
     over = {
         "precoder": ["zf-sin", own_zf_sin, letter["soft_null"]],
