@@ -184,8 +184,10 @@ def test_a_functions_warnings_meet_the_callers_filters(worker, act):
 
 
 def test_a_function_runs_under_the_callers_errstate(worker):
-    with np.errstate(divide="ignore"):
+    with warnings.catch_warnings(record=True, action="always") as caught, np.errstate(divide="ignore"):
         rarely(travellers.divide_by_zero, 2)
+    assert not caught
+    warnings.simplefilter("ignore", RuntimeWarning)  # so that only the errstate can raise
     with np.errstate(divide="raise"), pytest.raises(FloatingPointError):
         rarely(travellers.divide_by_zero, 2)
     calls = []
