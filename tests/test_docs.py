@@ -71,7 +71,7 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch, few_trials):
 
 
 @pytest.mark.parametrize("title", run_recipes.RECIPES)
-def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path, monkeypatch):
+def test_a_recipe_runs_without_a_warning_and_gives_its_picture(title, tmp_path, monkeypatch, half_window):
     """The tests below hold its numbers, so here it has few trials and antennas."""
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 8)
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # a reader's pytest has none of our plugins
@@ -94,7 +94,7 @@ def assert_same_within_errors(written, part):
         assert abs(float(old[0]) - float(new[0])) <= allowed
 
 
-def test_the_manual_has_the_programs_numbers(monkeypatch):
+def test_the_manual_has_the_programs_numbers(monkeypatch, half_window):
     monkeypatch.setattr(computed_parts, "TRIALS", 2048)
     monkeypatch.setattr("fdrepro.montecarlo.plan._LEAST_REPLICATES", 16)
     assessments, pages = assess(Sampling(2048)).run(), "".join(PAGES.values())

@@ -33,8 +33,10 @@ BOTH_MODELS = pytest.mark.parametrize("model", ["paper", "consistent"])
     WITHOUT_PREMISES + AS_BUILT + SCHEMES + COMPARISONS[1:],
     ids=lambda r: ",".join(list(r["scenario"])[1:3]),
 )
-def test_the_reference_values(reference):
+def test_the_reference_values(reference, request):
     """The references allow 1 % on a mean and 2 % on the others, beside the errors."""
+    if reference in SCHEMES + COMPARISONS:  # every station forms matrices, and the others test the window
+        request.getfixturevalue("half_window")
     expected = {name: pair for name, pair in reference.items() if name != "scenario"}
     result = simulated_point(Scenario(**reference["scenario"]), list(expected), 4096, 0)
     for name, (value, stderr) in expected.items():

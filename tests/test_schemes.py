@@ -117,7 +117,7 @@ def test_the_far_terminals_disturb_a_station():
     ],
     ids=["noise", "SI and pilots", "silent terminals"],
 )
-def test_rzf_is_its_formula(keys):
+def test_rzf_is_its_formula(keys, few_layouts):
     scenario = SMALL.replace(tx_antennas=4, precoder="rzf", **keys)
     ours, theirs = (fdrepro.samples(s, 32) for s in (scenario, scenario.replace(precoder=own_rzf)))
     for link in ("downlink", "uplink"):

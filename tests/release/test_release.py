@@ -145,7 +145,7 @@ def test_the_command_reads_a_released_baseline(cli, release):
 
 
 @pytest.mark.parametrize("version", ["1.4.0", "1.5.0"], ids=["without records", "with records"])
-def test_a_users_own_baseline_holds(cli, version):
+def test_a_users_own_baseline_holds(cli, version, half_window):
     release = RELEASED.parent / version
     checked = cli("check --config", release / "small-figures.yaml", "--baseline", release / "own-baseline")
     assert "The baseline holds" in checked.stdout

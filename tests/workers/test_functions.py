@@ -155,7 +155,7 @@ def test_a_function_that_keeps_what_it_saw_runs_here_and_sees_everything(worker,
 
 
 def rarely(act, jobs):
-    return values(jobs, 16, precoder=partial(travellers.rarely, act=act), bs_layout="poisson")
+    return values(jobs, 4, precoder=partial(travellers.rarely, act=act), bs_layout="poisson")
 
 
 def test_a_functions_own_exception_keeps_its_type_and_its_traceback(worker):

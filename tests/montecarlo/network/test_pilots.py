@@ -36,7 +36,7 @@ def test_a_station_that_knows_a_channel_misses_nothing_of_it():
     assert gains[:, 1, 0] == pytest.approx(7) and not gains[:, 1, 1].any()
 
 
-def test_the_reference_with_few_antennas_holds_with_no_allowance():
+def test_the_reference_with_few_antennas_holds_with_no_allowance(half_window):
     """Independent errors give an uplink of 1.267, and an edge rate of 0.179 for the reference's 0.157."""
     reference = COMPARISONS[0]
     expected = {name: pair for name, pair in reference.items() if name != "scenario"}
