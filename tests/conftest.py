@@ -17,6 +17,7 @@ from fdrepro.montecarlo.plan import Chunk
 from fdrepro.system.sampling import Sampling
 from fdrepro.workers.memory import reuse_freed_memory
 
+gc.set_threshold(50_000)  # by default the collector runs so often that it slows imports and plots
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
 
@@ -48,7 +49,7 @@ def quick_process():
     A test that plants a fault in the analysis must set `measuring.link_rates` itself.
     """
     reuse_freed_memory()
-    gc.set_threshold(50_000)  # by default the collector runs so often that it slows the drawing of plots
+    gc.freeze()  # the modules and the collected tests stay, so the collector need not look at them again
     find, found = layouts._fans, {}
 
     def remembered(stations, *window):
