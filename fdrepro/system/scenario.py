@@ -315,7 +315,7 @@ def refuse_run_setting(name: str) -> None:
     """Refuse the name of an option where a key or a figure's section should stand, and say where it goes."""
     if (setting := name.strip().casefold().replace("-", "_")) in _RUN_SETTINGS:
         place = "on the command line" if IS_COMMAND.get() else "as an argument of the call, such as `figure`"
-        raise InputError(f"{setting} belongs to a run, and not to its keys; give {option(setting)} {place}")
+        raise InputError(f"{setting} belongs to the run, not to a figure; give {option(setting)} {place}")
 
 
 def spell_key(name: str, functions: Iterable[OwnFunction] = ()) -> str:
