@@ -12,6 +12,7 @@ import click
 from fdrepro.cli.options import PATH, WORKERS, Options, shared
 from fdrepro.errors import InputError, choose, option, warn
 from fdrepro.figures.files.differences import Rows, differences_text, rule_text
+from fdrepro.figures.files.paths import plots_beside
 from fdrepro.figures.files.record import record_bytes
 from fdrepro.figures.files.stored_run import StoredRun
 from fdrepro.figures.files.writing import require_writable
@@ -111,7 +112,7 @@ def _require_baseline(folder: Path) -> None:
 def _update(folder: Path, now: Tables, whole: bool, recorded: Figures, renewals: Mapping[str, str]) -> None:
     records = {name: record_bytes(f._run, f.caption, f._simulator) for name, f in recorded.items()}
     for name in baseline.update(folder, now, whole, records):
-        plots = ", ".join(map(str, baseline.plots_of(folder, name)))
+        plots = ", ".join(map(str, plots_beside(baseline.file_of(folder, name))))
         warn(f"--update leaves the older {plots} beside new values; {renewals[name]}")
     click.echo(f"Wrote {_counted(len(now), 'file')}{' with records' if records else ''} to {folder}")
     if whole and (orphans := baseline.orphans(folder, now)):
@@ -121,9 +122,10 @@ def _update(folder: Path, now: Tables, whole: bool, recorded: Figures, renewals:
 def _renewal(folder: Path, result: FigureResult, config: Path | None) -> str:
     """Say how to bring a figure's table up to date. If it has plots, they must be redrawn with it."""
     run = result._run
+    own = plots_beside(baseline.file_of(folder, run.stem))
     # A new figure needs the formats that the folder's other figures have.
-    others = (plot for table in folder.glob("*.csv") for plot in baseline.plots_of(folder, table.stem))
-    formats = ",".join(sorted({plot.suffix[1:] for plot in baseline.plots_of(folder, run.stem) or others}))
+    others = (plot for table in folder.glob("*.csv") for plot in plots_beside(table))
+    formats = ",".join(sorted({plot.suffix[1:] for plot in own or others}))
     words = ["fdrepro", "fig", run.figure.name, "--out", str(folder), "--format", formats]
     words += ["--config", str(config)] if config else []
     words += ["--model", result.model] if run.stem != run.figure.stem else []
@@ -135,9 +137,9 @@ def _renewal(folder: Path, result: FigureResult, config: Path | None) -> str:
 def _compare(
     folder: Path, now: Tables, whole: bool, figures: Figures, renewals: Mapping[str, str], is_own: bool
 ) -> None:
+    stored = {name: StoredRun(baseline.record_of(folder, name)) for name in figures}
     causes = {
-        name: StoredRun(baseline.record_of(folder, name)).why_other_draws(f._run.sampling, f._simulator)
-        for name, f in figures.items()
+        name: stored[name].why_other_draws(f._run.sampling, f._simulator) for name, f in figures.items()
     }
     by_rule: dict[str, list[str]] = {}
     for name in now:
@@ -153,7 +155,7 @@ def _compare(
     found = baseline.compare(folder, now, whole, [name for name, cause in causes.items() if not cause])
     names = list(dict.fromkeys(name for name, _ in found))
     for name in (name for name in figures if name not in names):
-        figures[name]._warn_of_changed_keys(baseline.file_of(folder, name), renewals[name])
+        figures[name]._warn_of_changed_keys(stored[name], renewals[name])
     if not found:
         count = sum(len(rows) - 1 for rows in now.values())
         click.echo(f"The baseline holds: {_counted(count, 'row')} in {_counted(len(now), 'file')}.")

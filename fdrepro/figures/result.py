@@ -160,14 +160,14 @@ class FigureResult:
                 f"if that is meant, `save` them again.{rule}{basis}\n"
                 + differences_text([(path.name, difference) for difference in found])
             )
-        self._warn_of_changed_keys(path, "`save` it again")
+        self._warn_of_changed_keys(stored, "`save` it again")
         if why and any(row.cell.simulated for table in self._tables for row in table.rows):
             warn(
                 f"{path} holds only by the loose rule: {rule_text(why)}. The sharp rule, of half a standard "
                 "error, needs the versions, trials and seed of the record; use those, or `save` it again"
             )
 
-    def _warn_of_changed_keys(self, table: Path, remedy: str) -> None:
-        stored = StoredRun(table.with_suffix(".json"))
+    def _warn_of_changed_keys(self, stored: StoredRun, remedy: str) -> None:
+        table = stored.path.with_suffix(".csv")
         if changes := stored.changed_keys(self._run.figure, keys_read(self._tables)):
             warn(f"{table} was saved with {', '.join(changes)}, so its caption is out of date; {remedy}")

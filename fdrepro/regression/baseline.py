@@ -6,7 +6,6 @@ from pathlib import Path
 from fdrepro.errors import InputError, RunError
 from fdrepro.evaluation.requests import VALUE_NAMES
 from fdrepro.figures.files.differences import Difference, Rows, differences, read_rows
-from fdrepro.figures.files.exports import FORMATS
 from fdrepro.figures.files.paths import stale_paths
 from fdrepro.figures.files.stored_run import StoredRun
 from fdrepro.figures.files.writing import write_files
@@ -66,9 +65,11 @@ def later_tables(folder: Path) -> list[str]:
 def in_the_way(folder: Path, names: Collection[str], with_records: bool) -> list[Path]:
     """Return what has the name of one of these files but is something else, which an update would lose."""
 
+    def is_ours(path: Path) -> bool:
+        return bool(StoredRun(path).entries) if path.suffix == ".json" else _is_table(path)
+
     def may_be_replaced(path: Path) -> bool:
-        is_ours = bool(StoredRun(path).entries) if path.suffix == ".json" else _is_table(path)
-        return path.is_file() and (is_packaged(folder) or not path.stat().st_size or is_ours)
+        return path.is_file() and (is_packaged(folder) or not path.stat().st_size or is_ours(path))
 
     paths = [file_of(folder, name) for name in names]
     paths += [record_of(folder, name) for name in names if with_records]
@@ -82,11 +83,6 @@ def flaw(now: Mapping[str, Rows]) -> str:
         if found := differences(rows, rows):
             return f"{name} cannot be stored as a baseline: at {found[0].where}, {found[0].what}"
     return ""
-
-
-def plots_of(folder: Path, name: str) -> list[Path]:
-    """Return the plots and exports that stand beside a table."""
-    return [path for suffix in FORMATS if (path := folder / f"{name}.{suffix}").exists()]
 
 
 def update(folder: Path, now: Mapping[str, Rows], whole: bool, records: Mapping[str, bytes]) -> list[str]:

@@ -45,10 +45,14 @@ def _is_same(path: Path, other: Path) -> bool:
     return os.path.realpath(path).casefold() == os.path.realpath(other).casefold()
 
 
+def plots_beside(table: Path) -> list[Path]:
+    """Return the plots and exports that have a table's name."""
+    return [path for suffix in FORMATS if (path := table.with_suffix(f".{suffix}")).exists()]
+
+
 def stale_paths(files: Mapping[Path, bytes]) -> list[Path]:
     """Return the files in other formats that an earlier, different run left under the same name."""
     data = [path for path in files if path.suffix in (".csv", ".json")]
     if all(path.is_file() and path.read_bytes() == files[path] for path in data):
         return []
-    others = (data[0].with_suffix(f".{suffix}") for suffix in FORMATS)
-    return [path for path in others if path not in files and path.exists()]
+    return [path for path in plots_beside(data[0]) if path not in files]

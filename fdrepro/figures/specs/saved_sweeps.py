@@ -36,18 +36,19 @@ def with_figure(saved: str, name: str, entry: Mapping[str, object]) -> str:
     # Under its old header, a file's empty titles are the automatic ones, which are now left out.
     if OLD_SWEEP_HEADER in text and "title" not in (untitled := text.replace("      title: ''\n", "")):
         text = untitled.replace(OLD_SWEEP_HEADER, _HEADER)
-    figures, lines = _loaded(text).get("figures") or {}, _lines(name, entry)
+    sections, lines = _loaded(text), _lines(name, entry)
+    figures = sections.get("figures") or {}
     if not isinstance(figures, dict) or any(n != name and n.casefold() == name.casefold() for n in figures):
         raise InputError(f"the file's figures leave no place for {name}; give the sweep another --name")
     if name not in figures:
         new = _FIGURES.sub(lambda found: found[0] + _signed(lines), text, count=1)
     else:
         old = figures[name] if isinstance(figures[name], dict) else {}
-        title = re.escape(lines.partition("\n")[0])
-        found = re.search(rf"^{title}(?: .*)?\n((?:   .*\n)*)", text, re.MULTILINE)
+        title = lines.partition("\n")[0]
+        found = re.search(rf"^{re.escape(title)}(?: .*)?\n((?:   .*\n)*)", text, re.MULTILINE)
         # Releases before 1.6.0 wrote no checksum. Such a figure may differ from this one only in its ranges.
         with_old_ranges = _lines(name, {**entry, "sweep": old.get("sweep")})
-        if not found or found[0] not in (_signed(f"{lines.splitlines()[0]}\n{found[1]}"), with_old_ranges):
+        if not found or found[0] not in (_signed(f"{title}\n{found[1]}"), with_old_ranges):
             raise InputError(
                 f"the figure {name} in it may have been edited, and saving would lose that. To draw it, use "
                 "`fdrepro all --config FILE`; to save this sweep, give another --name, or delete that figure"
@@ -55,7 +56,7 @@ def with_figure(saved: str, name: str, entry: Mapping[str, object]) -> str:
         if found[1] != with_old_ranges.partition("\n")[2]:
             warn(f"--save replaces the figure {name}, which had other settings; another --name keeps both")
         new = text.replace(found[0], _signed(lines))
-    if _loaded(new) != _loaded(text) | {"figures": figures | _loaded(lines)}:
+    if _loaded(new) != sections | {"figures": figures | _loaded(lines)}:
         raise InputError("it has been edited so that the figure cannot be put in safely; choose another file")
     return new.replace("\n", "\r\n") if "\r\n" in saved else new
 
